@@ -1,0 +1,1 @@
+"""The HTTP service: routes, storage, settings, dashboard and command line."""

@@ -1,0 +1,69 @@
+"""The errors that users meet, and the wording they share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+_LISTED_NAMES = 12
+_QUOTED_CHARACTERS = 60
+
+
+class CubefrontError(Exception):
+    """The base of every error that Cubefront raises on purpose."""
+
+
+@dataclass(frozen=True)
+class FieldError:
+    """One mistake: the dotted path to it, such as `problem.variables.0.lower`, and the fix."""
+
+    field: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class InputError(CubefrontError, ValueError):
+    """Bad input. Raised inside a spec's validator, its fields are relative to that spec."""
+
+    def __init__(self, field: str, message: str, *more: FieldError) -> None:
+        super().__init__(field, message, *more)
+        self.errors = [FieldError(field, message), *more]
+
+    @classmethod
+    def of(cls, errors: Iterable[FieldError]) -> "InputError":
+        first, *more = errors
+        return cls(first.field, first.message, *more)
+
+    def under(self, *path: str | int) -> "InputError":
+        """The same mistakes, as seen from an enclosing object."""
+        return self.of(FieldError(dotted(*path, e.field), e.message) for e in self.errors)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
+class RunError(CubefrontError):
+    """A run that can give no result, such as one whose every evaluation failed."""
+
+
+def dotted(*path: str | int) -> str:
+    return ".".join(str(part) for part in path if part != "")
+
+
+def quoted(text: object) -> str:
+    """Users' text for a message: escaped, and cut where it is long."""
+    shown = repr(text)
+    return shown if len(shown) <= _QUOTED_CHARACTERS else f"{shown[:_QUOTED_CHARACTERS]}…"
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, with the nearest known one or else the choices."""
+    names = {candidate.lower(): candidate for candidate in known}
+    opening = f"Unknown {kind} {quoted(name)}."
+    if nearest := get_close_matches(str(name)[:_QUOTED_CHARACTERS].lower(), names, n=1, cutoff=0.5):
+        return f"{opening} Did you mean {quoted(names[nearest[0]])}?"
+    if not names:
+        return f"{opening} There are none."
+    listed = ", ".join(list(names.values())[:_LISTED_NAMES])
+    return f"{opening} Use one of: {listed}{', …' if len(names) > _LISTED_NAMES else '.'}"

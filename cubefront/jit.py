@@ -1,0 +1,54 @@
+"""Numba kernels that load on first use, so that reading a spec never imports Numba."""
+
+import inspect
+from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SCALARS = {float: "float64", int: "int64", bool: "boolean"}
+
+KERNELS: list["Kernel"] = []
+
+
+class Kernel:
+    """A function that Numba compiles when it is first called, from Python or another kernel."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self.function = function
+        self.options = options
+        update_wrapper(self, function)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        import numba
+
+        # Without the GIL, a worker's lease is renewed even during one long kernel.
+        return numba.njit(self.function, nogil=True, error_model="numpy", **self.options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """How Numba types this object when another kernel calls it."""
+        return self.dispatcher._numba_type_
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
+
+    def compile(self) -> None:
+        """Compile for the annotated types, or load that code from the disk cache."""
+        hints = [p.annotation for p in inspect.signature(self.function).parameters.values()]
+        types = [_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints]
+        self.dispatcher.compile(f"({', '.join(types)},)")
+
+
+def kernel(function: Function) -> Function:
+    """Mark a kernel that Python calls. Annotate it with scalars and the names in `arrays`."""
+    compiled = Kernel(function, cache=True)
+    KERNELS.append(compiled)
+    return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Mark a function that only kernels call. It is compiled and cached as part of them."""
+    return cast(Function, Kernel(function, no_cfunc_wrapper=True))

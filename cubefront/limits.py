@@ -1,0 +1,53 @@
+"""The sizes that a server accepts. The library alone has none, and stored specs always reopen."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from pydantic import BaseModel, ConfigDict, PositiveInt
+
+from cubefront.errors import InputError
+
+
+class Limits(BaseModel):
+    """Each field is also a server setting: `max_variables` is `CUBEFRONT_MAX_VARIABLES`."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    max_variables: PositiveInt = 1_000
+    """Variables in a problem, counting each element of a vector."""
+    max_objectives: PositiveInt = 15
+    """Objectives in a problem."""
+    max_constraints: PositiveInt = 500
+    """Constraints in a problem."""
+    max_population: PositiveInt = 5_000
+    """Designs in a population, a repository or a front."""
+    max_population_values: PositiveInt = 1_000_000
+    """Those designs times the variables, objectives and constraints of each."""
+    max_evaluations: PositiveInt = 10_000_000
+    """Evaluations in a job."""
+    max_formula_characters: PositiveInt = 50_000
+    """Characters in a formula."""
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        """Hold every spec that is validated inside this block to these limits."""
+        token = _applied.set(self)
+        try:
+            yield
+        finally:
+            _applied.reset(token)
+
+
+_applied: ContextVar[Limits | None] = ContextVar("limits", default=None)
+
+
+def enforce(limit: str, size: int, field: str) -> None:
+    """Refuse a size past the named field of the applied `Limits`, if any are applied."""
+    limits = _applied.get()
+    if limits is not None and size > (most := getattr(limits, limit)):
+        raise InputError(
+            field,
+            f"{size:,} is over this server's limit of {most:,} (CUBEFRONT_{limit.upper()}). "
+            "Ask for less, or have the limit raised.",
+        )

@@ -1,0 +1,120 @@
+"""What every problem provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from cubefront.arrays import Matrix, Vector
+from cubefront.limits import enforce
+from cubefront.problems.space import Space
+from cubefront.problems.variables import Objective, Variable, refuse_repeats
+from cubefront.spec import Spec
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """An inequality holds where its value is ≤ 0; an equality where |value| ≤ `tolerance`."""
+
+    name: str
+    tolerance: float | None = None
+
+
+class Outputs(NamedTuple):
+    """A batch's results, a row for each design. NaN or infinity marks a failed evaluation."""
+
+    objectives: Matrix
+    """In the user's own signs."""
+    constraints: Matrix
+    """Signed values, as `Constraint` reads them."""
+
+
+class Report(NamedTuple):
+    """The results that users are shown."""
+
+    outputs: Outputs
+    details: Mapping[str, Vector]
+
+
+@dataclass(frozen=True)
+class TrueFront:
+    """A dense sample of a known Pareto front. Such problems minimize every objective."""
+
+    points: Matrix
+    undominated_volume: float | None = None
+    """In closed form, the part of the box from ideal to nadir that the front leaves undominated."""
+    ideal: Vector = field(init=False)
+    nadir: Vector = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ideal", self.points.min(axis=0))
+        object.__setattr__(self, "nadir", self.points.max(axis=0))
+
+
+class Problem(ABC):
+    """Evaluates batches of designs. A design's result never depends on what came before it."""
+
+    baseline: Vector | None = None
+    """The values of the design to beat."""
+    published_baselines: Mapping[str, Sequence[float]] = {}
+    """Objective values that others give for the baseline, by a label that says whose they are."""
+    refines: bool = False
+    """Whether `report` is more exact than `evaluate`, so that a final front is computed again."""
+
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        objectives: Sequence[Objective],
+        constraints: Sequence[Constraint] = (),
+    ) -> None:
+        enforce("max_objectives", len(objectives), "objectives")
+        enforce("max_constraints", len(constraints), "constraints")
+        self.space = Space(variables)
+        self.objectives = tuple(objectives)
+        self.constraints = tuple(constraints)
+        self.objective_names = [objective.name for objective in objectives]
+        refuse_repeats("objectives", [*self.space.columns, *self.objective_names])
+        refuse_repeats("constraints", (constraint.name for constraint in constraints))
+        self.signs: Vector = np.array([1.0 if o.goal == "minimize" else -1.0 for o in objectives])
+        """What turns the user's objectives into minimized ones, and back."""
+
+    @abstractmethod
+    def evaluate(self, values: Matrix) -> Outputs:
+        """Evaluate rows of values, without changing them."""
+
+    def report(self, values: Matrix) -> Report:
+        """Evaluate designs that users will see, as exactly as possible and with any details."""
+        return Report(self.evaluate(values), {})
+
+    def details(self, values: Matrix) -> Mapping[str, Vector]:
+        """Quantities to show beside each design that cost next to nothing to compute."""
+        return {}
+
+    def explain_failure(self, values: Vector) -> str:
+        """Why one design's evaluation failed, as a clause such as "f1 is not a number"."""
+        return "the evaluation gave no finite result"
+
+    def warnings(self, front: Matrix) -> list[str]:
+        """What users should know about the model, given the values of a front (maybe none)."""
+        return []
+
+    def true_front(self) -> TrueFront | None:
+        return None
+
+
+class ProblemSpec(Spec, ABC):
+    """A problem as users write it. Its docstring is its entry in the catalog."""
+
+    example: ClassVar[dict[str, Any]] = {}
+    """The fields, besides `type`, of the catalog's example."""
+
+    @abstractmethod
+    def build(self) -> Problem:
+        """Make the problem, or raise `InputError`. This validates requests, so it is quick."""
+
+    @property
+    def default_evaluations(self) -> int:
+        """The budget of a job that sets none."""
+        return 10_000

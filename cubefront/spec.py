@@ -1,0 +1,112 @@
+"""The bases of all models: `Spec` for what users write and `Record` for what they get back."""
+
+import operator
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
+
+from cubefront.errors import FieldError, InputError, dotted, unknown
+
+Name = Annotated[
+    str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")
+]
+
+
+class Record(BaseModel):
+    """An answer. It ignores fields it does not know, so an old client reads a newer server."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False)
+
+
+class Spec(BaseModel):
+    """A request. It refuses what it does not know, and says what was probably meant."""
+
+    model_config = ConfigDict(
+        use_attribute_docstrings=True, allow_inf_nan=False, extra="forbid", frozen=True
+    )
+
+    @classmethod
+    def parse(cls, data: Self | Mapping[str, Any]) -> Self:
+        """Validate, raising an `InputError` that names each field at fault."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError.of(field_errors(error.errors())) from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_slips(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        fields = cls.model_fields
+        slips = []
+        for key, value in data.items():
+            if key not in fields:
+                slips.append(FieldError(str(key), unknown("field", key, fields)))
+            elif isinstance(value, bool) and not _takes_bool(fields[key].annotation):
+                slips.append(FieldError(key, "This is not a switch: give a value, not a boolean."))
+        if slips:
+            raise InputError.of(slips)
+        return data
+
+
+def _takes_bool(annotation: Any) -> bool:
+    return annotation in (bool, Any) or any(map(_takes_bool, get_args(annotation)))
+
+
+def type_name(spec: type[Spec]) -> str:
+    """The value of a spec's `type` field."""
+    return spec.model_fields["type"].default
+
+
+def one_of(kind: str, specs: Iterable[type[Spec]], default: str | None = None) -> Any:
+    """The annotation for a union of specs told apart by `type`, which `default` may fill in."""
+    by_name = {type_name(spec): spec for spec in specs}
+
+    # Dispatching by hand keeps the tag out of the paths in errors.
+    def choose(value: Any, _: Any) -> Spec:
+        if isinstance(value, tuple(by_name.values())):
+            return value
+        if not isinstance(value, Mapping):
+            example = value if isinstance(value, str) and value in by_name else next(iter(by_name))
+            raise InputError("", f'Give an object, such as {{"type": "{example}"}}.')
+        name = value.get("type", default)
+        if name is None:
+            raise InputError("type", f"Say which {kind} this is: {', '.join(by_name)}.")
+        if not isinstance(name, str) or name not in by_name:
+            raise InputError("type", unknown(kind, name, by_name))
+        return by_name[name].model_validate(value)
+
+    union = reduce(operator.or_, by_name.values())
+    return Annotated[union, Field(discriminator="type"), WrapValidator(choose)]
+
+
+def field_errors(details: Iterable[Mapping[str, Any]]) -> list[FieldError]:
+    """Pydantic's error details in Cubefront's words. The input itself is never echoed."""
+    errors = []
+    for detail in details:
+        cause = detail.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            errors += cause.under(*detail["loc"]).errors
+        else:
+            message = _REWORDED.get(detail["type"]) or str(cause or f"{detail['msg']}.")
+            errors.append(FieldError(dotted(*detail["loc"]), message))
+    return errors
+
+
+_REWORDED = {
+    "missing": "This field is required; add it.",
+    "model_type": "Give an object here.",
+    "model_attributes_type": "Give an object here.",
+    "string_pattern_mismatch": "Remove the line breaks and other control characters.",
+}

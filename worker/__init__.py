@@ -1,0 +1,1 @@
+"""Runs queued work, under Celery or in local processes."""
