@@ -1,0 +1,45 @@
+"""One dam with every dimension decided, and what follows from its shape alone."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cubefront.dam.materials import MaterialSet
+from cubefront.dam.options import Geometry, Prices
+
+
+def run_per_rise(angle: Any) -> Any:
+    """The H of a slope of H:1V, from its angle to the vertical in degrees."""
+    return np.tan(np.radians(angle))
+
+
+@dataclass(frozen=True)
+class Dam:
+    """Slopes are H:1V. The numbers may be arrays, for many dams of the same materials."""
+
+    geometry: Geometry
+    materials: MaterialSet
+    prices: Prices
+    conductivity: Any
+    core_top_width: Any
+    core_slope: Any
+    upstream_slope: Any
+    downstream_slope: Any
+
+    @property
+    def core_area(self) -> Any:
+        """Eq. 1."""
+        height = self.geometry.core_height
+        return height * (height * self.core_slope + self.core_top_width)
+
+    @property
+    def shell_area(self) -> Any:
+        """Eq. 2."""
+        height, slopes = self.geometry.height, self.upstream_slope + self.downstream_slope
+        return height * (height * slopes / 2 + self.geometry.crest_width) - self.core_area
+
+    @property
+    def cost(self) -> Any:
+        """Eq. 3, for one metre of the highest section."""
+        return self.prices.core * self.core_area + self.prices.shell * self.shell_area

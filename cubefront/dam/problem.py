@@ -1,0 +1,147 @@
+"""What the dam problems share: variables, limits and the baseline. A model adds `perform`."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cubefront.arrays import Matrix, Vector
+from cubefront.dam import regression
+from cubefront.dam.design import Dam, run_per_rise
+from cubefront.dam.options import AS_BUILT, BaselineDesign, Range
+from cubefront.dam.rockfill import RockfillDamSpec
+from cubefront.errors import InputError
+from cubefront.problems.base import Constraint, Outputs, Problem, Report
+from cubefront.problems.variables import Choice, Objective, Real
+
+Performance = dict[str, Any]
+"""Seepage, factors of safety and whatever else a model computes, by name."""
+
+_OBJECTIVES = (
+    Objective(name="seepage"),
+    Objective(name="factor_of_safety", goal="maximize"),
+    Objective(name="cost"),
+)
+
+
+class DamProblem(Problem):
+    def __init__(self, spec: RockfillDamSpec) -> None:
+        self.spec = spec
+        self._columns = {name: column for column, name in enumerate(spec.varied)}
+        self._sets = spec.material_sets
+        self._limits = {
+            name: limit
+            for name, limit in spec.limits
+            if limit is not None
+            and (limit != "baseline" or spec.baseline)
+            and (name != "upstream_factor_of_safety" or "upstream_angle" in self._columns)
+        }
+        variables = [
+            Real(name=name, lower=option.lower, upper=option.upper)
+            if isinstance(option, Range)
+            else Choice(name=name, values=option)
+            for name, option in spec.varied.items()
+        ]
+        constraints = [Constraint(name) for name in (*self._limits, "core_inside_shell")]
+        super().__init__(variables, _OBJECTIVES, constraints)
+        if spec.baseline:
+            self.baseline = self._read_baseline(spec.baseline)
+
+    @abstractmethod
+    def perform(self, dam: Dam, *, exact: bool) -> Performance:
+        """Analyse dams of one material set. Unless `exact`, a model may approximate."""
+
+    def evaluate(self, values: Matrix) -> Outputs:
+        return self._outputs(values, self._performance(values, exact=False))
+
+    def report(self, values: Matrix) -> Report:
+        performance = self._performance(values, exact=True)
+        extras = {k: v for k, v in performance.items() if k not in self.objective_names}
+        return Report(self._outputs(values, performance), {**self.details(values), **extras})
+
+    def details(self, values: Matrix) -> Mapping[str, Vector]:
+        return {
+            f"{face}_slope": np.full(len(values), run_per_rise(self._get(f"{face}_angle", values)))
+            for face in ("core", "downstream", "upstream")
+        }
+
+    def dam(self, values: Vector | Matrix) -> Dam:
+        """The dam of one row of values, or of several rows with the same material set."""
+        spec, number = self.spec, int(np.ravel(self._get("material_set", values))[0])
+        return Dam(
+            geometry=spec.geometry,
+            materials=self._sets[number],
+            prices=spec.prices_by_set.get(number, spec.prices),
+            conductivity=self._get("conductivity", values),
+            core_top_width=self._get("core_top_width", values),
+            core_slope=run_per_rise(self._get("core_angle", values)),
+            upstream_slope=run_per_rise(self._get("upstream_angle", values)),
+            downstream_slope=run_per_rise(self._get("downstream_angle", values)),
+        )
+
+    def _get(self, name: str, values: Vector | Matrix) -> Any:
+        """A variable's column, or the option's fixed value."""
+        column = self._columns.get(name)
+        return getattr(self.spec, name) if column is None else values.T[column]
+
+    def _read_baseline(self, baseline: BaselineDesign) -> Vector:
+        design = {
+            name: getattr(baseline, name)
+            or (option[0] if isinstance(option, list) else AS_BUILT[name])
+            for name, option in self.spec.varied.items()
+        }
+        try:
+            return self.space.read(design, bounded=False)
+        except InputError as error:
+            raise error.under("baseline") from None
+
+    def _performance(self, values: Matrix, *, exact: bool) -> Performance:
+        if not len(values):
+            return {name: np.empty(0) for name in (*self.objective_names, *self._limits)}
+        if "material_set" not in self._columns:
+            dam = self.dam(values)
+            return self.perform(dam, exact=exact) | {"cost": dam.cost}
+        numbers, performance = self._get("material_set", values), Performance()
+        for number in np.unique(numbers):
+            rows = numbers == number
+            dam = self.dam(values[rows])
+            for name, part in (self.perform(dam, exact=exact) | {"cost": dam.cost}).items():
+                performance.setdefault(name, np.empty(len(values)))[rows] = part
+        return performance
+
+    @cached_property
+    def limits(self) -> dict[str, float]:
+        """The limits as numbers. Those that follow the baseline cost an analysis of it."""
+        if self.baseline is None or "baseline" not in self._limits.values():
+            return self._limits
+        own = self._performance(self.baseline[None], exact=True)
+        return {k: float(own[k][0]) if v == "baseline" else v for k, v in self._limits.items()}
+
+    def _outputs(self, values: Matrix, performance: Performance) -> Outputs:
+        objectives = np.empty((len(values), len(self.objectives)))
+        for column, name in enumerate(self.objective_names):
+            objectives[:, column] = performance[name]
+        constraints = np.empty((len(values), len(self.constraints)))
+        for column, (name, limit) in enumerate(self.limits.items()):
+            value = performance[name]
+            constraints[:, column] = limit - value if name.endswith("safety") else value - limit
+        steeper_face = np.minimum(
+            self._get("downstream_angle", values), self._get("upstream_angle", values)
+        )
+        constraints[:, -1] = self._get("core_angle", values) - steeper_face
+        return Outputs(objectives, constraints)
+
+
+class RegressionDam(DamProblem):
+    """The dam on the paper's Eq. 4 and 5."""
+
+    def perform(self, dam: Dam, *, exact: bool) -> Performance:
+        return {
+            "seepage": regression.seepage(dam, dam.conductivity * dam.geometry.water_level),
+            "factor_of_safety": regression.factor_of_safety(dam, dam.geometry.height),
+        }
+
+    def warnings(self, front: Matrix) -> list[str]:
+        return [regression.WARNING]

@@ -1,0 +1,129 @@
+"""The spec of the `rockfill-dam` problem."""
+
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cubefront.dam.materials import SARDASHT_SETS, MaterialSet
+from cubefront.dam.options import (
+    AS_BUILT,
+    AngleOrRange,
+    AngleRange,
+    BaselineDesign,
+    ConductivityOrChoice,
+    DesignLimits,
+    Geometry,
+    Prices,
+    Range,
+    SetNumber,
+    SetOrChoice,
+    WidthOrRange,
+)
+from cubefront.errors import InputError
+from cubefront.problems.base import ProblemSpec
+from cubefront.problems.variables import refuse_repeats
+
+if TYPE_CHECKING:
+    from cubefront.dam.problem import DamProblem
+
+
+class RockfillDamSpec(ProblemSpec):
+    """A rockfill dam with a central clay core: least seepage and cost, and greatest safety.
+
+    Angles are in degrees from the vertical. Every default is the Sardasht dam's.
+    """
+
+    example: ClassVar[dict[str, Any]] = {"model": "regression", "material_set": 1}
+
+    type: Literal["rockfill-dam"] = "rockfill-dam"
+    """The problem's name."""
+    model: Literal["regression"] = "regression"
+    """`simulation` runs limit equilibrium and finite-element seepage, in m³/year per metre.
+    `regression` uses the paper's fitted curves, which can accept unsafe dams."""
+    core_angle: AngleRange = AngleRange(lower=1, upper=45)
+    """The range of the core's two faces, in degrees from the vertical."""
+    downstream_angle: AngleRange = AngleRange(lower=25, upper=80)
+    """The range of the downstream face, in degrees from the vertical."""
+    upstream_angle: AngleOrRange = AS_BUILT["upstream_angle"]
+    """The upstream face, in degrees from the vertical. A range makes it a design variable,
+    and the upstream slope's safety a constraint."""
+    core_top_width: WidthOrRange = AS_BUILT["core_top_width"]
+    """The core's width at its top, in metres. A range makes it a design variable."""
+    material_set: SetOrChoice = 1
+    """One of Sardasht's sets 1 to 4, or of `materials`. A list makes it a design variable."""
+    conductivity: ConductivityOrChoice = AS_BUILT["conductivity"]
+    """The core's hydraulic conductivity, in m/year. A list makes it a design variable."""
+    geometry: Geometry = Geometry()
+    """The dimensions that do not vary, in metres."""
+    materials: dict[SetNumber, MaterialSet] = Field(default={}, max_length=100)
+    """Your own material sets by number. Numbers 1 to 4 replace Sardasht's."""
+    prices: Prices = Prices()
+    """The price of a cubic metre of core and of shell."""
+    prices_by_set: dict[SetNumber, Prices] = Field(default={}, max_length=100)
+    """Prices for single material sets, by number; what is left out comes from `prices`."""
+    limits: DesignLimits = DesignLimits()
+    """What every design must meet."""
+    baseline: BaselineDesign | None = BaselineDesign()
+    """The design to beat. Null also lifts the limits that read "baseline"."""
+
+    @property
+    def material_sets(self) -> dict[int, MaterialSet]:
+        return SARDASHT_SETS | self.materials
+
+    @property
+    def varied(self) -> dict[str, Range | list[float]]:
+        """The options that are design variables."""
+        options = {name: getattr(self, name) for name in AS_BUILT}
+        return {name: v for name, v in options.items() if isinstance(v, Range | list)}
+
+    def build(self) -> "DamProblem":
+        from cubefront.dam.problem import RegressionDam
+
+        return RegressionDam(self)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete_prices(cls, data: Any) -> Any:
+        """Fill in each set's prices now, so that a stored spec reads back the same."""
+        if not isinstance(data, dict) or not isinstance(own := data.get("prices_by_set"), dict):
+            return data
+        general = data.get("prices", {})
+        if not isinstance(general, dict | Prices):
+            return data
+        filled = {n: dict(general) | p if isinstance(p, dict) else p for n, p in own.items()}
+        return data | {"prices_by_set": filled}
+
+    @model_validator(mode="after")
+    def _known_sets(self) -> Self:
+        chosen = self.material_set if isinstance(self.material_set, list) else [self.material_set]
+        for field, numbers in (("material_set", chosen), ("prices_by_set", self.prices_by_set)):
+            for number in set(numbers) - self.material_sets.keys():
+                known = ", ".join(map(str, sorted(self.material_sets)))
+                message = f"There is no set {number}. Use one of {known}, or add it to `materials`."
+                raise InputError(field, message)
+        return self
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for name, option in self.varied.items():
+            if isinstance(option, list):
+                refuse_repeats(name, option)
+        width, crest = self.core_top_width, self.geometry.crest_width
+        if (width.upper if isinstance(width, Range) else width) > crest:
+            message = f"The core must fit under the crest: give at most {crest:g} m."
+            raise InputError("core_top_width", message)
+        if self.model == "regression" and "upstream_angle" in self.varied:
+            message = (
+                "The regression says nothing of the upstream slope's safety. "
+                'Give one angle, or use "model": "simulation".'
+            )
+            raise InputError("upstream_angle", message)
+        return self
+
+    @model_validator(mode="after")
+    def _baseline_shares_fixed_options(self) -> Self:
+        for name, value in self.baseline or ():
+            if name not in self.varied and value not in (None, getattr(self, name)):
+                message = f"{name} does not vary, so the baseline shares it. Remove this field."
+                raise InputError(f"baseline.{name}", message)
+        return self

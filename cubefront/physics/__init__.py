@@ -1,0 +1,1 @@
+"""Slope stability and seepage for sections made of polygon zones."""
