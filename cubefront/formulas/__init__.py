@@ -1,0 +1,10 @@
+"""The formula language.
+
+Text becomes `tokens`, then a tree (`parser`), then scalar arithmetic (`compiler`, `graph`),
+then a register program that one kernel runs (`machine`). No text is ever executed as Python.
+"""
+
+from cubefront.formulas.formula import FittedModel, Formula, Range
+from cubefront.formulas.tokens import is_plain_name
+
+__all__ = ["FittedModel", "Formula", "Range", "is_plain_name"]

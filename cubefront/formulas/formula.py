@@ -1,0 +1,86 @@
+"""One formula over the columns of a table, and the model that results from fitting it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+
+from cubefront.arrays import Matrix, Vector
+from cubefront.errors import InputError, quoted
+from cubefront.formulas.compiler import Compiler, Names
+from cubefront.formulas.derivatives import gradient
+from cubefront.formulas.machine import Program
+from cubefront.formulas.source import Source
+from cubefront.formulas.values import Numbers
+from cubefront.spec import Name, Spec
+
+
+class Formula:
+    """A formula of named inputs, which vary by row, and named parameters, which do not."""
+
+    def __init__(self, text: str, inputs: Sequence[str], parameters: Sequence[str] = ()) -> None:
+        for name in set(inputs) & set(parameters):
+            raise InputError("", f"{quoted(name)} is both an input and a parameter; rename one.")
+        compiler, names = Compiler(), Names([*inputs, *parameters])
+        tree = compiler.parse(Source(text))
+        used = set(names.used_in(tree))
+        self.inputs = [name for name in inputs if name in used]
+        """The inputs that the formula uses, in the order given."""
+        self.parameters = [name for name in parameters if name in used]
+        """The parameters that the formula uses, in the order given."""
+        graph = compiler.graph
+        values = {name: Numbers([graph.input(i)]) for i, name in enumerate(self.inputs)}
+        values |= {name: Numbers([graph.parameter(i)]) for i, name in enumerate(self.parameters)}
+        self._graph = graph
+        self._result = compiler.number(tree, compiler.compile(tree, names, values))
+        self._program = graph.program([self._result])
+
+    def __call__(self, rows: Matrix, parameters: ArrayLike = ()) -> Vector:
+        """The value at each row of `inputs`; NaN or infinity where there is none."""
+        return self._run(self._program, rows, parameters)[:, 0]
+
+    def jacobian(self, rows: Matrix, parameters: ArrayLike) -> Matrix:
+        """The exact derivative at each row by each parameter."""
+        return self._run(self._gradient, rows, parameters)
+
+    @cached_property
+    def _gradient(self) -> Program:
+        parameters = list(map(self._graph.parameter, range(len(self.parameters))))
+        return self._graph.program(gradient(self._graph, self._result, parameters))
+
+    def _run(self, program: Program, rows: Matrix, parameters: ArrayLike) -> Matrix:
+        values = np.array(parameters, dtype=np.float64)
+        if rows.shape[1:] != (len(self.inputs),) or values.shape != (len(self.parameters),):
+            raise ValueError(f"Give the columns {self.inputs} and the values of {self.parameters}.")
+        return program(rows, values)
+
+
+class Range(Spec):
+    """The values that an input took in the data."""
+
+    minimum: float
+    """The least value."""
+    maximum: float
+    """The greatest value."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.minimum > self.maximum:
+            raise InputError("minimum", "minimum is above maximum; swap them.")
+        return self
+
+
+class FittedModel(Spec):
+    """A formula fitted to data, with all that is needed to use it."""
+
+    formula: str
+    """The formula, of the inputs and the parameters."""
+    parameters: dict[Name, float] = {}
+    """Each parameter's fitted value."""
+    inputs: dict[Name, Range]
+    """Each input's range in the data. The problem feeds an input by the same name."""
+    fit_id: Name | None = None
+    """The fit that this is a copy of, if any."""

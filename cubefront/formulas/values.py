@@ -1,0 +1,64 @@
+"""What a part of a formula stands for while it is compiled: steps of a graph, and their meaning."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from cubefront.errors import quoted
+from cubefront.formulas.source import Mistake
+
+
+@dataclass(slots=True)
+class Numbers:
+    """A number or a vector."""
+
+    steps: list[int]
+    is_vector: bool = False
+
+
+@dataclass(slots=True)
+class Condition(Numbers):
+    """1 where it is true and 0 where not, with how far from true it is, for use as a constraint."""
+
+    excesses: list[int] = field(default_factory=list)
+    """Each must be at most 0."""
+    residuals: list[int] = field(default_factory=list)
+    """Each must be 0."""
+
+
+@dataclass(slots=True)
+class Labels:
+    """A choice among labels, or a vector of them. Its steps give each label's index."""
+
+    steps: list[int]
+    is_vector: bool
+    labels: Sequence[str]
+    properties: Mapping[str, tuple[float, ...]]
+
+
+Value = Numbers | Labels | str | None
+"""A string is a quoted label; `None` is a slice's missing end."""
+
+
+def numeric(value: Value) -> Numbers:
+    if isinstance(value, Numbers):
+        return value
+    if not isinstance(value, Labels):
+        raise Mistake("Text in quotes can only be compared with a choice of labels.")
+    advice = f"compare it, as in == {quoted(value.labels[0])}"
+    if value.properties:
+        advice = f"use a property such as .{next(iter(value.properties))}, or {advice}"
+    raise Mistake(f"A label is not a number: {advice}.")
+
+
+def elementwise(function: Callable[..., int], *operands: Numbers) -> Numbers:
+    """Apply a function of steps to each element. A number goes with every element of a vector."""
+    sizes = {len(operand.steps) for operand in operands if operand.is_vector}
+    if not sizes:
+        return Numbers([function(*[operand.steps[0] for operand in operands])])
+    if len(sizes) > 1:
+        raise Mistake(
+            f"These vectors have {min(sizes)} and {max(sizes)} elements; slice them to one length."
+        )
+    (size,) = sizes
+    columns = [o.steps if o.is_vector else o.steps * size for o in operands]
+    return Numbers(list(map(function, *columns)), is_vector=True)

@@ -1,0 +1,115 @@
+"""Problems that users write as formulas."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, TypeAdapter, WrapValidator
+
+from cubefront.errors import InputError
+from cubefront.formulas import FittedModel
+from cubefront.problems.base import Problem, ProblemSpec
+from cubefront.problems.variables import Objective, Variable
+from cubefront.spec import Name, Spec
+
+DEFAULT_TOLERANCE = 1e-4
+
+_Finite = Annotated[float, Field(allow_inf_nan=False)]
+_NUMBER: TypeAdapter[float] = TypeAdapter(_Finite)
+_VECTOR: TypeAdapter[list[float]] = TypeAdapter(Annotated[list[_Finite], Field(min_length=1)])
+_FIT_ID: TypeAdapter[str] = TypeAdapter(Name)
+
+
+# Each is validated as the one form that was meant, so that an error speaks of that form alone.
+def _constant(value: Any, _: Any) -> float | list[float]:
+    if isinstance(value, list | tuple):
+        return _VECTOR.validate_python(value)
+    return _NUMBER.validate_python(value)
+
+
+def _model(value: Any, _: Any) -> str | FittedModel:
+    if isinstance(value, str):
+        return _FIT_ID.validate_python(value)
+    return FittedModel.model_validate(value)
+
+
+class FormulaObjective(Objective):
+    """A quantity to make small or large, and how to compute it."""
+
+    formula: str
+    """Such as `price * area`."""
+
+
+class FormulaConstraint(Spec):
+    """A condition that every design must meet."""
+
+    name: Name | None = None
+    """The name in results; by default `c1`, `c2`… by position."""
+    formula: str
+    """A comparison or a chain of them, such as `0 < load / area <= 250`."""
+    tolerance: float = Field(default=DEFAULT_TOLERANCE, ge=0)
+    """How far the two sides of `==` may differ."""
+
+
+class FormulaSpec(ProblemSpec):
+    """Your own problem, written as formulas of real, integer, choice and vector variables."""
+
+    type: Literal["formula"] = "formula"
+    """The kind of problem."""
+    variables: list[Variable] = Field(min_length=1)
+    """What a design is made of."""
+    constants: dict[Name, Annotated[float | list[float], WrapValidator(_constant)]] = {}
+    """Named numbers, or lists of them."""
+    definitions: dict[Name, str] = {}
+    """Named formulas. They and the objectives may use each other in any order."""
+    models: dict[Name, Annotated[str | FittedModel, WrapValidator(_model)]] = {}
+    """Named values from fitted models: each is a fit's id on the server, or the model itself."""
+    objectives: list[FormulaObjective] = Field(min_length=1)
+    """What to minimize or maximize."""
+    constraints: list[FormulaConstraint] = []
+    """What a design must meet."""
+    baseline: dict[str, Any] | None = None
+    """A design to compare the front with, such as today's. It may lie outside the bounds."""
+
+    example: ClassVar[dict[str, Any]] = {
+        "variables": [
+            {"name": "depth", "lower": 0.1, "upper": 2},
+            {"name": "bolts", "type": "integer", "lower": 2, "upper": 12},
+            {"name": "gauge", "type": "choice", "values": [1.5, 2, 3]},
+            {
+                "name": "metal",
+                "type": "choice",
+                "values": {
+                    "steel": {"price": 1, "limit": 250},
+                    "alloy": {"price": 4, "limit": 400},
+                },
+            },
+            {"name": "ribs", "lower": 0, "upper": 1, "size": 5},
+        ],
+        "constants": {"load": 120},
+        "definitions": {"area": "depth * gauge + sum(ribs)"},
+        "objectives": [
+            {"name": "cost", "formula": "metal.price * area + 0.2 * bolts"},
+            {"name": "stiffness", "formula": "gauge * depth^3", "goal": "maximize"},
+        ],
+        "constraints": [{"name": "stress", "formula": "load / area <= metal.limit"}],
+        "baseline": {"depth": 1, "bolts": 4, "gauge": 2, "metal": "steel", "ribs": [0, 0, 0, 0, 0]},
+    }
+
+    def build(self) -> Problem:
+        from cubefront.problems.formula_problem import FormulaProblem
+
+        return FormulaProblem(self)
+
+    def with_models(self, lookup: Callable[[str], FittedModel]) -> Self:
+        """A checked copy that holds each model itself in place of its fit's id."""
+        models = {}
+        for name, model in self.models.items():
+            try:
+                models[name] = lookup(model) if isinstance(model, str) else model
+            except InputError as error:
+                raise error.under("models", name) from None
+        if models == self.models:
+            return self
+        spec = self.model_copy(update={"models": models})
+        spec.build()
+        return spec

@@ -1,0 +1,157 @@
+"""Compiles a `FormulaSpec` into one program for all its objectives and constraints."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cubefront.arrays import Matrix, Vector
+from cubefront.errors import InputError, quoted
+from cubefront.formulas.compiler import Tree
+from cubefront.formulas.conditions import total_excess
+from cubefront.formulas.source import Source
+from cubefront.formulas.system import Output, System
+from cubefront.formulas.values import Condition, Labels, Numbers
+from cubefront.limits import enforce
+from cubefront.problems.base import Constraint, Outputs, Problem
+from cubefront.problems.formula import DEFAULT_TOLERANCE, FormulaSpec
+from cubefront.problems.space import Space
+from cubefront.problems.variables import Choice
+
+# A design may pass the edge of a model's data by this share of its range without a warning.
+_RANGE_SLACK = 1e-9
+
+
+class FormulaProblem(Problem):
+    def __init__(self, spec: FormulaSpec) -> None:
+        enforce("max_objectives", len(spec.objectives), "objectives")
+        enforce("max_constraints", len(spec.constraints), "constraints")
+        self._spec = spec
+        self._system = System()
+        self._unfetched = [name for name, model in spec.models.items() if isinstance(model, str)]
+        self._declare_variables(Space(spec.variables))
+        self._declare_names()
+        self._outputs = self._compile_objectives()
+        constraints = []
+        for constraint, output in self._compile_constraints():
+            constraints.append(constraint)
+            self._outputs.append(output)
+        super().__init__(spec.variables, spec.objectives, constraints)
+        self._program = self._system.graph.program([output.step for output in self._outputs])
+        if spec.baseline is not None:
+            try:
+                self.baseline = self.space.read(spec.baseline, bounded=False)
+            except InputError as error:
+                raise error.under("baseline") from None
+
+    def evaluate(self, values: Matrix) -> Outputs:
+        if self._unfetched:
+            raise InputError(
+                f"problem.models.{self._unfetched[0]}",
+                "Only a server knows a fit by its id. Run this there, or give the model itself: "
+                "its formula, parameters and inputs.",
+            )
+        results, count = self._program(values), len(self.objectives)
+        if not self.constraints:
+            return Outputs(results, np.empty((len(values), 0)))
+        return Outputs(results[:, :count].copy(), results[:, count:].copy())
+
+    def explain_failure(self, values: Vector) -> str:
+        return self._system.explain(self._outputs, values) or super().explain_failure(values)
+
+    def warnings(self, front: Matrix) -> list[str]:
+        if self._unfetched or not len(front):
+            return []
+        return [warning for name in self._spec.models for warning in self._strays(name, front)]
+
+    def _strays(self, name: str, front: Matrix) -> Iterator[str]:
+        """A warning for each input that the front takes beyond a model's data."""
+        model, steps = self._spec.models[name], self._system.model_inputs(name)
+        assert not isinstance(model, str)
+        fed = self._system.graph.program(list(steps.values()))(front)
+        for column, (own, data) in zip(fed.T, model.inputs.items(), strict=True):
+            slack = _RANGE_SLACK * (data.maximum - data.minimum)
+            outside = (column < data.minimum - slack) | (column > data.maximum + slack)
+            if outside.any():
+                yield (
+                    f"The model {quoted(name)} is used outside the range of its data in "
+                    f"{outside.sum()} of {len(front)} designs: {quoted(own)} runs from "
+                    f"{np.nanmin(column):g} to {np.nanmax(column):g} on the front, but from "
+                    f"{data.minimum:g} to {data.maximum:g} in the data. Narrow the bounds, or "
+                    "check those designs."
+                )
+
+    def _declare_variables(self, space: Space) -> None:
+        for index, variable in enumerate(space.variables):
+            columns = range(space.width)[space.columns[variable.name]]
+            steps, is_vector = list(map(self._system.graph.input, columns)), bool(variable.size)
+            value: Numbers | Labels = Numbers(steps, is_vector)
+            if isinstance(variable, Choice) and variable.labels:
+                rows = list(variable.values.values()) if isinstance(variable.values, dict) else [{}]
+                properties = {name: tuple(row[name] for row in rows) for name in rows[0]}
+                value = Labels(steps, is_vector, variable.labels, properties)
+            self._system.give(variable.name, f"variables.{index}.name", value)
+
+    def _declare_names(self) -> None:
+        system, graph = self._system, self._system.graph
+        for name, given in self._spec.constants.items():
+            numbers, field = given if isinstance(given, list) else [given], f"constants.{name}"
+            system.compiler.charge(Source("", field), len(numbers))
+            system.give(name, field, Numbers(list(map(graph.number, numbers)), numbers is given))
+        for name, model in self._spec.models.items():
+            if isinstance(model, str):  # Any unknown number lets the other formulas be checked.
+                system.give(name, f"models.{name}", Numbers([graph.input(0)]))
+            else:
+                system.define_model(name, f"models.{name}", model)
+        for name, text in self._spec.definitions.items():
+            system.define(name, f"definitions.{name}", self._parse(text, f"definitions.{name}"))
+
+    def _compile_objectives(self) -> list[Output]:
+        system, trees = self._system, {}
+        named = system.values.keys() | system.trees.keys()
+        for index, objective in enumerate(self._spec.objectives):
+            name, field = objective.name, f"objectives.{index}"
+            tree = self._parse(objective.formula, f"{field}.formula")
+            # An objective may simply show the definition or model whose name it shares.
+            shows = name in named and [node[:2] for node in tree.nodes] == [("name", name)]
+            if not shows:
+                system.define(name, f"{field}.name", tree)
+            trees[name] = tree
+        system.resolve()
+        return [
+            Output(
+                system.compiler.number(tree, system.values[name]),
+                f"the objective {quoted(name)}",
+                tree,
+            )
+            for name, tree in trees.items()
+        ]
+
+    def _compile_constraints(self) -> Iterator[tuple[Constraint, Output]]:
+        """A formula's inequalities add up to one constraint; each equality stays on its own."""
+        system = self._system
+        taken = {constraint.name for constraint in self._spec.constraints}
+        for index, given in enumerate(self._spec.constraints):
+            name = given.name or f"c{index + 1}"
+            while not given.name and name in taken:
+                name += "_"
+            tree = self._parse(given.formula, f"constraints.{index}.formula")
+            condition = system.compile(tree)
+            if not isinstance(condition, Condition):
+                message = "A constraint needs a comparison: add one such as <= 0, >= 0 or == 0."
+                raise tree.source.error(len(given.formula), message)
+            excesses, residuals = condition.excesses, condition.residuals
+            if not residuals and given.tolerance != DEFAULT_TOLERANCE:
+                message = (
+                    "Only a plain == takes a tolerance. Remove it, and move the limit instead."
+                )
+                raise InputError(f"constraints.{index}.tolerance", message)
+            system.compiler.charge(tree.source, 3 * len(excesses) + len(residuals))
+            label = f"the constraint {quoted(name)}"
+            if excesses or not residuals:
+                yield Constraint(name), Output(total_excess(system.graph, excesses), label, tree)
+            for part, residual in enumerate(residuals):
+                own = f"{name}[{part}]" if excesses or len(residuals) > 1 else name
+                yield Constraint(own, given.tolerance), Output(residual, label, tree)
+
+    def _parse(self, text: str, field: str) -> Tree:
+        return self._system.compiler.parse(Source(text, field))

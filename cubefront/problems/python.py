@@ -1,0 +1,198 @@
+"""Problems whose designs a Python function evaluates."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import entry_points
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
+
+from cubefront.arrays import Matrix, Vector
+from cubefront.errors import InputError, RunError, quoted, unknown
+from cubefront.problems.base import Constraint, Outputs, Problem, ProblemSpec
+from cubefront.problems.variables import Choice, Integer, Objective, Variable, refuse_repeats
+from cubefront.spec import Name, Spec
+
+ENTRY_POINT_GROUP = "cubefront.functions"
+_MESSAGE_CHARACTERS = 300
+
+Function = Callable[..., Any]
+
+
+def _function_or_name(value: Any) -> Function | str:
+    if not (callable(value) or isinstance(value, str)):
+        raise InputError("", "Give the name of an installed function.")
+    return value
+
+
+def _name(function: Function | str) -> str:
+    """A function is shown in angle brackets, which no entry point's name can be mistaken for."""
+    if isinstance(function, str):
+        return function
+    return f"<{getattr(function, '__name__', type(function).__name__)}>"
+
+
+class PythonConstraint(Spec):
+    """A value that the function returns, and that must be at most 0."""
+
+    name: Name
+    """The name in the function's answer and in results."""
+    tolerance: float | None = Field(default=None, ge=0)
+    """Makes this an equality: the value must be within so much of 0."""
+
+
+class PythonSpec(ProblemSpec):
+    """Your own problem, evaluated by a Python function that the server's operator installed."""
+
+    type: Literal["python"] = "python"
+    """The kind of problem."""
+    function: Annotated[
+        Function | str,
+        PlainValidator(_function_or_name),
+        PlainSerializer(_name, when_used="json"),
+        WithJsonSchema({"type": "string"}),
+    ]
+    """A name in the entry-point group `cubefront.functions`; in the library, also a function.
+
+    It takes a design as a dict. It returns the objectives and constraints as a dict by name, or as
+    a sequence in that order.
+    """
+    vectorized: bool = False
+    """Whether the function takes a whole batch: an array for each name, with a row per design."""
+    variables: list[Variable] = Field(min_length=1)
+    """What a design is made of."""
+    objectives: list[Objective] = Field(min_length=1)
+    """What to minimize or maximize."""
+    constraints: list[PythonConstraint] = []
+    """What a design must meet."""
+    baseline: dict[str, Any] | None = None
+    """A design to compare the front with, such as today's. It may lie outside the bounds."""
+
+    example: ClassVar[dict[str, Any]] = {
+        "function": "cantilever",
+        "variables": [
+            {"name": "width", "lower": 0.02, "upper": 0.1},
+            {"name": "depth", "lower": 0.05, "upper": 0.3},
+        ],
+        "objectives": [{"name": "mass"}, {"name": "deflection"}],
+        "constraints": [{"name": "overstress"}],
+    }
+
+    def build(self) -> Problem:
+        if isinstance(self.function, str):
+            installed = entry_points(group=ENTRY_POINT_GROUP).names
+            if self.function not in installed:
+                raise InputError(
+                    "function",
+                    f"{unknown('function', self.function, sorted(installed))} Only a function "
+                    f"installed in the entry-point group {ENTRY_POINT_GROUP} can be named.",
+                )
+        return PythonProblem(self)
+
+
+@cache
+def _load(name: str) -> Function:
+    try:
+        return entry_points(group=ENTRY_POINT_GROUP)[name].load()
+    except Exception as error:
+        message = f"The function {quoted(name)} did not load: {_describe(error)}. Install it again."
+        raise RunError(message) from error
+
+
+def _describe(error: BaseException) -> str:
+    return f"{type(error).__name__}({str(error)[:_MESSAGE_CHARACTERS]!r})"
+
+
+def _real(value: Any) -> Any:
+    # NumPy would read a string, drop an imaginary part, and take "it holds" for a violation of 1.
+    if np.asarray(value).dtype.kind not in "fiuO":
+        raise TypeError
+    return value
+
+
+class _Failure(Exception):
+    """A call that gave no usable answer. Its text is a clause that says why."""
+
+
+class PythonProblem(Problem):
+    def __init__(self, spec: PythonSpec) -> None:
+        constraints = [Constraint(given.name, given.tolerance) for given in spec.constraints]
+        super().__init__(spec.variables, spec.objectives, constraints)
+        self._spec = spec
+        self._names = [*self.objective_names, *(constraint.name for constraint in constraints)]
+        refuse_repeats("constraints", self._names)
+        if spec.baseline is not None:
+            try:
+                self.baseline = self.space.read(spec.baseline, bounded=False)
+            except InputError as error:
+                raise error.under("baseline") from None
+
+    def evaluate(self, values: Matrix) -> Outputs:
+        results, count = self._results(values), len(self.objectives)
+        return Outputs(results[:, :count].copy(), results[:, count:].copy())
+
+    def explain_failure(self, values: Vector) -> str:
+        try:
+            (results,) = self._call(values[None, :])
+        except _Failure as failure:
+            return f"the function {_name(self._spec.function)} {failure}"
+        for name, result in zip(self._names, results, strict=True):
+            if not np.isfinite(result):
+                return f"the function {_name(self._spec.function)} gave {result} for {quoted(name)}"
+        return super().explain_failure(values)
+
+    def _results(self, values: Matrix) -> Matrix:
+        if self._spec.vectorized and len(values) > 1:
+            # Where a batch fails, its designs are tried singly: one must not fail the others.
+            with suppress(_Failure):
+                return self._call(values)
+        results = np.full((len(values), len(self._names)), np.nan)
+        for row in range(len(values)):
+            with suppress(_Failure):
+                results[row] = self._call(values[row : row + 1])[0]
+        return results
+
+    def _call(self, values: Matrix) -> Matrix:
+        given = self._spec.function
+        function = _load(given) if isinstance(given, str) else given
+        try:
+            with np.errstate(all="ignore"):
+                answer = function(self._argument(values))
+        except (Exception, SystemExit) as error:
+            raise _Failure(f"raised {_describe(error)}") from error
+        return self._read(answer, len(values))
+
+    def _argument(self, values: Matrix) -> dict[str, Any]:
+        arrays = {}
+        for variable in self.space.variables:
+            block: Any = values[:, self.space.columns[variable.name]].copy()
+            if isinstance(variable, Integer):
+                block = block.astype(np.int64)
+            elif isinstance(variable, Choice) and variable.labels:
+                block = np.array(variable.labels)[block.astype(int)]
+            arrays[variable.name] = block if variable.size else block[:, 0]
+        if self._spec.vectorized:
+            return arrays
+        return {name: a[0] if a.ndim > 1 else a.item() for name, a in arrays.items()}
+
+    def _read(self, answer: Any, rows: int) -> Matrix:
+        names = self._names
+        if isinstance(answer, Mapping):
+            if missing := [name for name in names if name not in answer]:
+                raise _Failure(f"returned no {quoted(missing[0])}, only {quoted(list(answer))}")
+            columns = [answer[name] for name in names]
+        elif isinstance(answer, np.ndarray) and self._spec.vectorized:
+            columns = list(answer.T) if answer.ndim == 2 else [answer]
+        else:
+            columns = list(answer) if np.iterable(answer) else [answer]
+        if len(columns) != len(names):
+            raise _Failure(f"returned {quoted(answer)}, not one value for each of {quoted(names)}")
+        results = np.empty((rows, len(names)))
+        for index, (name, column) in enumerate(zip(names, columns, strict=True)):
+            try:
+                results[:, index] = _real(column)
+            except (TypeError, ValueError, OverflowError):
+                raise _Failure(f"returned {quoted(column)} for {quoted(name)}") from None
+        return results
