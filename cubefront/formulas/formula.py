@@ -84,3 +84,9 @@ class FittedModel(Spec):
     """Each input's range in the data. The problem feeds an input by the same name."""
     fit_id: Name | None = None
     """The fit that this is a copy of, if any."""
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        for name in self.parameters.keys() & self.inputs.keys():
+            raise InputError(f"parameters.{name}", "An input has this name too; rename one.")
+        return self

@@ -23,6 +23,8 @@ _FIT_ID: TypeAdapter[str] = TypeAdapter(Name)
 def _constant(value: Any, _: Any) -> float | list[float]:
     if isinstance(value, list | tuple):
         return _VECTOR.validate_python(value)
+    if isinstance(value, bool):
+        raise InputError("", "Input should be a valid number; write 1 or 0.")
     return _NUMBER.validate_python(value)
 
 
