@@ -26,7 +26,9 @@ class RecommendationSpec(Spec):
     @classmethod
     def from_pairs(cls, weights: list[str], limits: list[str]) -> Self:
         """Read the form that query strings and command lines use: `["cost:2", "mass:1"]`."""
-        return cls.parse({"weights": _pairs("weights", weights), "limits": _pairs("limits", limits)})
+        return cls.parse(
+            {"weights": _pairs("weights", weights), "limits": _pairs("limits", limits)}
+        )
 
 
 class Recommendation(Record):

@@ -136,9 +136,9 @@ class _Parser:
             return False
         elif text == "[":
             self.pending.append(_Pending("index", text, start, 2, closer="]"))
-        elif text == "." and (name := self.tokens[self.at]).kind == "name":
+        elif text == "." and (member := self.tokens[self.at]).kind == "name":
             self.at += 1
-            self.nodes.append(Node("property", name.text, name.start, 1))
+            self.nodes.append(Node("property", member.text, member.start, 1))
             return False
         elif text in (".", "!"):
             raise self.source.error(start, f"{quoted(text)} has no meaning here; remove it.")

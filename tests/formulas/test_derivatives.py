@@ -28,7 +28,9 @@ def test_the_jacobian_matches_differences(text):
 
 @pytest.mark.parametrize("text", ["a * x^b", "sqrt(a * b * x)"])
 def test_a_row_at_zero_has_zero_derivatives(text):
-    assert Formula(text, ["x"], ["a", "b"]).jacobian(np.zeros((1, 1)), [2, 0.5]).tolist() == [[0, 0]]
+    assert Formula(text, ["x"], ["a", "b"]).jacobian(np.zeros((1, 1)), [2, 0.5]).tolist() == [
+        [0, 0]
+    ]
 
 
 def test_only_the_names_in_use_are_asked_for():

@@ -16,14 +16,13 @@ NAMES = "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh exp log log
 REFERENCE = {name: getattr(np, name) for name in [*NAMES.split(), "abs", "floor", "ceil", "sign"]}
 REFERENCE |= {"min": np.minimum, "max": np.maximum, "atan2": np.arctan2}
 REFERENCE |= {"erf": np.vectorize(math.erf), "trunc": np.trunc}
-PIECES = [
-    *"x y n v metal .price 'tin' 0 1 2 2.5 1e308 pi sum( if( max( sqrt( len( diff( v[ v[1:]".split(),
-    *"+ - * / ^ % // < <= == = != ( ) [ ] { } , : ? . ! √ ² ` ; \\ \x00 \ud800 é ٣".split(),
-    *[" if ", " else ", " and ", " or ", "not ", " "],
-]
+WORDS = "x y n v metal .price 'tin' 0 1 2 2.5 1e308 pi sum( if( max( sqrt( len( diff( v[ v[1:]"
+SYMBOLS = "+ - * / ^ % // < <= == = != ( ) [ ] { } , : ? . ! √ ² ` ; \\ \x00 \ud800 é ٣"
+PIECES = [*WORDS.split(), *SYMBOLS.split(), " if ", " else ", " and ", " or ", "not ", " "]
 VALID = [
     "if(x < y <= 3 and not n == 1, sum(v[1:]^2), metal.price) + [1, 2, x][n]",
     "max(x, y, -1) ^ 2 if metal == 'tin' or x > 0 else v[-1] / mean(v[::2])",
+    "x + sqrt(y - 1) >= 2 or v[n] == 1",
     "0 <= diff(v) * len(v) < norm(v) == (x ? y : n)",
 ]
 
@@ -41,7 +40,13 @@ def expression(rng, depth):
 
 def test_the_kernel_agrees_with_numpy():
     rng, rows = random.Random(1), np.random.default_rng(1).uniform(-2, 2, (300, 2))
-    scope = {**REFERENCE, "x": rows[:, 0], "y": rows[:, 1], "a": np.float64(0.7), "b": np.float64(3)}
+    scope = {
+        **REFERENCE,
+        "x": rows[:, 0],
+        "y": rows[:, 1],
+        "a": np.float64(0.7),
+        "b": np.float64(3),
+    }
     for _ in range(500 * ROUNDS):
         text = f"x - x + y - y + {expression(rng, 6)}"
         with np.errstate(all="ignore"):
@@ -79,5 +84,5 @@ def test_any_text_is_evaluated_or_refused_with_a_position(build, at, role):
                 assert f"the {role}" in problem.explain_failure(values[0]), text
             continue
         assert refusal.field == f"{role}s.0.formula", text
-        assert refusal.message.encode().startswith(b"At position ") or "\ud800" in text
+        assert refusal.message.encode().startswith(b"At position "), text
     assert accepted > 50

@@ -96,7 +96,9 @@ def test_any_name_can_be_the_users_own(value, name):
 
 def test_names_that_look_alike_are_one(value):
     constants = {"\N{MICRO SIGN}": 1, "k1": 10, "wall thickness": 100}
-    assert value("\N{GREEK SMALL LETTER MU} + k₁ + `wall thickness`", {"constants": constants}) == 111
+    assert (
+        value("\N{GREEK SMALL LETTER MU} + k₁ + `wall thickness`", {"constants": constants}) == 111
+    )
 
 
 @pytest.mark.parametrize(

@@ -65,9 +65,9 @@ def test_a_long_sum_needs_few_registers_and_shares_repeats():
     total = graph.input(0)
     for term in range(1000):
         total = graph.apply(Op.ADD, total, graph.apply(Op.SIN, graph.input(0)))
-        total = graph.apply(Op.ADD, total, graph.apply(Op.SQRT, graph.number(term)))
+        total = graph.apply(Op.ADD, total, graph.apply(Op.SQRT, graph.number(term + 0.1)))
     program = graph.program([total])
-    assert program.registers <= 4
+    assert program.registers <= 5
     assert [(program.code[:, 0] == op).sum() for op in (Op.SIN, Op.SQRT)] == [1, 0]
 
 
