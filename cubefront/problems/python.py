@@ -1,9 +1,8 @@
 """Problems whose designs a Python function evaluates."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -17,6 +16,7 @@ from cubefront.spec import Name, Spec
 
 ENTRY_POINT_GROUP = "cubefront.functions"
 _MESSAGE_CHARACTERS = 300
+_REMEMBERED_FAILURES = 1_000
 
 Function = Callable[..., Any]
 
@@ -82,20 +82,26 @@ class PythonSpec(ProblemSpec):
 
     def build(self) -> Problem:
         if isinstance(self.function, str):
-            installed = entry_points(group=ENTRY_POINT_GROUP).names
-            if self.function not in installed:
-                raise InputError(
-                    "function",
-                    f"{unknown('function', self.function, sorted(installed))} Only a function "
-                    f"installed in the entry-point group {ENTRY_POINT_GROUP} can be named.",
-                )
+            _entry_point(self.function)
         return PythonProblem(self)
+
+
+@cache
+def _entry_point(name: str) -> EntryPoint:
+    installed = entry_points(group=ENTRY_POINT_GROUP)
+    if name not in installed.names:
+        raise InputError(
+            "function",
+            f"{unknown('function', name, sorted(installed.names))} Only a function installed in "
+            f"the entry-point group {ENTRY_POINT_GROUP} can be named.",
+        )
+    return installed[name]
 
 
 @cache
 def _load(name: str) -> Function:
     try:
-        return entry_points(group=ENTRY_POINT_GROUP)[name].load()
+        return _entry_point(name).load()
     except Exception as error:
         message = f"The function {quoted(name)} did not load: {_describe(error)}. Install it again."
         raise RunError(message) from error
@@ -121,6 +127,7 @@ class PythonProblem(Problem):
         constraints = [Constraint(given.name, given.tolerance) for given in spec.constraints]
         super().__init__(spec.variables, spec.objectives, constraints)
         self._spec = spec
+        self._failures: dict[bytes, str] = {}
         self._names = [*self.objective_names, *(constraint.name for constraint in constraints)]
         refuse_repeats("constraints", self._names)
         if spec.baseline is not None:
@@ -134,25 +141,36 @@ class PythonProblem(Problem):
         return Outputs(results[:, :count].copy(), results[:, count:].copy())
 
     def explain_failure(self, values: Vector) -> str:
-        try:
-            (results,) = self._call(values[None, :])
-        except _Failure as failure:
-            return f"the function {_name(self._spec.function)} {failure}"
-        for name, result in zip(self._names, results, strict=True):
-            if not np.isfinite(result):
-                return f"the function {_name(self._spec.function)} gave {result} for {quoted(name)}"
+        if values.tobytes() not in self._failures:
+            self._results(values[None, :])
+        if reason := self._failures.get(values.tobytes()):
+            return f"the function {_name(self._spec.function)} {reason}"
         return super().explain_failure(values)
 
     def _results(self, values: Matrix) -> Matrix:
-        if self._spec.vectorized and len(values) > 1:
-            # Where a batch fails, its designs are tried singly: one must not fail the others.
-            with suppress(_Failure):
-                return self._call(values)
-        results = np.full((len(values), len(self._names)), np.nan)
+        if len(values) == 1 or (len(values) and self._spec.vectorized):
+            try:
+                results = self._call(values)
+            except _Failure as failure:
+                if len(values) == 1:
+                    self._remember(values[0], str(failure))
+                    return np.full((1, len(self._names)), np.nan)
+            else:
+                for row, column in np.argwhere(~np.isfinite(results))[::-1]:
+                    reason = f"gave {results[row, column]} for {quoted(self._names[column])}"
+                    self._remember(values[row], reason)
+                return results
+        # Also after a batch raised, so that one bad design does not fail the others.
+        results = np.empty((len(values), len(self._names)))
         for row in range(len(values)):
-            with suppress(_Failure):
-                results[row] = self._call(values[row : row + 1])[0]
+            results[row] = self._results(values[row : row + 1])
         return results
+
+    def _remember(self, values: Vector, reason: str) -> None:
+        """Keep why a design failed, since calling a costly function again would be a waste."""
+        if len(self._failures) >= _REMEMBERED_FAILURES:
+            del self._failures[next(iter(self._failures))]
+        self._failures[values.tobytes()] = reason
 
     def _call(self, values: Matrix) -> Matrix:
         given = self._spec.function

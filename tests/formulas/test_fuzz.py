@@ -85,4 +85,4 @@ def test_any_text_is_evaluated_or_refused_with_a_position(build, at, role):
             continue
         assert refusal.field == f"{role}s.0.formula", text
         assert refusal.message.encode().startswith(b"At position "), text
-    assert accepted > 50
+    assert accepted > 25 * ROUNDS
