@@ -1,0 +1,1 @@
+"""Ask and tell: jobs whose designs are evaluated by their clients."""

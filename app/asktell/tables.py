@@ -1,0 +1,18 @@
+"""The designs that external jobs have offered."""
+
+import sqlalchemy as sa
+
+from app.database import metadata
+from app.owned import ID
+
+# Until it is told, a design has its variables and a lease; afterwards, only its result's hash.
+offers = sa.Table(
+    "offers",
+    metadata,
+    sa.Column("task_id", ID, sa.ForeignKey("tasks.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
+    sa.Column("variables", sa.JSON(none_as_null=True)),
+    sa.Column("lease_expires", sa.Double),
+    sa.Column("result_hash", sa.String(32)),
+    sa.Index(None, "task_id", "lease_expires"),
+)

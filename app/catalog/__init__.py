@@ -1,0 +1,1 @@
+"""The problems and algorithms that this server knows."""

@@ -1,0 +1,1 @@
+"""Evaluations and indicators, answered at once without a job."""

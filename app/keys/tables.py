@@ -1,0 +1,16 @@
+"""API keys. A revoked one stays, so that revoking the last does not open the service."""
+
+import sqlalchemy as sa
+
+from app.database import Timestamp, metadata, utc_now
+from app.owned import ID
+
+api_keys = sa.Table(
+    "api_keys",
+    metadata,
+    sa.Column("id", ID, primary_key=True),
+    sa.Column("name", sa.String(200), nullable=False),
+    sa.Column("hash", sa.String(64), nullable=False, unique=True),
+    sa.Column("created_at", Timestamp, nullable=False, default=utc_now),
+    sa.Column("revoked_at", Timestamp),
+)

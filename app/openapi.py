@@ -1,0 +1,54 @@
+"""Adds to the OpenAPI schema what holds for every route under /v1: keys and errors."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+
+from app.errors import MEDIA_TYPE
+from cubefront.resources.errors import ProblemDetails
+
+_SCHEMAS = "#/components/schemas/"
+_ERRORS = {
+    "401": "A valid API key is needed.",
+    "403": "A server without keys does not answer this host or origin.",
+    "422": "The request has mistakes; `errors` names each.",
+    "429": "Too much is waiting; try again after `Retry-After` seconds.",
+    "503": "The database is away, or the work took too long.",
+}
+_ERRORS_WITH_ID = {"404": "No such resource belongs to this key.", "409": "Its state forbids this."}
+_ERRORS_WITH_BODY = {"413": "The body is too large."}
+
+
+def complete_on_first_use(app: FastAPI) -> None:
+    generate = app.openapi
+
+    @cache
+    def completed() -> dict[str, Any]:
+        schema = generate()
+        _complete(schema)
+        return schema
+
+    app.openapi = completed  # type: ignore[method-assign]
+
+
+def _complete(schema: dict[str, Any]) -> None:
+    components = schema["components"]
+    problem = ProblemDetails.model_json_schema(ref_template=_SCHEMAS + "{model}")
+    components["schemas"] |= {**problem.pop("$defs"), "ProblemDetails": problem}
+    for replaced in ("HTTPValidationError", "ValidationError"):
+        components["schemas"].pop(replaced, None)
+    components["securitySchemes"] = {
+        "key": {"type": "http", "scheme": "bearer", "description": "From `cubefront keys create`."}
+    }
+    content = {MEDIA_TYPE: {"schema": {"$ref": _SCHEMAS + "ProblemDetails"}}}
+    for path, operations in schema["paths"].items():
+        for method, operation in operations.items():
+            errors = {"503": "Not now; `detail` says why."} if path == "/readyz" else {}
+            if path.startswith("/v1/"):
+                operation["security"] = [{"key": []}, {}]
+                errors |= _ERRORS
+                errors |= _ERRORS_WITH_ID if "{" in path else {}
+                errors |= _ERRORS_WITH_BODY if method == "post" else {}
+            for status, description in sorted(errors.items()):
+                operation["responses"][status] = {"description": description, "content": content}

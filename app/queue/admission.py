@@ -1,0 +1,70 @@
+"""Lets work into the queue: within each key's cap, and in a fair place."""
+
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+
+from app.owned import Collection, Idempotency, new_id
+from app.queue.tables import SPEC, documents, tasks
+from app.refusals import Refusal, limit_of
+from cubefront.errors import InputError
+from cubefront.resources.tasks import UNFINISHED
+
+JOB = "job"
+
+_ALL = Collection(tasks, "task")
+_MINE = tasks.c.owner == sa.bindparam("owner")
+_QUEUED = tasks.c.status == "queued"
+_UNFINISHED_COUNT = sa.select(sa.func.count()).where(_MINE, tasks.c.status.in_(UNFINISHED))
+_NOW_SERVING = sa.select(sa.func.min(tasks.c.turn)).where(_QUEUED).scalar_subquery()
+
+
+def _turn_after(lane: sa.ColumnElement[bool]) -> sa.Select[int]:
+    last = sa.select(sa.func.max(tasks.c.turn)).where(_MINE, _QUEUED, lane).scalar_subquery()
+    return sa.select(sa.func.coalesce(last + 1, _NOW_SERVING, 0))
+
+
+# Fair queuing. A key's tasks take consecutive turns from the one now being served, so keys
+# alternate however much each has queued. The runs of its experiments form a second lane, so that
+# they do not hold up its own single jobs either.
+_NEXT_SINGLE_TURN = _turn_after(tasks.c.parent_id.is_(None))
+_NEXT_CHILD_TURN = _turn_after(tasks.c.parent_id.is_not(None))
+
+
+def admit(
+    connection: sa.Connection,
+    owner: str,
+    once: Idempotency | None,
+    spec: bytes,
+    jobs: Sequence[bytes],
+    most: int,
+    **values: object,
+) -> list[str]:
+    """Store a task and the jobs that it waits for. Gives its id, then theirs if they are new."""
+    if connection.dialect.name == "postgresql":
+        # One admission at a time for each key, as on SQLite, so that its cap is exact.
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(1, sa.func.hashtext(owner))))
+    if id := _ALL.earlier(connection, owner, once):
+        return [id]
+    _enforce_cap(connection, owner, 1 + len(jobs), most)
+    turn = connection.execute(_NEXT_SINGLE_TURN, {"owner": owner}).scalar_one()
+    id, _ = _ALL.create(connection, owner, once, turn=turn, **values)
+    ids = [id, *(new_id() for _ in jobs)]
+    if jobs:
+        first = connection.execute(_NEXT_CHILD_TURN, {"owner": owner}).scalar_one()
+        shared = {"owner": owner, "kind": JOB, "parent_id": id}
+        rows = [{"id": job, "turn": turn, **shared} for turn, job in enumerate(ids[1:], first)]
+        connection.execute(tasks.insert(), rows)
+    specs = zip(ids, [spec, *jobs], strict=True)
+    connection.execute(
+        documents.insert(), [{"task_id": id, "name": SPEC, "content": text} for id, text in specs]
+    )
+    return ids
+
+
+def _enforce_cap(connection: sa.Connection, owner: str, count: int, most: int) -> None:
+    limit = limit_of(most, "unfinished jobs for each key", "max_queued_jobs")
+    if count > most:
+        raise InputError("", f"This would queue {count:,} jobs, over {limit}. Ask for fewer.")
+    if connection.execute(_UNFINISHED_COUNT, {"owner": owner}).scalar_one() + count > most:
+        raise Refusal(429, f"This would pass {limit}. Let some end, or cancel some.", retry_after=5)

@@ -1,0 +1,34 @@
+"""How workers hear that there is work."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from app.database import Database
+from app.settings import Settings
+
+MOST_ANNOUNCED = 64
+"""A woken worker goes on until the queue is empty, so a few messages do for any number of tasks."""
+
+
+class Dispatcher(Protocol):
+    def running(self) -> AbstractContextManager[None]: ...
+
+    def announce(self, ids: Sequence[str]) -> None:
+        """Tell of new tasks. This neither blocks nor fails; the sweeper makes up for a loss."""
+
+    def remind(self, ids: Sequence[str]) -> None:
+        """Tell of tasks that still wait, unless earlier word is still on its way."""
+
+    def obstacle(self) -> str | None:
+        """Why no task could start now, if so."""
+
+
+def dispatcher_for(settings: Settings, database: Database) -> Dispatcher:
+    if settings.broker_url:
+        from app.queue.broker import Publisher
+
+        return Publisher(settings)
+    from app.queue.local import LocalWorkers
+
+    return LocalWorkers(settings, database)

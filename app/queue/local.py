@@ -1,0 +1,114 @@
+"""Workers as child processes, for a server without a broker.
+
+The server writes a line to a worker to wake it, and the worker writes one whenever it is idle.
+When the server goes, however it goes, the worker's input ends and it stops.
+"""
+
+import logging
+import subprocess
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from app.database import OUTAGES, Database
+from app.queue.processes import worker_command, worker_environment, worker_name
+from app.queue.sweeper import reclaim
+from app.queue.tables import tasks
+from app.settings import Settings
+
+_LOOK_SECONDS = 0.25
+_RESTART_SECONDS = 2
+_STOP_SECONDS = 8
+
+log = logging.getLogger(__name__)
+
+
+class LocalWorkers:
+    def __init__(self, settings: Settings, database: Database) -> None:
+        self._slots = [_Slot(settings, database) for _ in range(settings.workers)]
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        for slot in self._slots:
+            slot.start()
+        try:
+            yield
+        finally:
+            for slot in self._slots:
+                slot.ask_to_stop()
+            for slot in self._slots:
+                slot.await_stop()
+
+    def announce(self, ids: Sequence[str]) -> None:
+        for slot in self._slots:
+            slot.woken.set()
+
+    remind = announce
+
+    def obstacle(self) -> str | None:
+        if self._slots and not any(slot.ready for slot in self._slots):
+            return "The workers are starting; the first start compiles for up to a minute."
+        return None
+
+
+class _Slot(threading.Thread):
+    """Keeps one worker alive, and passes on the calls to wake."""
+
+    def __init__(self, settings: Settings, database: Database) -> None:
+        super().__init__(name="worker-slot", daemon=True)
+        self._settings = settings
+        self._database = database
+        self._stopping = threading.Event()
+        self.woken = threading.Event()
+        self.ready = False
+
+    def start(self) -> None:
+        self._process = self._spawn()
+        super().start()
+
+    def run(self) -> None:
+        while True:
+            self._relay()
+            worked, self.ready = self.ready, False
+            code = self._process.wait()
+            if not self._stopping.is_set():
+                log.warning("Worker %d ended with code %d; replacing it", self._process.pid, code)
+            # Its lease need not run out first. In an outage, the sweeper sees to it later.
+            with suppress(*OUTAGES):
+                mine = tasks.c.worker == worker_name(self._process.pid)
+                reclaim(self._database, mine, self._settings.max_attempts)
+            if self._stopping.wait(0 if worked else _RESTART_SECONDS):
+                return
+            self._process = self._spawn()
+
+    def ask_to_stop(self) -> None:
+        self._stopping.set()
+        self.woken.set()
+        self._process.terminate()
+
+    def await_stop(self) -> None:
+        self.join(_STOP_SECONDS)
+        self._process.kill()
+
+    def _spawn(self) -> subprocess.Popen[bytes]:
+        return subprocess.Popen(
+            worker_command("local"),
+            env=worker_environment(self._settings),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+        )
+
+    def _relay(self) -> None:
+        """Wake the worker each time that it is idle and wanted, until it ends."""
+        assert self._process.stdin
+        assert self._process.stdout
+        self.woken.set()
+        with suppress(OSError), self._process.stdin as calls, self._process.stdout as answers:
+            while answers.readline() and not self._stopping.is_set():
+                self.ready = True
+                while not self.woken.wait(_LOOK_SECONDS):
+                    if self._process.poll() is not None:
+                        return
+                self.woken.clear()
+                calls.write(b"\n")

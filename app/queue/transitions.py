@@ -1,0 +1,116 @@
+"""The writes that change a task's state. Each is conditional, so a repeat or a race is harmless."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+
+import sqlalchemy as sa
+
+from app.database import Clock, Timestamp, utc_now
+from app.logs import printable
+from app.owned import Condition
+from app.queue.tables import CHECKPOINT, SPEC, document, documents, tasks
+from app.queue.work import Claim, Outcome
+from cubefront.resources.tasks import UNFINISHED, Status
+
+RELEASED = {"worker": None, "token": None, "lease_expires": None}
+
+_queued, _child = tasks.alias("queued"), tasks.alias("child")
+_READY = (
+    sa.select(_queued.c.id)
+    .where(_queued.c.status == "queued")
+    .where(~sa.exists().where(_child.c.parent_id == _queued.c.id, _child.c.status.in_(UNFINISHED)))
+    .order_by(_queued.c.turn, _queued.c.id)
+)
+_NEXT = _READY.limit(1).with_for_update(skip_locked=True, of=_queued).scalar_subquery()
+_CLAIM = (
+    tasks.update()
+    .where(tasks.c.id == _NEXT, tasks.c.status == "queued")
+    .values(
+        status="running",
+        attempts=tasks.c.attempts + 1,
+        lease_expires=Clock() + sa.bindparam("seconds"),
+        started_at=sa.func.coalesce(tasks.c.started_at, sa.bindparam("now", type_=Timestamp)),
+    )
+    .returning(*tasks.c["id", "kind", "owner", "token", "attempts", "seconds_used"])
+)
+_INPUTS = sa.select(document(SPEC), document(CHECKPOINT)).where(tasks.c.id == sa.bindparam("id"))
+_FORGET = documents.delete().where(
+    documents.c.task_id == sa.bindparam("id"), documents.c.name.in_(sa.bindparam("names"))
+)
+
+
+def ready_ids(connection: sa.Connection, most: int) -> Sequence[str]:
+    """The tasks next in line. A parent is not ready until all its children have ended."""
+    return connection.scalars(_READY.limit(most)).all()
+
+
+def claim_next(connection: sa.Connection, worker: str, lease_seconds: float) -> Claim | None:
+    """Take the task whose turn it is."""
+    values = {"worker": worker, "token": secrets.token_hex(16)}
+    row = connection.execute(_CLAIM, {**values, "seconds": lease_seconds, "now": utc_now()}).first()
+    if row is None:
+        return None
+    return Claim(**row._asdict(), **connection.execute(_INPUTS, {"id": row.id}).one()._asdict())
+
+
+def held(id: str, token: str | None) -> Condition:
+    """True while nobody else has taken, ended or deleted the task."""
+    return sa.and_(tasks.c.id == id, tasks.c.token == token, tasks.c.status == "running")
+
+
+def save(connection: sa.Connection, which: Condition, outcome: Outcome, **values: object) -> bool:
+    """Store one task's documents and these columns, if it still meets the condition."""
+    update = tasks.update().where(which).values(warnings=list(outcome.warnings), **values)
+    id = connection.scalar(update.returning(tasks.c.id))
+    if id is not None:
+        _replace(connection, id, outcome.documents)
+    return id is not None
+
+
+def conclude(
+    connection: sa.Connection, which: Condition, outcome: Outcome, **values: object
+) -> bool:
+    """End one task with its results, if it still meets the condition."""
+    status: Status = "cancelled" if outcome.stop_reason == "cancelled" else "succeeded"
+    values |= {"stop_reason": outcome.stop_reason, "warnings": list(outcome.warnings)}
+    ids = _end(connection, which, status, **values)
+    if ids:
+        _replace(connection, ids[0], outcome.documents)
+        if outcome.store:
+            outcome.store(connection)
+    return bool(ids)
+
+
+def fail(connection: sa.Connection, which: Condition, error: str) -> Sequence[str]:
+    return _end(connection, which, "failed", error="\n".join(map(printable, error.split("\n"))))
+
+
+def cancel_outright(connection: sa.Connection, which: Condition) -> Sequence[str]:
+    """End tasks with whatever they last saved."""
+    return _end(connection, which, "cancelled", stop_reason="cancelled")
+
+
+def hand_back(connection: sa.Connection, which: Condition) -> None:
+    """Return a task to its place in the queue, without counting the attempt."""
+    update = tasks.update().where(which)
+    connection.execute(update.values(status="queued", attempts=tasks.c.attempts - 1, **RELEASED))
+
+
+def _end(
+    connection: sa.Connection, which: Condition, status: Status, **values: object
+) -> Sequence[str]:
+    update = tasks.update().where(which, tasks.c.status.in_(UNFINISHED)).returning(tasks.c.id)
+    ending = update.values(status=status, finished_at=utc_now(), **RELEASED, **values)
+    ids = connection.scalars(ending).all()
+    if ids:
+        connection.execute(
+            documents.delete().where(documents.c.task_id.in_(ids), documents.c.name == CHECKPOINT)
+        )
+    return ids
+
+
+def _replace(connection: sa.Connection, id: str, contents: Mapping[str, bytes]) -> None:
+    if contents:
+        connection.execute(_FORGET, {"id": id, "names": list(contents)})
+        rows = [{"task_id": id, "name": name, "content": c} for name, c in contents.items()]
+        connection.execute(documents.insert(), rows)

@@ -1,0 +1,66 @@
+"""What a kind of task provides, in `app/FEATURE/work.py`: `KIND` and `open_work`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from app.database import Database
+from app.features import feature_modules
+from cubefront.errors import RunError
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A task that a worker holds. Every write it makes is conditional on `token`."""
+
+    id: str
+    kind: str
+    owner: str
+    token: str
+    attempts: int
+    seconds_used: float
+    spec: bytes
+    checkpoint: bytes | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a task has to show, so far or in the end."""
+
+    documents: Mapping[str, bytes] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    stop_reason: str | None = None
+    store: Callable[[sa.Connection], None] | None = None
+    """Further writes for the transaction that ends the task, which commits exactly once."""
+
+
+class Work(Protocol):
+    """A computation that can pause. A `CubefrontError` from it fails the task with that message."""
+
+    @property
+    def finished(self) -> bool: ...
+
+    @property
+    def progress(self) -> BaseModel: ...
+
+    def advance(self, seconds: float) -> None:
+        """Work for about this long."""
+
+    def stop(self, reason: Literal["cancelled", "time_limit"]) -> None:
+        """Become finished with what there is."""
+
+    def checkpoint(self) -> bytes:
+        """What `open_work` needs, besides the spec, to go on from here."""
+
+    def outcome(self) -> Outcome:
+        """Called with each checkpoint, and once when finished."""
+
+
+def open_work(claim: Claim, database: Database) -> Work:
+    for feature in feature_modules("work"):
+        if claim.kind == getattr(feature, "KIND", None):
+            return feature.open_work(claim, database)
+    raise RunError(f"The worker does not know how to run a {claim.kind}. Upgrade it.")

@@ -1,0 +1,141 @@
+"""Routes under /v1. Their bodies are limited in size and validated off the event loop."""
+
+import json
+from collections.abc import Callable, Coroutine, Iterator
+from typing import Annotated, Any, TypeVar
+
+import fastapi
+import pydantic_core
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.dependencies.models import Dependant
+from fastapi.routing import APIRoute
+from pydantic import BaseModel, WrapValidator
+from starlette.datastructures import MutableHeaders
+
+from app.caller import Call
+from app.features import feature_modules
+from app.refusals import Refusal, limit_of
+from app.settings import EnvironmentSettings, Settings
+from cubefront.errors import InputError, unknown
+from cubefront.spec import Spec
+
+BodySpec = TypeVar("BodySpec", bound=Spec)
+
+Body = Annotated[BodySpec, WrapValidator(lambda spec, _: spec), fastapi.Body()]
+"""A JSON body, as in `spec: Body[JobSpec]`. The route has validated it, so FastAPI need not."""
+
+_LIGHT_BODY_BYTES = 16_384
+
+
+def api_router(
+    tag: str, *, body_limit: tuple[type[EnvironmentSettings], str] | None = None
+) -> APIRouter:
+    """A router under /v1.
+
+    Bodies are JSON within `max_json_bytes`. With `body_limit`, a settings class and one of its
+    fields, they are within that many bytes, and `await request.body()` gives a raw one.
+    """
+    limit = body_limit or (Settings, "max_json_bytes")
+    route_class = type("Route", (_Route,), {"body_limit": limit})
+    return APIRouter(prefix="/v1", tags=[tag], route_class=route_class)
+
+
+class _ReadRequest(Request):
+    """A request whose body is already in hand."""
+
+    content = b""
+    spec: Spec
+
+    async def body(self) -> bytes:
+        return self.content
+
+    async def json(self) -> Spec:
+        return self.spec
+
+
+class _Route(APIRoute):
+    body_limit: tuple[type[EnvironmentSettings], str]
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        parameters = set(_query_names(self.dependant))
+
+        async def check_and_handle(request: Request) -> Response:
+            for name in request.query_params:
+                if name not in parameters:
+                    raise InputError(name, unknown("query parameter", name, sorted(parameters)))
+            return await handle(await self._read(request) if request.method == "POST" else request)
+
+        return check_and_handle
+
+    async def _read(self, original: Request) -> Request:
+        call = Call.of(original)
+        kind, setting = self.body_limit
+        content = await _receive(
+            original, getattr(call.service.settings_of(kind), setting), setting
+        )
+        request = _ReadRequest(original.scope, original.receive)
+        request.content = content
+        if self.body_field:
+            light = len(content) <= _LIGHT_BODY_BYTES
+            run: Any = run_in_threadpool if light else call.service.computations.run
+            model = self.body_field.field_info.annotation
+            request.content, request.spec = await run(_parse, content, model, call)
+            # `curl -d` calls its body a form; it has just proved to be JSON.
+            MutableHeaders(scope=request.scope)["content-type"] = "application/json"
+        return request
+
+
+def _query_names(dependant: Dependant) -> Iterator[str]:
+    for parameter in dependant.query_params:
+        model = parameter.field_info.annotation
+        if isinstance(model, type) and issubclass(model, BaseModel):
+            yield from model.model_fields
+        else:
+            yield parameter.alias
+    for dependency in dependant.dependencies:
+        yield from _query_names(dependency)
+
+
+async def _receive(request: Request, most: int, setting: str) -> bytes:
+    limit = limit_of(most, "bytes", setting)
+    too_large = Refusal(413, f"The body is over {limit}. Send less, or have the limit raised.")
+    if int(request.headers.get("content-length", 0)) > most:
+        raise too_large
+    content = bytearray()
+    async for chunk in request.stream():
+        content += chunk
+        if len(content) > most:
+            raise too_large
+    return bytes(content)
+
+
+def _parse(content: bytes, model: type[Spec], call: Call) -> tuple[bytes, Spec]:
+    """The body in a form that ignores spacing and the order of keys, and as a spec."""
+    try:
+        data = pydantic_core.from_json(content.decode(json.detect_encoding(content)) or "{}")
+    except ValueError as error:
+        raise InputError("", f"The body is not valid JSON: {error}.") from None
+    canonical = json.dumps(data, sort_keys=True).encode()
+    with call.service.settings.applied():
+        if isinstance(data, dict):
+            _expand_problems(data, call)
+        return canonical, model.parse(data)
+
+
+def _expand_problems(data: dict[str, Any], call: Call) -> None:
+    """Let each `app/FEATURE/problems.py` replace references to stored things in a problem."""
+
+    def expand(problem: Any, *path: str | int) -> Any:
+        try:
+            for feature in feature_modules("problems") if isinstance(problem, dict) else ():
+                problem = feature.expand(problem, call)
+        except InputError as error:
+            raise error.under(*path) from None
+        return problem
+
+    if "problem" in data:
+        data["problem"] = expand(data["problem"], "problem")
+    if isinstance(data.get("problems"), list):
+        data["problems"] = [expand(p, "problems", i) for i, p in enumerate(data["problems"])]

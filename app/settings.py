@@ -1,0 +1,118 @@
+"""The `CUBEFRONT_*` environment variables."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+    field_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from app.features import feature_modules
+from cubefront.errors import FieldError, InputError
+from cubefront.limits import Limits
+from cubefront.spec import field_errors
+
+
+def variable_name(setting: str) -> str:
+    return f"CUBEFRONT_{setting.upper()}"
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class EnvironmentSettings(BaseSettings):
+    """The base of all settings. A feature keeps its own subclass in `app/FEATURE/settings.py`."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="CUBEFRONT_",
+        env_ignore_empty=True,
+        use_attribute_docstrings=True,
+        allow_inf_nan=False,
+    )
+
+    @classmethod
+    def load(cls, **flags: object) -> Self:
+        """Read the environment. Flags that are not None win over it."""
+        try:
+            return cls(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
+        except ValidationError as error:
+            mistakes = field_errors(error.errors())
+            named = (FieldError(variable_name(m.field), m.message) for m in mistakes)
+            raise InputError.of(named) from None
+
+
+class Settings(EnvironmentSettings, Limits):
+    """What the API and the workers share. docs/deployment.md describes each."""
+
+    model_config = EnvironmentSettings.model_config
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    allow_anonymous: bool = False
+    allowed_hosts: Annotated[list[str], NoDecode] = []
+
+    data_dir: Path = Path("cubefront-data")
+    database_url: str | None = None
+    broker_url: str | None = None
+    broker_queue: str = "cubefront"
+    workers: NonNegativeInt = Field(default_factory=lambda: min(_cores(), 8))
+
+    lease_seconds: PositiveFloat = 30
+    checkpoint_seconds: PositiveFloat = 1
+    design_lease_seconds: PositiveFloat = 3_600
+    retention_days: PositiveFloat | None = None
+
+    max_attempts: PositiveInt = 3
+    max_job_seconds: PositiveFloat = 21_600
+    max_queued_jobs: PositiveInt = 10_000
+    max_json_bytes: PositiveInt = 4 * 2**20
+    max_wait_seconds: PositiveFloat = 600
+    max_computations: PositiveInt = Field(default_factory=lambda: max(_cores(), 2))
+    max_waiting_computations: NonNegativeInt = 32
+    max_computation_seconds: PositiveFloat = 60
+
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "text"] = "auto"
+
+    @field_validator("allowed_hosts", mode="before")
+    @classmethod
+    def _split(cls, hosts: object) -> object:
+        return hosts.lower().replace(",", " ").split() if isinstance(hosts, str) else hosts
+
+    @field_validator("log_level", "log_format", mode="before")
+    @classmethod
+    def _in_any_case(cls, word: str) -> str:
+        return word.lower()
+
+    @field_validator("database_url")
+    @classmethod
+    def _name_the_driver(cls, url: str | None) -> str | None:
+        if url is None:
+            return None
+        scheme, _, rest = url.partition("://")
+        if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
+            return f"postgresql+psycopg://{rest}"
+        if scheme == "sqlite" and rest not in ("", "/", "/:memory:"):
+            return url
+        raise ValueError("Give postgresql://USER:PASSWORD@HOST/DATABASE or sqlite:///FILE.")
+
+    @field_validator("broker_url")
+    @classmethod
+    def _require_redis(cls, url: str | None) -> str | None:
+        if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
+            raise ValueError("Give redis://HOST:PORT/NUMBER, or leave it out for local workers.")
+        return url
+
+
+def settings_classes() -> list[type[EnvironmentSettings]]:
+    """`Settings`, and those of every feature."""
+    feature_modules("settings")
+    return EnvironmentSettings.__subclasses__()

@@ -1,0 +1,1 @@
+"""What the HTTP API takes and gives, shared by the server and the client."""
