@@ -1,0 +1,180 @@
+"""Pareto dominance under Deb's constraint rule: the lesser violation wins, then the objectives.
+
+Of several equal points the first dominates the rest, so no selection is ever filled with copies.
+"""
+
+import numpy as np
+
+from cubefront.arrays import Indices, Matrix, Vector
+from cubefront.jit import kernel, subroutine
+
+
+@subroutine
+def _comes_before(keys: Vector, ties: Matrix, a: int, b: int) -> bool:
+    if keys[a] != keys[b]:
+        return keys[a] < keys[b]
+    for k in range(ties.shape[1]):
+        if ties[a, k] != ties[b, k]:
+            return ties[a, k] < ties[b, k]
+    return False
+
+
+@subroutine
+def sort_rows(rows: Indices, keys: Vector, ties: Matrix) -> Indices:
+    """Merge-sort `rows` by their keys, then by the columns of `ties`. It overwrites `rows`."""
+    count = len(rows)
+    merged = np.empty(count, np.int64)
+    run = 1
+    while run < count:
+        for start in range(0, count, 2 * run):
+            left, middle = start, min(start + run, count)
+            right, end = middle, min(start + 2 * run, count)
+            out = start
+            while left < middle and right < end:
+                # Arithmetic in place of a branch that no processor could predict.
+                takes_right = _comes_before(keys, ties, rows[right], rows[left])
+                merged[out] = rows[left + takes_right * (right - left)]
+                right += takes_right
+                left += 1 - takes_right
+                out += 1
+            rest = left if left < middle else right
+            for offset in range(end - out):
+                merged[out + offset] = rows[rest + offset]
+        rows, merged = merged, rows
+        run *= 2
+    return rows
+
+
+@subroutine
+def _sorted_between(objectives: Matrix, violation: Vector, least: float, most: float) -> Indices:
+    """The rows with a violation in this range, ordered so that none dominates an earlier one."""
+    rows = np.empty(len(violation), np.int64)
+    keys = np.empty(len(violation))
+    count = 0
+    for i in range(len(violation)):
+        keys[i] = objectives[i, 0] if least == most else violation[i]
+        rows[count] = i
+        count += least <= violation[i] <= most
+    return sort_rows(rows[:count], keys, objectives)
+
+
+@kernel
+def ranks(objectives: Matrix, violation: Vector) -> Indices:
+    """Each row's front, from 0. Every infeasible row has a front of its own."""
+    width = objectives.shape[1]
+    feasible = _sorted_between(objectives, violation, 0.0, 0.0)
+    rank = np.empty(len(violation), np.int64)
+    # Only earlier rows can dominate. They are held by column, so that the inner loops use SIMD.
+    earlier = np.empty((width, len(feasible)))
+    depth = np.empty(len(feasible), np.int32)
+    candidate = np.empty(len(feasible), np.int32)
+    fronts = 0
+    for i, row in enumerate(feasible):
+        value = objectives[row, width - 1]
+        for j in range(i):
+            candidate[j] = depth[j] * (earlier[width - 1, j] <= value)
+        for k in range(1, width - 1):
+            value = objectives[row, k]
+            for j in range(i):
+                candidate[j] *= earlier[k, j] <= value
+        deepest = np.int32(0)
+        for j in range(i):
+            deepest = max(deepest, candidate[j])
+        rank[row] = deepest
+        depth[i] = deepest + 1
+        fronts = max(fronts, depth[i])
+        for k in range(width):
+            earlier[k, i] = objectives[row, k]
+    for i, row in enumerate(_sorted_between(objectives, violation, 5e-324, np.inf)):
+        rank[row] = fronts + i
+    return rank
+
+
+@kernel
+def non_dominated(objectives: Matrix, violation: Vector) -> Indices:
+    """The non-dominated rows among those of least violation, by rising first objective."""
+    width = objectives.shape[1]
+    least = np.inf
+    for value in violation:
+        least = min(least, value)
+    rows = _sorted_between(objectives, violation, least, least)
+    front = np.empty((width, len(rows)))
+    covers = np.empty(len(rows), np.int32)
+    count = 0
+    for row in rows:
+        # In two objectives the last point kept is the best in the second, so it alone can dominate.
+        start = max(count - 1, 0) if width <= 2 else 0
+        if not _is_covered(objectives, row, front, start, count, covers):
+            for k in range(width):
+                front[k, count] = objectives[row, k]
+            rows[count] = row
+            count += 1
+    return rows[:count]
+
+
+@subroutine
+def _is_covered(
+    objectives: Matrix, row: int, front: Matrix, start: int, end: int, covers: Indices
+) -> bool:
+    """Whether any of these columns of `front` is as good as the row, the first objective aside."""
+    last = objectives.shape[1] - 1
+    second = min(1, last)
+    first, span = np.uint64(start), np.uint64(end - start)
+    found = np.int32(0)
+    low, high = objectives[row, second], objectives[row, last]
+    for j in range(span):
+        covers[j] = (front[second, first + j] <= low) & (front[last, first + j] <= high)
+        found |= covers[j]
+    for k in range(2, last):
+        if not found:
+            break
+        found, value = np.int32(0), objectives[row, k]
+        for j in range(span):
+            covers[j] &= front[k, first + j] <= value
+            found |= covers[j]
+    return bool(found)
+
+
+@kernel
+def split_fronts(rank: Indices, size: int) -> tuple[Indices, int]:
+    """The rows of the best fronts that hold `size` rows, and how many precede the last front."""
+    counts = np.zeros(len(rank) + 1, np.int64)
+    for front in rank:
+        counts[front] += 1
+    last = whole = 0
+    while last < len(rank) and whole + counts[last] < size:
+        whole += counts[last]
+        last += 1
+    rows = np.empty(whole + counts[last], np.int64)
+    early, late = 0, whole
+    for row, front in enumerate(rank):
+        if front < last:
+            rows[early] = row
+            early += 1
+        elif front == last:
+            rows[late] = row
+            late += 1
+    return rows, whole
+
+
+@kernel
+def crowding_distances(objectives: Matrix, rank: Indices) -> Vector:
+    """NSGA-II's crowding distance of each row within its own front (Deb et al. 2002)."""
+    count, width = objectives.shape
+    distance = np.zeros(count)
+    fronts, column = np.empty(count), np.empty((count, 1))
+    for k in range(width):
+        for i in range(count):
+            fronts[i], column[i, 0] = rank[i], objectives[i, k]
+        order = sort_rows(np.arange(count), fronts, column)
+        start = 0
+        for end in range(count):
+            if end + 1 < count and rank[order[end + 1]] == rank[order[start]]:
+                continue
+            span = column[order[end], 0] - column[order[start], 0]
+            if span > 0:
+                distance[order[start]] = distance[order[end]] = np.inf
+                for i in range(start + 1, end):
+                    distance[order[i]] += (column[order[i + 1], 0] - column[order[i - 1], 0]) / span
+            start = end + 1
+    return distance
