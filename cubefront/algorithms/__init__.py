@@ -1,0 +1,1 @@
+"""Algorithms: how designs are proposed."""

@@ -1,0 +1,74 @@
+"""What every algorithm provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from cubefront.arrays import Indices, Mask, Matrix, Words
+from cubefront.kernels.random import uniform_designs
+from cubefront.population import Population
+from cubefront.spec import Spec
+from cubefront.state import Stateful
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Size = Annotated[int, Field(ge=2)]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """All that an algorithm may know of a problem."""
+
+    levels: Indices
+    unordered: Mask
+    n_objectives: int
+
+    @property
+    def width(self) -> int:
+        return len(self.levels)
+
+    def nobody(self) -> Population:
+        return Population.empty(self.width, self.n_objectives)
+
+    def sample(self, count: int, rng: Words) -> Matrix:
+        return uniform_designs(rng, count, self.width)
+
+
+class Algorithm(Stateful, ABC):
+    """Proposes designs in the unit cube and learns from their results. It owns no loop.
+
+    The run loop may move a design (onto a discrete level, off a repeat, onto an equality) and may
+    cut the last batch short, so an algorithm believes what it is told and not what it asked. It
+    may also be told earlier results before it is first asked.
+    """
+
+    asynchronous: ClassVar[bool] = False
+    """Whether it can be asked while results are owed, and told any of them in any order."""
+
+    @abstractmethod
+    def ask(self, progress: float, serial: int) -> Matrix:
+        """The next batch, to be numbered from `serial`. `progress` is the run's share done."""
+
+    @abstractmethod
+    def tell(self, evaluated: Population, serials: Indices) -> None:
+        """Take in results. The serial of an earlier result, which nobody asked for, is -1."""
+
+    @property
+    @abstractmethod
+    def survivors(self) -> Population:
+        """The algorithm's own answer: its population or repository."""
+
+
+class AlgorithmSpec(Spec, ABC):
+    """An algorithm as users choose it. Its docstring is its entry in the catalog."""
+
+    example: ClassVar[dict[str, Any]] = {}
+    """The fields, besides `type`, of the catalog's example."""
+
+    @abstractmethod
+    def build(self, shape: Shape, rng: Words) -> Algorithm: ...
+
+    @abstractmethod
+    def sizes(self, n_objectives: int) -> dict[str, int]:
+        """How many designs or directions each option makes it hold, for the server's limits."""

@@ -1,0 +1,120 @@
+"""MOPSO (Coello, Pulido and Lechuga 2004), with the parameters of Mahmoud and Yuan's Table 6."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
+from cubefront.arrays import Indices, Matrix, Words
+from cubefront.kernels.dominance import non_dominated, ranks
+from cubefront.kernels.grid import choose_leaders, locate, thin_crowds
+from cubefront.kernels.swarm import fly, remember, scatter
+from cubefront.population import Population
+
+Coefficient = Annotated[float, Field(ge=0, le=100)]
+
+
+class SwarmSpec(AlgorithmSpec):
+    population_size: Size = 100
+    """Particles in the swarm (nPop)."""
+    repository_size: Size = 100
+    """Non-dominated designs kept as leaders (nRep)."""
+    inertia: Share = 0.5
+    """The share of its velocity that a particle keeps (w)."""
+    inertia_damping: Share = 0.99
+    """What the inertia is multiplied by after each iteration (wdamp)."""
+    personal_learning: Coefficient = 1.0
+    """The pull toward a particle's own best design (PLC)."""
+    global_learning: Coefficient = 1.0
+    """The pull toward its leader (GLC)."""
+    grid_divisions: int = Field(default=5, ge=1, le=10_000)
+    """Grid cells along each objective (nGrid)."""
+    grid_inflation: Coefficient = 0.1
+    """How far the grid reaches past the repository, as a share of its range (α)."""
+    leader_pressure: Coefficient = 2.0
+    """A cell gives a leader with weight exp(-β × members) (β)."""
+    deletion_pressure: Coefficient = 2.0
+    """A cell loses a member with weight exp(γ × members) (γ)."""
+    mutation_rate: Share = 0.1
+    """Mutation's chance and reach fade as (1 - progress)^(1/μ); 0 switches it off (μ)."""
+
+    def sizes(self, n_objectives: int) -> dict[str, int]:
+        return {"population_size": self.population_size, "repository_size": self.repository_size}
+
+
+class MopsoSpec(SwarmSpec):
+    """MOPSO: a particle swarm that follows leaders from the sparse parts of its front."""
+
+    type: Literal["mopso"] = "mopso"
+    """The algorithm's name."""
+
+    def build(self, shape: Shape, rng: Words) -> "Mopso":
+        return Mopso(self, shape, rng)
+
+
+class Mopso(Algorithm):
+    saved = ("rng", "positions", "velocities", "memories", "repository", "cells", "inertia")
+
+    def __init__(self, spec: SwarmSpec, shape: Shape, rng: Words) -> None:
+        self.spec, self.shape, self.rng = spec, shape, rng
+        self.positions = np.empty((0, shape.width))
+        self.velocities = np.zeros((spec.population_size, shape.width))
+        self.memories = shape.nobody()
+        self.repository = shape.nobody()
+        self.cells = np.empty(0, np.int64)
+        """The grid cell of each design in the repository."""
+        self.inertia = spec.inertia
+
+    def ask(self, progress: float, serial: int) -> Matrix:
+        spec, shape = self.spec, self.shape
+        if (missing := spec.population_size - self.memories.size) > 0:
+            return shape.sample(missing, self.rng)
+        leaders = choose_leaders(self.cells, spec.population_size, spec.leader_pressure, self.rng)
+        moved = self.positions.copy()
+        fly(
+            moved,
+            self.velocities,
+            self.memories.designs,
+            self.repository.designs.take(leaders, 0),
+            self.inertia,
+            spec.personal_learning,
+            spec.global_learning,
+            shape.unordered,
+            self.rng,
+        )
+        if spec.mutation_rate:
+            strength = (1 - progress) ** (1 / spec.mutation_rate)
+            scatter(moved, strength, shape.levels, shape.unordered, self.rng)
+        self.inertia *= spec.inertia_damping
+        return moved
+
+    def tell(self, evaluated: Population, serials: Indices) -> None:
+        """The first rows are the swarm's. Any further ones compete for the repository alone."""
+        size = self.spec.population_size
+        if self.memories.size < size:
+            pool = self.memories.join(evaluated)
+            best_first = np.argsort(ranks(pool.objectives, pool.violation), kind="stable")
+            self.place_swarm(pool.take(best_first[:size]))
+        else:
+            self.positions[: evaluated.size] = evaluated.designs[:size]
+            remember(*self.memories, *evaluated, self.rng)
+        self.store(evaluated)
+
+    def place_swarm(self, particles: Population) -> None:
+        self.memories, self.positions = particles, particles.designs.copy()
+
+    def store(self, candidates: Population) -> None:
+        """Admit the non-dominated candidates to the repository, grid it and cut it to size."""
+        spec = self.spec
+        pool = self.repository.join(candidates)
+        rows = non_dominated(pool.objectives, pool.violation)
+        cells = locate(pool.objectives.take(rows, 0), spec.grid_divisions, spec.grid_inflation)
+        if len(rows) > spec.repository_size:
+            kept = thin_crowds(cells, spec.repository_size, spec.deletion_pressure, self.rng)
+            rows, cells = rows.take(kept), cells.take(kept)
+        self.repository, self.cells = pool.take(rows), cells
+
+    @property
+    def survivors(self) -> Population:
+        return self.repository

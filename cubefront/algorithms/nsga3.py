@@ -1,0 +1,61 @@
+"""NSGA-III (Deb and Jain 2014), with the constraint handling of Jain and Deb 2014."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from cubefront.algorithms.base import Shape
+from cubefront.algorithms.genetic import Genetic, GeneticSpec
+from cubefront.arrays import Indices, Words
+from cubefront.directions import lattice, lattice_size, simplex_points
+from cubefront.kernels.dominance import ranks, split_fronts
+from cubefront.kernels.niching import associate, fill_niches, normalize
+from cubefront.kernels.variation import tournament
+from cubefront.population import Population
+
+
+class Nsga3Spec(GeneticSpec):
+    """NSGA-III: a genetic algorithm that keeps its front spread along reference directions."""
+
+    type: Literal["nsga3"] = "nsga3"
+    """The algorithm's name."""
+    divisions: int | None = Field(default=None, ge=1, le=100_000)
+    """Divisions of each objective (nDiv). Null gives as many directions as the population holds."""
+
+    def build(self, shape: Shape, rng: Words) -> "Nsga3":
+        return Nsga3(self, shape, rng)
+
+    def sizes(self, n_objectives: int) -> dict[str, int]:
+        directions = lattice_size(n_objectives, self.divisions) if self.divisions else 0
+        return super().sizes(n_objectives) | {"divisions": directions}
+
+
+class Nsga3(Genetic):
+    saved = (*Genetic.saved, "ideal", "extremes")
+
+    def __init__(self, spec: Nsga3Spec, shape: Shape, rng: Words) -> None:
+        super().__init__(spec, shape, rng)
+        m = shape.n_objectives
+        points = (
+            lattice(m, spec.divisions)
+            if spec.divisions
+            else simplex_points(m, spec.population_size)
+        )
+        self.directions = points / np.linalg.norm(points, axis=1, keepdims=True)
+        self.ideal = np.full(m, np.inf)
+        self.extremes = np.full((m, m), np.inf)
+
+    def choose_parents(self, count: int) -> Indices:
+        violation = self.population.violation
+        return tournament(violation, violation, count, self.rng)
+
+    def survive(self, pool: Population) -> Population:
+        size = self.spec.population_size
+        rows, settled = split_fronts(ranks(pool.objectives, pool.violation), size)
+        if len(rows) > size:  # only a front of feasible designs can overflow
+            columns = normalize(pool.objectives.take(rows, 0), self.ideal, self.extremes)
+            niche, distance = associate(columns, self.directions)
+            lines = len(self.directions)
+            rows = rows.take(fill_niches(niche, distance, settled, size, lines, self.rng))
+        return pool.take(rows)

@@ -1,0 +1,71 @@
+"""Saving and restoring objects as plain named arrays."""
+
+import io
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cubefront.errors import RunError
+
+FORMAT = 1
+"""Raise this, and convert older states in `from_bytes`, when a saved name or meaning changes."""
+
+State = dict[str, NDArray[Any]]
+
+
+class Stateful:
+    """An object whose whole changing state is the attributes named in `saved`.
+
+    Each is an array, a number, a string, a named tuple of those, or another `Stateful`. Everything
+    else about the object follows from its constructor's arguments.
+    """
+
+    saved: ClassVar[tuple[str, ...]] = ()
+
+    def dump(self) -> State:
+        state: State = {}
+        for name in self.saved:
+            _dump(getattr(self, name), name, state)
+        return state
+
+    def load(self, state: Mapping[str, NDArray[Any]], prefix: str = "") -> None:
+        """Restore a dump into an object that was built with the same arguments."""
+        for name in self.saved:
+            setattr(self, name, _load(getattr(self, name), prefix + name, state))
+
+
+def _dump(value: Any, path: str, state: State) -> None:
+    if isinstance(value, Stateful):
+        state.update({f"{path}.{name}": array for name, array in value.dump().items()})
+    elif isinstance(value, tuple):
+        for name, part in value._asdict().items():  # type: ignore[attr-defined]
+            _dump(part, f"{path}.{name}", state)
+    else:
+        state[path] = np.array(value)
+
+
+def _load(fresh: Any, path: str, state: Mapping[str, NDArray[Any]]) -> Any:
+    if isinstance(fresh, Stateful):
+        fresh.load(state, f"{path}.")
+        return fresh
+    if isinstance(fresh, tuple):
+        parts = fresh._asdict().items()  # type: ignore[attr-defined]
+        return type(fresh)(*(_load(part, f"{path}.{name}", state) for name, part in parts))
+    return np.array(state[path]) if isinstance(fresh, np.ndarray) else state[path].item()
+
+
+def to_bytes(state: State) -> bytes:
+    """A state as a NumPy `.npz` file."""
+    file = io.BytesIO()
+    np.savez(file, allow_pickle=False, format=FORMAT, **state)
+    return file.getvalue()
+
+
+def from_bytes(data: bytes) -> State:
+    with np.load(io.BytesIO(data), allow_pickle=False) as file:
+        state = dict(file)
+    if (version := state.pop("format")) > FORMAT:
+        raise RunError(f"This checkpoint has format {version}; upgrade Cubefront to resume it.")
+    return state
