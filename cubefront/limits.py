@@ -28,6 +28,26 @@ class Limits(BaseModel):
     """Evaluations in a job."""
     max_formula_characters: PositiveInt = 50_000
     """Characters in a formula."""
+    max_formula_operations: PositiveInt = 500_000
+    """Arithmetic steps in one evaluation of a problem's formulas, vectors counted in full."""
+    max_designs: PositiveInt = 5_000
+    """Designs in one request to evaluate."""
+    max_indicator_points: PositiveInt = 10_000
+    """Points, and reference points, in one request for indicators."""
+    max_section_points: PositiveInt = 1_000
+    """Points in an analysis: its zones' corners and its lines together."""
+    max_table_cells: PositiveInt = 12_000_000
+    """Rows times columns in a dataset, uploaded or swept."""
+    max_table_columns: PositiveInt = 2_000
+    """Columns in a dataset."""
+    max_workbook_bytes: PositiveInt = 200 * 2**20
+    """Bytes in an xlsx workbook once it is unpacked."""
+    max_fit_parameters: PositiveInt = 300
+    """Parameters in a fit."""
+    max_fit_values: PositiveInt = 20_000_000
+    """Rows times parameters in a fit."""
+    max_sweep_designs: PositiveInt = 1_000_000
+    """Designs in a sweep."""
 
     @contextmanager
     def applied(self) -> Iterator[None]:
@@ -40,6 +60,11 @@ class Limits(BaseModel):
 
 
 _applied: ContextVar[Limits | None] = ContextVar("limits", default=None)
+
+
+def applied_limits() -> Limits:
+    """The limits in force, or else the default ones."""
+    return _applied.get() or Limits()
 
 
 def enforce(limit: str, size: int, field: str) -> None:

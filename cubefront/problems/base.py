@@ -1,13 +1,14 @@
 """What every problem provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from cubefront.arrays import Matrix, Vector
+from cubefront.errors import InputError
 from cubefront.limits import enforce
 from cubefront.problems.space import Space
 from cubefront.problems.variables import Objective, Variable, refuse_repeats
@@ -38,19 +39,13 @@ class Report(NamedTuple):
     details: Mapping[str, Vector]
 
 
-@dataclass(frozen=True)
-class TrueFront:
-    """A dense sample of a known Pareto front. Such problems minimize every objective."""
+class TrueFront(NamedTuple):
+    """A known Pareto front. Problems that have one minimize every objective."""
 
     points: Matrix
-    undominated_volume: float | None = None
-    """In closed form, the part of the box from ideal to nadir that the front leaves undominated."""
-    ideal: Vector = field(init=False)
-    nadir: Vector = field(init=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "ideal", self.points.min(axis=0))
-        object.__setattr__(self, "nadir", self.points.max(axis=0))
+    """A dense sample that includes the extremes."""
+    hypervolume: Callable[[Vector], float] | None = None
+    """A closed form, for reference points that the whole front dominates."""
 
 
 class Problem(ABC):
@@ -79,6 +74,10 @@ class Problem(ABC):
         refuse_repeats("constraints", (constraint.name for constraint in constraints))
         self.signs: Vector = np.array([1.0 if o.goal == "minimize" else -1.0 for o in objectives])
         """What turns the user's objectives into minimized ones, and back."""
+        self.tolerances: Vector = np.array(
+            [-1.0 if c.tolerance is None else c.tolerance for c in constraints], dtype=float
+        )
+        """Each equality's tolerance, and -1 for each inequality."""
 
     @abstractmethod
     def evaluate(self, values: Matrix) -> Outputs:
@@ -118,3 +117,11 @@ class ProblemSpec(Spec, ABC):
     def default_evaluations(self) -> int:
         """The budget of a job that sets none."""
         return 10_000
+
+
+def build_problem(spec: ProblemSpec, field: str = "problem") -> Problem:
+    """Build the problem that stands under `field` in a request."""
+    try:
+        return spec.build()
+    except InputError as error:
+        raise error.under(field) from None

@@ -122,6 +122,6 @@ class Objective(Spec):
 
 
 def refuse_repeats(field: str, values: Iterable[object]) -> None:
-    for value, count in Counter(values).items():
+    for value, count in Counter(iter(values)).items():
         if count > 1:
             raise InputError(field, f"{quoted(value)} appears {count} times; each must be unique.")

@@ -1,0 +1,1 @@
+"""Problems: what is optimized."""

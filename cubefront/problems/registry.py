@@ -1,0 +1,42 @@
+"""Every problem. One line here puts a new one in the API, the catalog and the dashboard."""
+
+from typing import TYPE_CHECKING
+
+from cubefront.dam.rockfill import RockfillDamSpec
+from cubefront.dam.rsdo import RsdoSpec
+from cubefront.problems import dtlz, zdt
+from cubefront.problems.base import ProblemSpec
+from cubefront.problems.csdv import CsdvSpec
+from cubefront.problems.external import ExternalSpec
+from cubefront.problems.formula import FormulaSpec
+from cubefront.problems.mop2 import Mop2Spec
+from cubefront.problems.python import PythonSpec
+from cubefront.spec import one_of
+
+PROBLEMS: tuple[type[ProblemSpec], ...] = (
+    RockfillDamSpec,
+    RsdoSpec,
+    FormulaSpec,
+    PythonSpec,
+    ExternalSpec,
+    Mop2Spec,
+    CsdvSpec,
+    dtlz.Dtlz1Spec,
+    dtlz.Dtlz2Spec,
+    dtlz.Dtlz3Spec,
+    dtlz.Dtlz4Spec,
+    dtlz.Dtlz5Spec,
+    dtlz.Dtlz6Spec,
+    dtlz.Dtlz7Spec,
+    dtlz.C2Dtlz2Spec,
+    zdt.Zdt1Spec,
+    zdt.Zdt2Spec,
+    zdt.Zdt3Spec,
+    zdt.Zdt4Spec,
+    zdt.Zdt6Spec,
+)
+
+if TYPE_CHECKING:
+    AnyProblem = ProblemSpec
+else:
+    AnyProblem = one_of("problem", PROBLEMS)
