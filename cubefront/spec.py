@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterable, Mapping
 from functools import reduce
+from math import isfinite
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
@@ -26,6 +27,11 @@ class Record(BaseModel):
     """An answer. It ignores fields it does not know, so an old client reads a newer server."""
 
     model_config = ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False)
+
+
+def finite(value: float) -> float | None:
+    """A number as a record may hold it: null in place of NaN and infinity."""
+    return float(value) if isfinite(value) else None
 
 
 class Spec(BaseModel):

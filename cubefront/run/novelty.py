@@ -1,0 +1,46 @@
+"""Never spending the budget twice on one discrete design."""
+
+import numpy as np
+
+from cubefront.arrays import Matrix, Words
+from cubefront.kernels.novelty import insert_all, make_novel, rehash
+from cubefront.problems.space import Space
+from cubefront.state import Stateful
+
+_MEMORY = 2**21  # designs; past this the set starts afresh, so that it stays within 32 MB
+
+
+class Novelty(Stateful):
+    saved = ("table", "count", "rng")
+
+    def __init__(self, space: Space, rng: Words) -> None:
+        self._space, self.rng = space, rng
+        self._size = space.size
+        self._needed = bool((space.levels > 1).any() or space.levels.all())
+        self.table = np.zeros(2, np.uint64)
+        self.count = 0
+
+    @property
+    def unseen(self) -> float:
+        return self._size - self.count
+
+    def add(self, designs: Matrix) -> None:
+        if self._needed:
+            self._make_room(len(designs))
+            self.count += insert_all(designs, self._space.levels, self.table)
+
+    def renew(self, designs: Matrix) -> Matrix:
+        """The designs on their levels, with repeats replaced; fewer if the space runs out."""
+        if not self._needed:
+            return designs
+        designs = designs[: int(min(len(designs), self.unseen))]
+        self._make_room(len(designs))
+        make_novel(designs, self._space.levels, self._space.unordered, self.table, self.rng)
+        self.count += len(designs)
+        return designs
+
+    def _make_room(self, more: int) -> None:
+        if self.count + more > _MEMORY:
+            self.table, self.count = np.zeros(2, np.uint64), 0
+        if (slots := 2 * (self.count + more)) > len(self.table):
+            self.table = rehash(self.table, 1 << (slots - 1).bit_length())

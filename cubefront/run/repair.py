@@ -1,0 +1,132 @@
+"""Moving designs onto equality constraints.
+
+An equality leaves a sliver that a random step almost never hits. So each new design is first
+projected onto it, with the residuals and Jacobian of the nearest design already evaluated. One that
+still misses takes up to three more steps of Broyden's method, each a counted evaluation.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cubefront.arrays import Mask, Matrix
+from cubefront.population import Population
+from cubefront.problems.base import Problem
+from cubefront.state import Stateful
+
+_RETRIES = 3
+_ANCHORS = 200
+_JACOBIAN_VALUES = 4_000_000
+_LONGEST_STEP = 0.5
+
+
+class Linearized(NamedTuple):
+    """Designs, each with its equalities' residuals and their estimated Jacobian."""
+
+    designs: Matrix
+    residuals: Matrix
+    jacobians: NDArray[np.float64]
+
+    def take(self, rows: Any) -> "Linearized":
+        return Linearized(*(part[rows] for part in self))
+
+    def predict(self, designs: Matrix) -> Matrix:
+        return self.residuals + np.einsum("icj,ij->ic", self.jacobians, designs - self.designs)
+
+    def moved_to(self, designs: Matrix, residuals: Matrix) -> "Linearized":
+        """Broyden's update: the least change to each Jacobian that explains the new residuals."""
+        step = designs - self.designs
+        along = step / np.maximum((step * step).sum(axis=1, keepdims=True), 1e-24)
+        surprise = residuals - self.predict(designs)
+        jacobians = self.jacobians + surprise[:, :, None] * along[:, None]
+        return Linearized(designs, residuals, jacobians)
+
+    def project(self, designs: Matrix, movable: Mask) -> Matrix:
+        """The nearest designs within the bounds at which the predicted residuals are 0."""
+        free = np.broadcast_to(movable, designs.shape)
+        norms = np.maximum(np.abs(self.jacobians).max(axis=2), 1e-300)
+        for _ in range(4):  # each pass pins the columns that the one before pushed to a bound
+            slopes = self.jacobians / norms[:, :, None] * free[:, None]
+            gram = slopes @ slopes.transpose(0, 2, 1) + 1e-10 * np.eye(slopes.shape[1])
+            misses = np.clip(self.predict(designs) / norms, -1e6, 1e6)
+            step = (np.linalg.solve(gram, misses[:, :, None]) * slopes).sum(axis=1)
+            longest = np.abs(step).max(axis=1, keepdims=True)
+            target = designs - step * (_LONGEST_STEP / np.maximum(longest, _LONGEST_STEP))
+            designs = np.clip(np.where(np.isfinite(target), target, designs), 0, 1)
+            if (inside := designs == target).all():
+                break
+            free = free & inside
+        return designs
+
+
+class Repair(Stateful):
+    saved = ("anchors", "bases", "held", "rows", "retries")
+
+    def __init__(self, problem: Problem, nobody: Population, batch_size: int) -> None:
+        self._columns = np.flatnonzero(problem.tolerances >= 0)
+        self._tolerances = problem.tolerances[self._columns]
+        self._movable = problem.space.levels == 0
+        shape = (len(self._columns), problem.space.width)
+        values = shape[0] * max(shape)
+        self.active = bool(self._movable.any()) and 0 < values * batch_size <= _JACOBIAN_VALUES
+        self._capacity = min(_ANCHORS, _JACOBIAN_VALUES // max(values, 1))
+        empty = Linearized(nobody.designs, np.empty((0, shape[0])), np.empty((0, *shape)))
+        self.anchors = empty
+        """Recent designs that met the equalities, or until one does, that were evaluated."""
+        self.bases = empty
+        """For each design under evaluation, what its step was worked out from."""
+        self.held = nobody
+        """The algorithm's batch, with the best try so far in each row."""
+        self.rows = np.empty(0, np.int64)
+        """The rows of `held` that are being tried again."""
+        self.retries = 0
+
+    def aim(self, designs: Matrix) -> Matrix:
+        """A fresh batch, projected."""
+        known = self.anchors.designs
+        if not len(known):
+            return designs
+        distances = (known * known).sum(axis=1) - 2 * designs @ known.T
+        self.bases = self.anchors.take(distances.argmin(axis=1))
+        return self.bases.project(designs, self._movable)
+
+    def retry(self) -> Matrix:
+        return self.bases.project(self.bases.designs, self._movable)
+
+    def learn(self, tried: Population, constraints: Matrix, room: int) -> None:
+        """Take in a batch or its retries, and choose up to `room` rows to try again."""
+        if len(self.rows):
+            rows, self.retries = self.rows[: tried.size], self.retries + 1
+            better = tried.violation <= self.held.violation[rows]
+            for mine, theirs in zip(self.held, tried, strict=True):
+                mine[rows[better]] = theirs[better]
+        else:
+            rows, self.retries = np.arange(tried.size), 0
+            self.held = tried.take(rows)
+        works = np.flatnonzero(np.isfinite(tried.violation))
+        designs, residuals = tried.designs[works], constraints[works][:, self._columns]
+        if len(self.anchors.designs):
+            now = self.bases.take(works).moved_to(designs, residuals)
+        else:
+            now = _regress(designs, residuals)
+        sound = np.isfinite(now.jacobians).all(axis=(1, 2))
+        pool = Linearized(*map(np.concatenate, zip(now.take(sound), self.anchors, strict=True)))
+        met = self._meets(pool)
+        self.anchors = (pool.take(met) if met.any() else pool).take(slice(self._capacity))
+        again = np.flatnonzero(sound & ~self._meets(now))[: room if self.retries < _RETRIES else 0]
+        self.rows, self.bases = rows[works[again]], now.take(again)
+
+    def _meets(self, points: Linearized) -> Mask:
+        return np.all(np.abs(points.residuals) <= self._tolerances, axis=1)
+
+
+def _regress(designs: Matrix, residuals: Matrix) -> Linearized:
+    """First Jacobians, from a least-squares fit: a plane, bent along each axis if data allow."""
+    count, width = designs.shape
+    centred = designs - 0.5
+    bends = count > 2 * width + 1
+    terms = np.hstack((np.ones((count, 1)), centred, centred**2 * bends))
+    weights = np.linalg.lstsq(terms, residuals)[0].T
+    slopes, curvatures = weights[:, 1 : width + 1], weights[:, width + 1 :]
+    return Linearized(designs, residuals, slopes + 2 * curvatures * centred[:, None])

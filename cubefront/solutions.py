@@ -1,0 +1,75 @@
+"""Evaluated designs as users see them."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from cubefront.arrays import Mask, Matrix, Vector
+from cubefront.errors import InputError
+from cubefront.kernels.assessment import LARGEST
+from cubefront.limits import enforce
+from cubefront.problems.base import Outputs, Problem, Report, build_problem
+from cubefront.problems.registry import AnyProblem
+from cubefront.results import Solution
+from cubefront.spec import Spec, finite
+
+
+class EvaluationsSpec(Spec):
+    """Designs to evaluate, feasible or not."""
+
+    problem: AnyProblem
+    """The problem that evaluates them."""
+    designs: list[dict[str, Any]] = Field(min_length=1)
+    """Each design's variables by name. Values must lie within the problem's bounds."""
+
+    @model_validator(mode="after")
+    def _designs_fit(self) -> Self:
+        enforce("max_designs", len(self.designs), "designs")
+        space = build_problem(self.problem).space
+        try:
+            space.read_all(self.designs)
+        except InputError as error:
+            raise error.under("designs") from None
+        return self
+
+
+def evaluate(spec: EvaluationsSpec) -> list[Solution]:
+    """Evaluate designs as exactly as the problem can."""
+    problem = spec.problem.build()
+    values = problem.space.read_all(spec.designs)
+    return to_solutions(problem, values, problem.report(values))
+
+
+def failed_rows(outputs: Outputs) -> Mask:
+    return ~(np.abs(np.hstack(outputs)) <= LARGEST).all(axis=1)
+
+
+def violations(problem: Problem, constraints: Matrix) -> Matrix:
+    """By how much each constraint is missed, in its own units."""
+    tolerances = problem.tolerances
+    return np.maximum(np.where(tolerances < 0, constraints, np.abs(constraints) - tolerances), 0.0)
+
+
+def to_solutions(problem: Problem, values: Matrix, report: Report) -> list[Solution]:
+    outputs = report.outputs
+    failed, missed = failed_rows(outputs), violations(problem, outputs.constraints)
+    details: Mapping[str, Vector] = {**problem.details(values), **report.details}
+    constraint_names = [constraint.name for constraint in problem.constraints]
+
+    def named(names: list[str], row: Vector) -> dict[str, float | None]:
+        return dict(zip(names, map(finite, row.tolist()), strict=True))
+
+    return [
+        Solution(
+            variables=design,
+            objectives=named(problem.objective_names, outputs.objectives[row] + 0.0),
+            constraints=named(constraint_names, missed[row]),
+            violation=None if failed[row] else finite(missed[row].sum()),
+            feasible=not (failed[row] or missed[row].any()),
+            details={name: finite(column[row]) for name, column in details.items()},
+            error=problem.explain_failure(values[row]) if failed[row] else None,
+        )
+        for row, design in enumerate(problem.space.describe(values))
+    ]
