@@ -1,10 +1,12 @@
 """One dam with every dimension decided, and what follows from its shape alone."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from cubefront.arrays import Matrix
 from cubefront.dam.materials import MaterialSet
 from cubefront.dam.options import Geometry, Prices
 
@@ -26,6 +28,29 @@ class Dam:
     core_slope: Any
     upstream_slope: Any
     downstream_slope: Any
+
+    def each(self) -> Iterator["Dam"]:
+        """The dams one at a time."""
+        slopes = self.core_slope, self.upstream_slope, self.downstream_slope
+        for numbers in np.broadcast(self.conductivity, self.core_top_width, *slopes):
+            yield Dam(self.geometry, self.materials, self.prices, *map(float, numbers))
+
+    def core_half_width(self, height: float) -> Any:
+        return self.core_top_width / 2 + self.core_slope * (self.geometry.core_height - height)
+
+    @property
+    def outline(self) -> Matrix:
+        """One dam's heel, crest and toe, with x = 0 under the crest's middle."""
+        height, crest = self.geometry.height, self.geometry.crest_width / 2
+        heel, toe = -crest - height * self.upstream_slope, crest + height * self.downstream_slope
+        return np.array([[heel, 0], [-crest, height], [crest, height], [toe, 0]])
+
+    @property
+    def core(self) -> Matrix:
+        """One dam's core, from its downstream toe over its top."""
+        height = self.geometry.core_height
+        base, top = self.core_half_width(0), self.core_half_width(height)
+        return np.array([[base, 0], [top, height], [-top, height], [-base, 0]])
 
     @property
     def core_area(self) -> Any:

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,6 +37,7 @@ class DamProblem(Problem):
             and (limit != "baseline" or spec.baseline)
             and (name != "upstream_factor_of_safety" or "upstream_angle" in self._columns)
         }
+        self._baseline_limits: dict[bool, dict[str, float]] = {}
         variables = [
             Real(name=name, lower=option.lower, upper=option.upper)
             if isinstance(option, Range)
@@ -54,12 +54,14 @@ class DamProblem(Problem):
         """Analyse dams of one material set. Unless `exact`, a model may approximate."""
 
     def evaluate(self, values: Matrix) -> Outputs:
-        return self._outputs(values, self._performance(values, exact=False))
+        return self._outputs(values, self._performance(values, exact=False), exact=False)
 
     def report(self, values: Matrix) -> Report:
         performance = self._performance(values, exact=True)
         extras = {k: v for k, v in performance.items() if k not in self.objective_names}
-        return Report(self._outputs(values, performance), {**self.details(values), **extras})
+        return Report(
+            self._outputs(values, performance, exact=True), {**self.details(values), **extras}
+        )
 
     def details(self, values: Matrix) -> Mapping[str, Vector]:
         return {
@@ -111,20 +113,24 @@ class DamProblem(Problem):
                 performance.setdefault(name, np.empty(len(values)))[rows] = part
         return performance
 
-    @cached_property
-    def limits(self) -> dict[str, float]:
-        """The limits as numbers. Those that follow the baseline cost an analysis of it."""
+    def _numeric_limits(self, *, exact: bool) -> dict[str, float]:
+        """Limits that follow the baseline take its value at the same precision as the design's."""
         if self.baseline is None or "baseline" not in self._limits.values():
             return self._limits
-        own = self._performance(self.baseline[None], exact=True)
-        return {k: float(own[k][0]) if v == "baseline" else v for k, v in self._limits.items()}
+        if exact not in self._baseline_limits:
+            own = self._performance(self.baseline[None], exact=exact)
+            self._baseline_limits[exact] = {
+                name: float(own[name][0]) if limit == "baseline" else limit
+                for name, limit in self._limits.items()
+            }
+        return self._baseline_limits[exact]
 
-    def _outputs(self, values: Matrix, performance: Performance) -> Outputs:
+    def _outputs(self, values: Matrix, performance: Performance, *, exact: bool) -> Outputs:
         objectives = np.empty((len(values), len(self.objectives)))
         for column, name in enumerate(self.objective_names):
             objectives[:, column] = performance[name]
         constraints = np.empty((len(values), len(self.constraints)))
-        for column, (name, limit) in enumerate(self.limits.items()):
+        for column, (name, limit) in enumerate(self._numeric_limits(exact=exact).items()):
             value = performance[name]
             constraints[:, column] = limit - value if name.endswith("safety") else value - limit
         steeper_face = np.minimum(

@@ -33,11 +33,11 @@ class RockfillDamSpec(ProblemSpec):
     Angles are in degrees from the vertical. Every default is the Sardasht dam's.
     """
 
-    example: ClassVar[dict[str, Any]] = {"model": "regression", "material_set": 1}
+    example: ClassVar[dict[str, Any]] = {"model": "simulation", "material_set": 1}
 
     type: Literal["rockfill-dam"] = "rockfill-dam"
     """The problem's name."""
-    model: Literal["regression"] = "regression"
+    model: Literal["simulation", "regression"] = "simulation"
     """`simulation` runs limit equilibrium and finite-element seepage, in m³/year per metre.
     `regression` uses the paper's fitted curves, which can accept unsafe dams."""
     core_angle: AngleRange = AngleRange(lower=1, upper=45)
@@ -78,8 +78,13 @@ class RockfillDamSpec(ProblemSpec):
 
     def build(self) -> "DamProblem":
         from cubefront.dam.problem import RegressionDam
+        from cubefront.dam.simulation import SimulatedDam
 
-        return RegressionDam(self)
+        return SimulatedDam(self) if self.model == "simulation" else RegressionDam(self)
+
+    @property
+    def default_evaluations(self) -> int:
+        return 3_000 if self.model == "simulation" else super().default_evaluations
 
     @model_validator(mode="before")
     @classmethod

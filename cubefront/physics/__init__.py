@@ -1,1 +1,39 @@
-"""Slope stability and seepage for sections made of polygon zones."""
+"""Slope stability and seepage for sections made of polygon zones.
+
+The solvers load on first use, so that reading a spec imports neither SciPy nor Shapely.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from cubefront.physics.errors import AnalysisError, Deadline
+from cubefront.physics.seepage import Seepage, SeepageSpec
+from cubefront.physics.stability import SlopeStability, SlopeStabilitySpec
+
+__all__ = [
+    "AnalysisError",
+    "Seepage",
+    "SeepageSpec",
+    "SlopeStability",
+    "SlopeStabilitySpec",
+    "analyse_seepage",
+    "analyse_slope",
+]
+
+
+def analyse_slope(
+    spec: SlopeStabilitySpec | Mapping[str, Any], *, max_seconds: float | None = None
+) -> SlopeStability:
+    """The factor of safety of a given circle, or of the critical one."""
+    from cubefront.physics.stability_solver import solve
+
+    return solve(SlopeStabilitySpec.parse(spec), Deadline(max_seconds))
+
+
+def analyse_seepage(
+    spec: SeepageSpec | Mapping[str, Any], *, max_seconds: float | None = None
+) -> Seepage:
+    """The discharge through a section, and its free surface."""
+    from cubefront.physics.seepage_solver import solve
+
+    return solve(SeepageSpec.parse(spec), Deadline(max_seconds))

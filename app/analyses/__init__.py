@@ -1,0 +1,1 @@
+"""Slope stability, seepage, and drawings of dams."""

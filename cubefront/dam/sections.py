@@ -1,0 +1,55 @@
+"""A request for the drawing of one design."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+from pydantic import model_validator
+
+from cubefront.dam.rockfill import RockfillDamSpec
+from cubefront.dam.rsdo import RsdoSpec
+from cubefront.errors import InputError
+from cubefront.problems.base import build_problem
+from cubefront.spec import Spec, one_of
+
+DAM_PROBLEMS = (RockfillDamSpec, RsdoSpec)
+
+if TYPE_CHECKING:
+    AnyDam = RockfillDamSpec | RsdoSpec
+else:
+    AnyDam = one_of("dam problem", DAM_PROBLEMS)
+
+
+class DamSectionSpec(Spec):
+    """A dam to draw."""
+
+    problem: AnyDam
+    """The dam problem, as in a job."""
+    design: dict[str, Any] | None = None
+    """The design's variables by name; by default the baseline's."""
+
+    @model_validator(mode="after")
+    def _design_fits(self) -> Self:
+        problem = build_problem(self.problem)
+        if self.design is None and problem.baseline is None:
+            raise InputError("design", "This problem has no baseline, so give a design.")
+        try:
+            if self.design is not None:
+                problem.space.read(self.design)
+        except InputError as error:
+            raise error.under("design") from None
+        return self
+
+
+def draw_section(spec: DamSectionSpec, *, exact: bool = True) -> str:
+    """The section as SVG. Unless `exact`, it is analysed as in the search, in milliseconds."""
+    from cubefront.dam.analysis import DamAnalysis
+    from cubefront.dam.drawing import draw
+
+    problem = spec.problem.build()
+    values = problem.baseline if spec.design is None else problem.space.read(spec.design)
+    assert values is not None
+    varied = problem.spec.varied
+    return draw(
+        DamAnalysis(problem.dam(values), exact=exact, width_varies="core_top_width" in varied),
+        baseline=None if problem.baseline is None else problem.dam(problem.baseline),
+        upstream="upstream_angle" in varied,
+    )

@@ -1,0 +1,133 @@
+"""Steady flow with a sharp free surface, by linear finite elements on a fixed mesh.
+
+This is Alt's formulation. The flux is −k (∇p + χ ĵ), where p ≥ 0 is the pressure head and the
+saturation χ is 1 wherever p > 0. So a node is either wet, with p unknown, or dry, with χ unknown;
+on an exit face p = 0, and a wet node's unknown is its outflow. For a given wet set the equations
+are linear, and Newton's method amounts to solving them and moving the nodes that were misjudged.
+Nothing is smoothed, and water may trickle through dry soil, as it does behind a dam's core.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array, diags_array
+from scipy.sparse.linalg import splu
+
+from cubefront.arrays import Mask, Matrix, Vector
+from cubefront.physics.errors import NO_DEADLINE, AnalysisError, Deadline
+from cubefront.physics.mesh import Mesh
+
+_ITERATIONS = 150
+_IMBALANCE = 1e-5  # the water that may go astray, over the discharge
+
+
+class Conditions(NamedTuple):
+    head: Vector
+    """The total head at each node; NaN where it is free."""
+    drains: Mask
+    """Nodes where water may leave at atmospheric pressure."""
+    confined: bool = False
+    """Whether the soil stays saturated whatever the pressure."""
+
+
+class Flow(NamedTuple):
+    mesh: Mesh
+    discharge: float
+    wet: Mask
+    pressure: Vector
+    saturation: Vector
+
+    def water_table(self) -> tuple[Matrix, Mask]:
+        """The top of the saturated soil on each line of nodes, and whether soil lies above it."""
+        (x, y), count = self.mesh.nodes.T, len(self.wet)
+        covered = np.bincount(self.mesh.triangles[:, 0], minlength=count) > 0
+        above = np.minimum(np.arange(count) + 1, count - 1)
+        filled = np.where(covered, self.saturation[above], 0)
+        # A node on the base is wet only in name, unless water presses or falls on it.
+        soaked = self.wet & (np.roll(covered, 1) | (filled > 1e-6) | (self.pressure > 0))
+        nodes = np.flatnonzero(soaked)
+        nodes = nodes[np.diff(x[nodes], append=np.inf) > 0]
+        height = y[nodes] + filled[nodes] * (y[above] - y)[nodes]
+        return np.column_stack([x[nodes], height]), covered[nodes]
+
+
+def solve_flow(
+    mesh: Mesh,
+    conductivity: Matrix,
+    conditions: Conditions,
+    coarser: Flow | None = None,
+    deadline: Deadline = NO_DEADLINE,
+) -> Flow:
+    """`conductivity` has a horizontal and a vertical value for each zone."""
+    stiffness, gravity = _assemble(mesh, conductivity)
+    head, drains, confined = conditions
+    fixed = np.isfinite(head)
+    free = np.flatnonzero(~fixed)
+    given = np.where(fixed, head - mesh.nodes[:, 1], 0)
+    # With nowhere to fall, water that reaches a node must press on it or leave.
+    always_wet = fixed | confined | (gravity.diagonal() == 0)
+    wet = always_wet | (_wet_like(coarser, mesh) if coarser else True)
+    presses = ~drains[free]
+    by_pressure, by_saturation = stiffness[free][:, free], gravity[free][:, free]
+    _, reservoir = np.unique(head[fixed], return_inverse=True)
+    seen: set[int] = set()
+    cautious = False
+
+    for _ in range(_ITERATIONS):
+        deadline.check()
+        is_wet = wet[free]
+        system = (
+            by_pressure @ diags_array(1.0 * (is_wet & presses))
+            + by_saturation @ diags_array(1.0 * ~is_wet)
+            + diags_array(1.0 * (is_wet & ~presses))
+        )
+        unknown = np.zeros(len(wet))
+        unknown[free] = splu(csc_array(system), permc_spec="MMD_AT_PLUS_A").solve(
+            -(stiffness @ given + gravity @ wet)[free]
+        )
+        pressure = given + unknown * (wet & ~drains)
+        saturation = np.where(wet, 1, unknown)
+        inflow = np.bincount(reservoir, (stiffness @ pressure + gravity @ saturation)[fixed])
+        discharge = float(inflow.clip(0).sum())
+
+        # Each misjudgement, as the flow that it misplaces.
+        suction = np.where(wet & ~always_wet, -unknown, 0).clip(0)
+        suction *= np.where(drains, 1, stiffness.diagonal())
+        surplus = (saturation - 1).clip(0) * gravity.diagonal()
+        noise = 1e-12 * gravity.diagonal()
+        dries, wets = suction > noise, surplus > noise
+        if suction[dries].sum() + surplus[wets].sum() <= _IMBALANCE * discharge:
+            return Flow(mesh, discharge, wet, pressure, saturation.clip(0, 1))
+        # Moving nodes both ways at once can cycle; settling one way first cannot, in theory.
+        cautious = cautious or (state := hash(wet.tobytes())) in seen
+        seen.add(state)
+        wet = wet ^ (wets if cautious and wets.any() else wets | dries)
+    raise AnalysisError(
+        "zones",
+        f"The free surface did not converge in {_ITERATIONS} iterations. "
+        "Look for sliver zones, and check the heads and the exit face.",
+    )
+
+
+def _assemble(mesh: Mesh, conductivity: Matrix) -> tuple[csc_array, csc_array]:
+    """The matrices that give each node's outflow from the pressures and from the saturations."""
+    x, y = mesh.nodes[mesh.triangles].T
+    horizontal, vertical = conductivity[mesh.zone].T
+    dy, dx = y[[1, 2, 0]] - y[[2, 0, 1]], x[[2, 0, 1]] - x[[1, 2, 0]]
+    width = np.abs(x[2] - x[0])
+    entries = (horizontal * dy[:, None] * dy + vertical * dx[:, None] * dx) / (
+        2 * width * (y[1] - y[0])
+    )
+    corners, shape = mesh.triangles.T, (len(mesh.nodes),) * 2
+    rows, columns = np.broadcast_arrays(corners[:, None], corners)
+    stiffness = csc_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape)
+    stiffness.eliminate_zeros()
+    # Upwinding: the upper node's saturation decides what falls down a vertical edge.
+    (bottom, top, _), fall = corners, vertical * width / 2
+    places = np.append(top, bottom), np.append(top, top)
+    return stiffness, csc_array((np.append(fall, -fall), places), shape)
+
+
+def _wet_like(coarser: Flow, mesh: Mesh) -> Mask:
+    table, _ = coarser.water_table()
+    return mesh.nodes[:, 1] <= np.interp(mesh.nodes[:, 0], table[:, 0], table[:, 1])

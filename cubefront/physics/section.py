@@ -1,0 +1,122 @@
+"""Checks that zones make one solid section, and mends what rounded coordinates leave."""
+
+from collections.abc import Sequence
+from math import ceil, log10
+
+import numpy as np
+import shapely
+
+from cubefront.arrays import Matrix
+from cubefront.errors import InputError
+from cubefront.physics.zones import Zone
+
+
+class Section:
+    """Zones that fit together exactly. Making one raises an `InputError` that names the zone."""
+
+    def __init__(self, zones: Sequence[Zone]) -> None:
+        self._zones = zones
+        corners = np.array([point for zone in zones for point in zone.polygon]).reshape(-1, 2)
+        self.size = float(np.ptp(corners, axis=0).max()) if len(corners) else 0.0
+        self._decimals = 9 - ceil(log10(max(self.size, 1e-12)))
+        shapes = [self._read(index) for index in range(len(zones))]
+        self.tolerance = _tolerance(shapes)
+        """How far apart two points may be that were meant to be the same."""
+        self._reach = 5e-3 * float(np.ptp(corners, axis=0).min())
+        self._shapes = self._joined(shapes)
+        self._refuse_overlaps()
+        self.outline = self._solid()
+        self.polygons: list[Matrix] = [_corners(shape) for shape in self._shapes]
+
+    def rounded(self, points: Sequence[Sequence[float]]) -> Matrix:
+        """Points without the noise of floating point, so that a vertical edge is vertical."""
+        return np.array(points, dtype=float).reshape(-1, 2).round(self._decimals)
+
+    def along_edges(self, line: Sequence[Sequence[float]], field: str) -> shapely.LineString:
+        """A line that was meant to follow the zones' edges, moved exactly onto them."""
+        edges = shapely.multilinestrings([shape.exterior for shape in self._shapes])
+        corners = shapely.multipoints(np.vstack(self.polygons))
+        points = shapely.points(self.rounded(line))
+        on_edge, on_corner = (shapely.shortest_line(near, points) for near in (edges, corners))
+        moves = np.where(shapely.length(on_corner) <= self.tolerance, on_corner, on_edge)
+        moves = np.where(shapely.length(moves) <= self._reach, shapely.get_point(moves, 0), points)
+        moved = shapely.LineString(shapely.get_coordinates(moves))
+        laid = shapely.snap(moved, corners, self.tolerance)
+        astray = laid - edges.buffer(1e-7 * self.size)
+        if astray.length >= 0.02 * laid.length:
+            place = _near(_inside(astray if astray.length else points[0]))
+            message = f"The line must run along the zones' edges, corner by corner; see{place}."
+            raise InputError(field, message)
+        return laid
+
+    def _error(self, index: int, fault: str) -> InputError:
+        label = self._zones[index].label(index)
+        return InputError(f"zones.{index}.polygon", f"Z{label[1:]} {fault}")
+
+    def _read(self, index: int) -> shapely.Polygon:
+        points = self.rounded(self._zones[index].polygon)
+        points = points[(points != np.roll(points, 1, axis=0)).any(axis=1)]
+        if len(points) < 3 or shapely.MultiPoint(points).convex_hull.area <= 1e-12 * self.size**2:
+            fault = "is open: it encloses nothing. Give three or more corners, not all in a line."
+            raise self._error(index, fault)
+        shape = shapely.Polygon(points)
+        if not shape.is_valid:
+            place = shapely.is_valid_reason(shape).partition("[")[2].rstrip("]").split()
+            fault = f"crosses itself{_near(place)}. List its corners in order around it."
+            raise self._error(index, fault)
+        return shape
+
+    def _joined(self, shapes: list[shapely.Polygon]) -> list[shapely.Polygon]:
+        """Give each zone a corner wherever a neighbour has one on its edge."""
+        for index, shape in enumerate(shapes):
+            if others := shapes[:index] + shapes[index + 1 :]:
+                corners = shapely.multipoints(np.unique(shapely.get_coordinates(others), axis=0))
+                snapped = shapely.snap(shape, corners, self.tolerance)
+                shapes[index] = snapped if snapped.is_valid else shape
+        return shapes
+
+    def _refuse_overlaps(self) -> None:
+        pairs = shapely.STRtree(self._shapes).query(self._shapes, predicate="intersects")
+        for later, earlier in sorted(pairs.T[pairs[0] > pairs[1]].tolist()):
+            shared = self._shapes[later] & self._shapes[earlier]
+            if shared.area > 1e-9 * self.size**2:
+                raise self._error(
+                    later,
+                    f"overlaps {self._zones[earlier].label(earlier)}{_near(_inside(shared))}. "
+                    "Give both the same corners along their common boundary.",
+                )
+
+    def _solid(self) -> shapely.Polygon:
+        whole = shapely.union_all(self._shapes)
+        if not isinstance(whole, shapely.Polygon):
+            main = max(whole.geoms, key=lambda part: part.area)
+            stray = np.argmin([(shape & main).area / shape.area for shape in self._shapes])
+            fault = "shares no edge with the rest of the section. Close the gap, or remove it."
+            raise self._error(int(stray), fault)
+        for ring in whole.interiors:
+            hole = shapely.Polygon(ring)
+            if hole.area > 1e-9 * self.size**2:
+                border = shapely.length(shapely.intersection(self._shapes, ring))
+                fault = f"borders an open gap{_near(_inside(hole))}. Close it, or add a zone there."
+                raise self._error(int(np.argmax(border)), fault)
+        return shapely.Polygon(whole.exterior)
+
+
+def _tolerance(shapes: Sequence[shapely.Polygon]) -> float:
+    """Enough for coordinates typed to four digits, but well under any seam or slot drawn."""
+    left, bottom, right, top = shapely.total_bounds(shapes)
+    thinnest = min(2 * shape.area / shape.length for shape in shapes)
+    shortest = min(np.hypot(*np.diff(s.exterior.coords, axis=0).T).min() for s in shapes)
+    return float(min(1e-3 * min(right - left, top - bottom), thinnest / 5, shortest / 5))
+
+
+def _corners(shape: shapely.Polygon) -> Matrix:
+    return shapely.get_coordinates(shape)[:-1]
+
+
+def _inside(shape: shapely.Geometry) -> Sequence[float]:
+    return shape.representative_point().coords[0]
+
+
+def _near(point: Sequence[float | str]) -> str:
+    return f" near ({float(point[0]):.6g}, {float(point[1]):.6g})" if point else ""
