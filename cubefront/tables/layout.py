@@ -1,0 +1,186 @@
+"""Which rows of a file are its title, header, units, data and notes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from cubefront.errors import InputError, quoted
+from cubefront.tables.grid import Row, listed, tidy
+from cubefront.tables.notation import is_no_value, is_number, is_unit
+from cubefront.tables.options import ReadOptions
+
+_SAMPLE_ROWS = 200
+_IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
+_DASHES = re.compile(r"[-–—]+")
+_COMMENT = re.compile(r"#\s|//|```")
+
+
+class Layout(NamedTuple):
+    header: Row | None
+    units: Row | None
+    body: list[Row]
+
+
+class _Shape:
+    """What the data look like, so that other rows stand out against them."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        sample = rows[:_SAMPLE_ROWS]
+        numbers = [{at for at, c in enumerate(row.cells) if is_number(c)} for row in sample]
+        data = [(row, places) for row, places in zip(sample, numbers, strict=True) if places]
+        data = data[len(data) // 2 :] or [(row, set()) for row in sample]
+        filled = Counter(at for row, _ in data for at in _filled(row))
+        counts = Counter(at for _, places in data for at in places)
+        self.used = {at for at in filled if 2 * filled[at] >= len(data)} or set(filled)
+        self.numeric = {at for at in counts if 2 * counts[at] >= filled[at]}
+
+    def coverage(self, row: Row) -> float:
+        return len(self.used & _filled(row).keys()) / max(len(self.used), 1)
+
+    def numbers(self, row: Row) -> int:
+        return sum(is_number(text) for at, text in _filled(row).items() if at in self.numeric)
+
+    def words(self, row: Row) -> list[str]:
+        """What a row has in place of numbers."""
+        texts = (text for at, text in _filled(row).items() if at in self.numeric)
+        return [text for text in texts if not (is_number(text) or is_no_value(text))]
+
+    def is_data(self, row: Row) -> bool:
+        return self.coverage(row) > 0.5 and self.numbers(row) > 0 and not self.words(row)
+
+    def is_units(self, row: Row) -> bool:
+        texts = [text for at, text in _filled(row).items() if at in self.numeric]
+        if any(is_number(text) and text != "1" for text in texts):
+            return False
+        if not (words := self.words(row)):
+            # A dash is how people write "no unit". Beside a label it is a missing value.
+            others = [text for text in _filled(row).values() if not _DASHES.fullmatch(text)]
+            return bool(self.numeric) and not others
+        units = [word for word in words if is_unit(word) or _IN_BRACKETS.fullmatch(word)]
+        return 2 * len(units) >= len(words)
+
+
+def find_layout(rows: list[Row], options: ReadOptions, warnings: list[str]) -> Layout:
+    if options.last_row is not None:
+        rows = [row for row in rows if row.number <= options.last_row]
+    shape = _Shape(
+        [row for row in rows[: 5 * _SAMPLE_ROWS] if row.number > (options.header_row or 0)]
+    )
+    if options.header_row is None:
+        header = _find_header(rows, shape, options.units_row)
+        if header is None:
+            warnings.append(
+                f"Row {rows[0].number} looks like data, so the columns are named by position. "
+                "If a row names them, set `header_row`."
+            )
+    else:
+        header = _row_numbered(rows, options.header_row, "header_row")
+    start = rows.index(header) if header else 0
+    above, body = rows[:start], rows[start + bool(header) :]
+
+    units = _row_numbered(body, options.units_row or 0, "units_row")
+    if options.units_row is None and header and body and shape.is_units(body[0]):
+        units = body[0]
+        warnings.append(
+            f"Row {units.number} was read as units. If it is data, set `units_row` to 0."
+        )
+    if header and above and (joined := _with_groups(header, above[-1], shape)):
+        warnings.append(f"Rows {above.pop().number} and {header.number} were read as one header.")
+        header = joined
+    _report(above, "above the header", warnings)
+    body = _without_notes([row for row in body if row is not units], header, shape, warnings)
+    return Layout(header, units, body)
+
+
+def _find_header(rows: list[Row], shape: _Shape, units_row: int | None) -> Row | None:
+    if not shape.numeric:
+        return max(rows[:_SAMPLE_ROWS], key=shape.coverage)
+    lead = list(takewhile(lambda row: not shape.is_data(row), rows[:_SAMPLE_ROWS]))
+    lead = [row for row in lead if row.number != units_row and shape.words(row)]
+    if units_row is None and len(lead) > 1 and shape.is_units(lead[-1]):
+        # Short names can pass for units, but then the row above them is a title.
+        title = len(_filled(lead[-2])) < len(_filled(lead[-1])) and shape.coverage(lead[-2]) <= 0.5
+        lead = lead if title else lead[:-1]
+    wide = [row for row in lead if shape.coverage(row) > 0.5] or lead
+    candidates = [row for row in wide if not shape.numbers(row)] or wide[:1]
+    if not candidates:
+        return None
+    *earlier, header = candidates
+    if earlier and _rivals(earlier[-1], header, shape):
+        place = next(at for at, text in _filled(header).items() if text in shape.words(header))
+        raise InputError(
+            "header_row",
+            f"Row {header.number}, column {place + 1}: {quoted(tidy(header.cells[place]))} may be "
+            f"a header, a unit or a faulty value, as row {earlier[-1].number} could be the header "
+            "too. Set `header_row`, and `units_row` if there is a row of units.",
+        )
+    return header
+
+
+def _rivals(upper: Row, lower: Row, shape: _Shape) -> bool:
+    """Whether the upper row names the columns as well as the one directly below it does."""
+    texts = list(_filled(upper).values())
+    return (
+        upper.number + 1 == lower.number
+        and shape.coverage(upper) >= shape.coverage(lower)
+        and len(set(texts)) == len(texts)
+        and not (_COMMENT.match(texts[0]) or texts[0].endswith(":"))
+        and _filled(upper) != _filled(lower)
+    )
+
+
+def _with_groups(header: Row, above: Row, shape: _Shape) -> Row | None:
+    """The header with the row of group names above it, where it has gaps or repeats without."""
+    names, groups = _filled(header), _filled(above)
+    counts = Counter(names.values())
+    unclear = {at for at in shape.used if counts[names.get(at, "")] != 1}
+    if not unclear or len(groups) < 2 or above.number + 1 != header.number:
+        return None
+    cells, group = [], ""
+    for at in range(len(header.cells)):
+        group, name = groups.get(at, group), names.get(at, "")
+        cells.append(f"{group} {name}".strip() if at in unclear else name)
+    return Row(header.number, cells)
+
+
+def _without_notes(
+    body: list[Row], header: Row | None, shape: _Shape, warnings: list[str]
+) -> list[Row]:
+    """The data without comments, repeats of the header, and remarks below the last row."""
+    footer: list[Row] = []
+    while len(shape.used) > 1 and body and _is_remark(body[-1], shape):
+        footer.append(body.pop())
+    _report(footer[::-1], "below the data", warnings)
+    kept: list[Row] = []
+    notes: list[Row] = []
+    for row in body:
+        first = row.cells[0]
+        comment = isinstance(first, str) and _COMMENT.match(first) and not shape.numbers(row)
+        repeat = header and shape.numeric and row.cells == header.cells
+        (notes if comment or repeat else kept).append(row)
+    _report(notes, "as a comment or a repeated header", warnings)
+    return kept
+
+
+def _is_remark(row: Row, shape: _Shape) -> bool:
+    return list(_filled(row)) == [min(shape.used)] and bool(shape.words(row))
+
+
+def _report(rows: Sequence[Row], why: str, warnings: list[str]) -> None:
+    if rows:
+        start = quoted(" ".join(_filled(rows[0]).values()))
+        warnings.append(f"Left out {why}: {listed([row.number for row in rows])}, from {start}.")
+
+
+def _row_numbered(rows: Sequence[Row], number: int, option: str) -> Row | None:
+    row = next((row for row in rows if row.number == number), None)
+    if number and row is None:
+        place = " below the header" * (option == "units_row")
+        raise InputError(option, f"Row {number} is empty, or is not in the table{place}.")
+    return row
+
+
+def _filled(row: Row) -> dict[int, str]:
+    return {at: text for at, cell in enumerate(row.cells) if (text := tidy(cell))}

@@ -1,0 +1,82 @@
+"""How people write numbers, units and "no value" in a cell."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from cubefront.tables.grid import Cell, tidy
+from cubefront.tables.options import Decimal
+
+NOT_CALCULATED = "#NOT-CALCULATED!"
+"""Stands for a workbook's formula that was saved without its result."""
+
+_NO_VALUE = re.compile(
+    r"|[-–—?.]|--+|n/?a|n\.a\.|[-+]?(nan|inf|infinity|∞)|null|none|#n/[avd]|#[\w/¡¿-]+[!?]",
+    re.IGNORECASE,
+)
+_SYMBOL = (
+    r"(?:[nμumcdhkKMG]?(?:m|g|s|N|Pa|pa|J|Wh?|V|Ah?|Hz|[lL]|t|Ω|ohm|mol|bar|Nm|S|T|F|B|rad|gf)"
+    r"|°[CF]?|[KChd%‰$€£¥1]|(?i:deg(?:ree)?s?|radians?|min|sec|hr|hours?|days?|y(?:ea)?rs?"
+    r"|met(?:er|re)s?|lit(?:er|re)s?|tonnes?|in|ft|lbf?|kips?|[pk]s[if]|pcf|atm|rpm|ppm|db|mph"
+    r"|usd|eur|gbp|cny|percent|pcs|units?|price))"
+)
+_POWER = rf"{_SYMBOL}(?:\^?-?[1-4])?"
+_UNIT = re.compile(rf"{_POWER}(?:\s?[/·*. ]\s?{_POWER}){{0,4}}")
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<currency>[$€£¥]?) ?(?P<late_sign>-?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*)"
+    r"(?:(?:[eEdD]| ?[x×*·] ?10\^?)(?P<exponent>[-+]?[0-9]+))? ?(?P<unit>.*)"
+)
+_WHOLE = r"[0-9]*|[1-9][0-9]{0,2}(?:[%s '’][0-9]{3})+"
+_LAKHS = r"[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"
+_DIGITS: dict[Decimal, re.Pattern[str]] = {
+    "point": re.compile(rf"({_WHOLE % ','}|{_LAKHS})(?:\.([0-9]*))?"),
+    "comma": re.compile(rf"({_WHOLE % '.'})(?:,([0-9]*))?"),
+}
+_LONGEST_NUMBER = 400
+
+
+class Number(NamedTuple):
+    """A cell's value under each decimal mark that it can be read with: `1,250` has two."""
+
+    readings: dict[Decimal, float]
+    unit: str = ""
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(set(self.readings.values())) > 1
+
+
+def read_number(cell: Cell) -> Number | None:
+    if isinstance(cell, float):
+        return Number(dict.fromkeys(_DIGITS, cell))
+    text = tidy(cell)
+    if not text.isascii():
+        # A superscript is a power, and must not run into the digits before it.
+        text = _plain(re.sub("(?<=[0-9])(?=[⁻⁰¹²³⁴-⁹])", "^", text))
+    match = _NUMBER.fullmatch(text) if len(text) < _LONGEST_NUMBER else None
+    if not match or (match["unit"] and (match["unit"][0] == "1" or not is_unit(match["unit"]))):
+        return None
+    sign = "-" if "-" in match["sign"] + match["late_sign"] else ""
+    readings = {}
+    for decimal, pattern in _DIGITS.items():
+        if parts := pattern.fullmatch(match["digits"]):
+            whole = parts[1] if parts[1].isdigit() else re.sub(r"\D", "", parts[1])
+            readings[decimal] = float(f"{sign}{whole}.{parts[2] or 0}e{match['exponent'] or 0}")
+    return Number(readings, match["currency"] + match["unit"]) if readings else None
+
+
+def is_number(cell: Cell) -> bool:
+    return read_number(cell) is not None
+
+
+def is_no_value(text: str) -> bool:
+    return _NO_VALUE.fullmatch(text) is not None
+
+
+def is_unit(text: str) -> bool:
+    return _UNIT.fullmatch(_plain(text)) is not None
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("–", "-")

@@ -1,0 +1,131 @@
+"""A table in memory, and its stored form."""
+
+import io
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from math import isnan, nan
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+
+from cubefront.arrays import Vector
+from cubefront.errors import InputError, unknown
+from cubefront.spec import Record
+
+Value = float | str | None
+
+_FORMAT = 1
+
+
+class Column(Record):
+    """One column of a table."""
+
+    name: str
+    """The name to use in formulas, such as `core_angle`."""
+    header: str
+    """The header as it was written, such as `Core angle (°)`."""
+    unit: str | None
+    """The unit given in the header, in a row of units or beside the numbers."""
+    type: Literal["number", "text"]
+    """Only columns of numbers can be fitted."""
+    missing: int
+    """How many rows have no value."""
+    minimum: float | None
+    """The least number."""
+    maximum: float | None
+    """The greatest number."""
+
+
+class Series(NamedTuple):
+    """A column's values. NaN marks a missing one, and a text is its index in `labels`."""
+
+    values: Vector
+    labels: list[str] | None = None
+
+    @classmethod
+    def of_texts(cls, texts: Iterable[str | None]) -> "Series":
+        codes: dict[str, int] = {}
+        values = [codes.setdefault(text, len(codes)) if text else nan for text in texts]
+        return cls(np.array(values, dtype=float), list(codes))
+
+    def describe(self, name: str, header: str, unit: str | None = None) -> Column:
+        present = self.values[~np.isnan(self.values)]
+        has_range = self.labels is None and present.size
+        return Column(
+            name=name,
+            header=header,
+            unit=unit,
+            type="number" if self.labels is None else "text",
+            missing=self.values.size - present.size,
+            minimum=float(present.min()) if has_range else None,
+            maximum=float(present.max()) if has_range else None,
+        )
+
+    def read(self, rows: slice) -> list[Value]:
+        values = self.values[rows].tolist()
+        if self.labels is None:
+            return [None if isnan(value) else value for value in values]
+        return [None if isnan(value) else self.labels[int(value)] for value in values]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of equal length."""
+
+    columns: Sequence[Column]
+    series: Sequence[Series]
+    warnings: list[str] = field(default_factory=list)
+    """What was left out or assumed in making the table."""
+
+    @property
+    def row_count(self) -> int:
+        return len(self.series[0].values)
+
+    def rows(self, start: int = 0, stop: int | None = None) -> list[dict[str, Value]]:
+        names = [column.name for column in self.columns]
+        cells = [series.read(slice(start, stop)) for series in self.series]
+        return [dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True)]
+
+    def find(self, name: str) -> int | None:
+        """The position of the column with this name, else header, else name in any case."""
+        for keys, key in (
+            ([column.name for column in self.columns], name),
+            ([column.header for column in self.columns], name),
+            ([column.name.lower() for column in self.columns], name.lower()),
+        ):
+            if key in keys:
+                return keys.index(key)
+        return None
+
+    def numbers(self, name: str) -> Vector:
+        """A column of numbers, with NaN for the missing ones."""
+        position = self.find(name)
+        if position is None:
+            raise InputError("", unknown("column", name, (column.name for column in self.columns)))
+        if self.series[position].labels is not None:
+            raise InputError("", f"The column {name!r} holds text; only numbers can be fitted.")
+        return self.series[position].values
+
+    def dump(self) -> bytes:
+        """One line of JSON, then the columns' values as little-endian doubles."""
+        head = {
+            "format": _FORMAT,
+            "columns": [column.model_dump() for column in self.columns],
+            "labels": [series.labels for series in self.series],
+            "warnings": self.warnings,
+        }
+        values = (series.values.astype("<f8").tobytes() for series in self.series)
+        return b"".join([json.dumps(head).encode(), b"\n", *values])
+
+    @classmethod
+    def load(cls, data: bytes) -> Self:
+        line = io.BytesIO(data).readline()
+        head = json.loads(line)
+        values = np.frombuffer(memoryview(data)[len(line) :], dtype="<f8").copy()
+        by_column = np.split(values, len(head["columns"]))
+        return cls(
+            [Column.model_validate(column) for column in head["columns"]],
+            list(map(Series, by_column, head["labels"])),
+            head["warnings"],
+        )

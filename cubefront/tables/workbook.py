@@ -1,0 +1,111 @@
+"""From an xlsx workbook to rows of cells."""
+
+import io
+import re
+import zipfile
+import zlib
+from datetime import date, time
+from typing import Any
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from cubefront.errors import InputError, quoted, unknown
+from cubefront.limits import enforce
+from cubefront.tables.grid import Cell, Row
+from cubefront.tables.notation import is_number
+from cubefront.tables.survey import Survey, string_lengths
+
+_SAMPLE_ROWS = 1_000
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, expat.ExpatError, ElementTree.ParseError),
+    *(LookupError, ValueError, RuntimeError, EOFError, OSError),
+)
+
+
+def read_workbook(data: bytes, sheet: str | None, warnings: list[str]) -> list[Row]:
+    """The rows of the named sheet, or else of the one that holds the most numbers."""
+    from python_calamine import CalamineError
+
+    try:
+        sheets = _read_sheets(data, sheet)
+    except InputError:
+        raise
+    except (CalamineError, *_DAMAGE):
+        message = "This is not an xlsx workbook, or it is damaged. Save it again as xlsx or CSV."
+        raise InputError("body", message) from None
+    if not sheets:
+        return []
+    chosen = max(sheets, key=lambda name: _count_numbers(sheets[name]))
+    if others := [quoted(name) for name in sheets if name != chosen]:
+        warnings.append(
+            f"The sheet {quoted(chosen)} was read, and not {', '.join(others[:10])}. "
+            "Set `sheet` to read another."
+        )
+    return sheets[chosen]
+
+
+def _read_sheets(data: bytes, wanted: str | None) -> dict[str, list[Row]]:
+    from python_calamine import CalamineWorkbook
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    unpacked = sum(member.file_size for member in archive.infolist())
+    enforce("max_workbook_bytes", unpacked, "body")
+    # This reads no more than the sizes declared, so it fails on a workbook that understates them.
+    if archive.testzip():
+        raise zipfile.BadZipFile
+    parts = _sheet_parts(archive, hidden=wanted is not None)
+    if wanted is not None:
+        if wanted not in parts:
+            raise InputError("sheet", unknown("sheet", wanted, parts))
+        parts = {wanted: parts[wanted]}
+
+    lengths = string_lengths(archive)
+    surveys, cells = {}, 0
+    for name, part in parts.items():
+        surveys[name] = survey = Survey(archive.open(part), lengths)
+        cells += survey.rows * survey.columns
+        unpacked += survey.shared_characters
+        enforce("max_table_cells", cells, "body")
+        enforce("max_workbook_bytes", unpacked, "body")
+    with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
+        return {
+            name: _rows(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), survey)
+            for name, survey in surveys.items()
+            if survey.rows
+        }
+
+
+def _sheet_parts(archive: zipfile.ZipFile, *, hidden: bool) -> dict[str, str]:
+    """Where in the archive each sheet lies, by the sheet's name."""
+    relations = ElementTree.parse(archive.open("xl/_rels/workbook.xml.rels")).getroot()
+    targets = {relation.attrib["Id"]: relation.attrib["Target"] for relation in relations}
+    parts = {}
+    for sheet in ElementTree.parse(archive.open("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        if hidden or sheet.get("state", "visible") == "visible":
+            target = targets[{key.rpartition("}")[2]: v for key, v in sheet.items()}["id"]]
+            parts[sheet.attrib["name"]] = "xl/" + re.sub("^/?xl/", "", target)
+    return parts
+
+
+def _rows(values: list[list[Any]], survey: Survey) -> list[Row]:
+    for (row, column), mark in survey.faults.items():
+        values += [[] for _ in range(row - len(values))]
+        values[row - 1] += [""] * (column - len(values[row - 1]))
+        values[row - 1][column - 1] = mark
+    rows = (
+        Row(number, [value if type(value) is float else _cell(value) for value in cells])
+        for number, cells in enumerate(values, start=1)
+    )
+    return [row for row in rows if any(type(c) is float or str(c).strip() for c in row.cells)]
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return float(value)
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def _count_numbers(rows: list[Row]) -> int:
+    return sum(is_number(cell) for row in rows[:_SAMPLE_ROWS] for cell in row.cells)
