@@ -1,0 +1,54 @@
+"""A polynomial response surface, written out as an ordinary formula."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import combinations_with_replacement
+from math import comb, floor, log10
+
+import numpy as np
+
+from cubefront.arrays import Vector
+from cubefront.errors import InputError
+from cubefront.formulas import is_plain_name
+from cubefront.limits import enforce
+from cubefront.tables.names import identifier, numbered
+
+
+def polynomial(inputs: Mapping[str, Vector], degree: int) -> tuple[str, list[str], list[str]]:
+    """The formula, its parameters, and warnings about the terms that the data cannot support."""
+    varying = {name: values for name, values in inputs.items() if np.ptp(values) > 0}
+    if not varying:
+        raise InputError("inputs", "Give at least one column, besides the target, that varies.")
+    enforce("max_fit_parameters", comb(len(varying) + degree, degree), "degree")
+    levels = {name: len(np.unique(values)) for name, values in inputs.items()}
+    warnings = [
+        f"{name!r} takes only {count} value{'s' * (count > 1)}, so its powers from {count} up "
+        "were left out."
+        for name, count in levels.items()
+        if count <= degree
+    ]
+    bases = {name: _base(name, values, degree) for name, values in varying.items()}
+    terms = [t for t in _terms(list(varying), degree) if all(t[name] < levels[name] for name in t)]
+    names = ["_".join(["b", *map(identifier, term.elements())]) for term in terms]
+    parameters = numbered([*inputs, "b0", *names])[len(inputs) :]
+    products = [
+        "*".join([parameter, *(bases[name] + f"^{n}" * (n > 1) for name, n in term.items())])
+        for parameter, term in zip(parameters, [Counter(), *terms], strict=True)
+    ]
+    return " + ".join(products), parameters, warnings
+
+
+def _terms(names: list[str], degree: int) -> Iterator[Counter[str]]:
+    for order in range(1, degree + 1):
+        yield from map(Counter, combinations_with_replacement(names, order))
+
+
+def _base(name: str, values: Vector, degree: int) -> str:
+    """The input, less a round number near its middle if its powers would be too much alike."""
+    written = name if is_plain_name(name) else f"`{name}`"
+    reach = float(np.ptp(values)) / 2
+    middle = float(values.min()) + reach
+    if not abs(middle) > reach * 1e4 ** (1 / degree) > 0:
+        return written
+    origin = repr(abs(round(middle, -floor(log10(reach))))).removesuffix(".0")
+    return f"({written} {'-' if middle > 0 else '+'} {origin})"

@@ -1,0 +1,164 @@
+"""The search for the parameters with the least sum of squares."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+from typing import Literal
+
+import numpy as np
+
+from cubefront.arrays import Mask, Vector
+from cubefront.fitting.squares import Linearization, OutOfTime, Squares
+
+Method = Literal["lm", "trf"]
+
+_SAMPLE_ROWS = 2_000
+_PROBE_ROWS = slice(0, 16)
+_MAX_EVALUATIONS = 1_500
+_RESTARTS = 8
+_NEWTON_STEPS = 6
+_TOLERANCE = 1e-15
+_UNDEFINED = 1e150
+
+
+class Search:
+    """Holds the best point so far, so that there is an answer whenever time runs out."""
+
+    def __init__(self, squares: Squares, start: Vector) -> None:
+        self.squares = squares
+        self.start = start
+        self.best = self._latest = squares.linearize(start)
+
+    def run(self) -> None:
+        """Descend from the start in several ways, since each fails on some ordinary problems."""
+        try:
+            linear = self._linear_parameters()
+            if linear.all():
+                self._offer(self._polish(self.best))
+            elif len(self.squares.observed) > 2 * _SAMPLE_ROWS:
+                self._from_sample(linear)
+            else:
+                self._explore(linear)
+        except OutOfTime:
+            self._offer(self._latest)
+            raise
+
+    def follow(self) -> None:
+        """Go to the minimum that is known to be near the start."""
+        self.best = self._polish(self.best, until_converged=True)
+        if not self.best.converged:
+            self._descend(self.best.parameters, "lm", evaluations=100)
+
+    @property
+    def _settled(self) -> bool:
+        return self.best.converged and bool(self.best.determined.all())
+
+    def _explore(self, linear: Mask) -> None:
+        self._descend(self.start, "trf")
+        self._descend(self.start, "lm")
+        if linear.any():
+            self._descend(self._with_linear_solved(self.start, linear), "lm")
+        for start in self._restarts():
+            if self._settled:
+                break
+            self._descend(self._with_linear_solved(start, linear), "lm", evaluations=200)
+
+    def _from_sample(self, linear: Mask) -> None:
+        """Explore on a sample of the rows, and only finish on them all."""
+        rows = np.random.default_rng(0).choice(len(self.squares.observed), _SAMPLE_ROWS, False)
+        sample = Search(self.squares.subset(rows), self.start)
+        sample._explore(linear)
+        for start in (sample.best.parameters, self.start):
+            self._descend(start, "lm", evaluations=200)
+            if self._settled:
+                break
+
+    def _descend(self, start: Vector, method: Method, evaluations: int = _MAX_EVALUATIONS) -> None:
+        from scipy.optimize import least_squares
+
+        if self.squares.norm(start) == inf:
+            return
+
+        def residuals(parameters: Vector) -> Vector:
+            rotated = np.zeros(len(parameters) + 1)
+            rotated[0] = min(self.squares.norm(parameters), _UNDEFINED)
+            return rotated
+
+        def jacobian(parameters: Vector) -> Vector:
+            self._latest = self.squares.linearize(parameters)
+            return self._latest.factor[:, 1:].copy()
+
+        # Parameters may differ by many orders of size, so each method has its way to scale them.
+        scale = "jac" if method == "lm" else np.where(start == 0, 1.0, np.abs(start))
+        tolerances = dict.fromkeys(("ftol", "xtol", "gtol"), _TOLERANCE)
+        # An overflow on the way ends this descent only.
+        with suppress(ValueError, np.linalg.LinAlgError):
+            end = least_squares(
+                residuals,
+                start,
+                jacobian,
+                method=method,
+                x_scale=scale,
+                max_nfev=evaluations,
+                **tolerances,
+            )
+            if self.squares.norm(end.x) < inf:
+                self._offer(self._polish(self.squares.linearize(end.x)))
+
+    def _polish(self, point: Linearization, *, until_converged: bool = False) -> Linearization:
+        """Gauss–Newton steps, which gain digits where the sum of squares is too flat to guide."""
+        for _ in range(_NEWTON_STEPS):
+            if point.offset <= point.rounding / 1000 or (until_converged and point.converged):
+                break
+            parameters = point.parameters + point.step
+            if not self.squares.norm(parameters) <= point.norm + point.rounding:
+                break
+            previous, point = point, self.squares.linearize(parameters)
+            self._latest = point
+            if point.offset > previous.offset / 2:
+                break
+        return point
+
+    def _offer(self, point: Linearization) -> None:
+        """Of minima that are equally good, such as mirror images, the first one found is kept."""
+        margin = 1e-7 * self.best.norm + point.rounding
+        tied = point.norm <= self.best.norm + margin
+        if point.norm < self.best.norm - margin or (tied and not self.best.converged):
+            self.best = point
+
+    def _linear_parameters(self) -> Mask:
+        """Parameters in which, taken together, the formula is linear."""
+        rows = np.linspace(0, len(self.squares.observed) - 1, _PROBE_ROWS.stop).astype(np.int64)
+        probe = self.squares.subset(rows)
+        # An arbitrary point near the start, because a zero there would hide a product.
+        base = self.start + 0.137 * np.where(self.start == 0, 1.0, self.start)
+        slopes = probe.jacobian(base, _PROBE_ROWS)
+
+        def is_linear(chosen: Mask) -> bool:
+            moved = [probe.jacobian(np.where(chosen, k * base, base), _PROBE_ROWS) for k in (-1, 3)]
+            probe.fitted(base)  # minds the deadline
+            return all(np.allclose(m[:, chosen], slopes[:, chosen], 1e-12, 0) for m in moved)
+
+        live = slopes.any(axis=0)
+        if live.all() and is_linear(live):
+            return live
+        linear = np.zeros(len(base), dtype=bool)
+        for index in np.flatnonzero(live):
+            linear[index] = True
+            linear[index] = is_linear(linear)
+        return linear
+
+    def _with_linear_solved(self, start: Vector, linear: Mask) -> Vector:
+        """The start with its linear parameters at their best, which mends a guess of wrong size."""
+        if not linear.any() or self.squares.norm(start) == inf:
+            return start
+        point = self.squares.linearize(start)
+        held = replace(point, factor=point.factor * np.append(True, linear))
+        return start + held.step
+
+    def _restarts(self) -> Iterator[Vector]:
+        random = np.random.default_rng(0)
+        for _ in range(_RESTARTS):
+            factors = 10 ** random.uniform(-2, 1, len(self.start))
+            yield np.where(self.start == 0, factors, factors * self.start)

@@ -1,0 +1,139 @@
+"""The sum of squares of a formula over data, and its linear approximation at a point."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf, isfinite, sqrt
+from typing import Self
+
+import numpy as np
+
+from cubefront.arrays import Indices, Mask, Matrix, Vector
+from cubefront.formulas import Formula
+
+_EPSILON = float(np.finfo(float).eps)
+_SINGULAR = 1e-11
+"""Below this, a singular value of the Jacobian with unit columns is rounding error."""
+_SETTLED = 0.01
+"""A fit has converged when the next step would be this many standard errors long."""
+
+
+class OutOfTime(Exception):
+    """The deadline has passed."""
+
+
+@dataclass(frozen=True)
+class Linearization:
+    """All that least squares needs at one point, in a size that does not grow with the rows.
+
+    `factor` is R from the QR decomposition of [residuals | Jacobian]. Rotating by Q keeps every
+    length and angle, so the residuals become R's first column and the Jacobian the others.
+    """
+
+    parameters: Vector
+    factor: Matrix
+    row_count: int
+    observed_norm: float
+
+    @property
+    def norm(self) -> float:
+        """The length of the residual vector."""
+        return float(self.factor[0, 0])
+
+    @cached_property
+    def _decomposition(self) -> tuple[Vector, Matrix, Vector, Matrix]:
+        """The SVD, with the Jacobian's columns scaled so that the parameters' units drop out."""
+        lengths = np.hypot.reduce(self.factor[:, 1:], axis=0)
+        lengths[lengths == 0] = 1
+        left, singular, right = np.linalg.svd(self.factor[:, 1:] / lengths, full_matrices=False)
+        kept = singular > _SINGULAR
+        return lengths, left[:, kept], singular[kept], right[kept]
+
+    @property
+    def rank(self) -> int:
+        return len(self._decomposition[2])
+
+    @property
+    def determined(self) -> Mask:
+        """The parameters that take no part in any change that leaves the fitted values alone."""
+        return (self._decomposition[3] ** 2).sum(axis=0) > 1 - 1e-9
+
+    @property
+    def deviation(self) -> float:
+        """The residual standard deviation."""
+        return self.norm / sqrt(max(self.row_count - self.rank, 1))
+
+    @property
+    def inverse(self) -> Matrix:
+        """A matrix whose product with its transpose is (JᵀJ)⁻¹."""
+        lengths, _, singular, right = self._decomposition
+        return right.T / singular / lengths[:, None]
+
+    @property
+    def _reducible(self) -> Vector:
+        return self._decomposition[1][0] * self.norm
+
+    @property
+    def step(self) -> Vector:
+        """The Gauss–Newton step."""
+        return -self.inverse @ self._reducible
+
+    @property
+    def offset(self) -> float:
+        """The part of the residuals that the step would remove (Bates and Watts, 1981)."""
+        return float(np.linalg.norm(self._reducible))
+
+    @property
+    def rounding(self) -> float:
+        """The length of residuals that are only rounding error."""
+        return 1000 * _EPSILON * self.observed_norm
+
+    @property
+    def converged(self) -> bool:
+        return self.offset <= _SETTLED * self.deviation + self.rounding
+
+
+@dataclass(frozen=True)
+class Squares:
+    """A formula with its data. It works in blocks of rows, and minds the deadline between them."""
+
+    formula: Formula
+    inputs: Matrix
+    observed: Vector
+    block_rows: int
+    deadline: float
+
+    def subset(self, rows: Indices | Mask) -> Self:
+        return replace(self, inputs=self.inputs[rows], observed=self.observed[rows])
+
+    def fitted(self, parameters: Vector) -> Vector:
+        blocks = [self.formula(self.inputs[block], parameters) for block in self._blocks()]
+        return np.concatenate(blocks)
+
+    def norm(self, parameters: Vector) -> float:
+        """The length of the residual vector; infinite where the formula is undefined."""
+        norm = float(np.linalg.norm(self.fitted(parameters) - self.observed))
+        return norm if isfinite(norm) else inf
+
+    def jacobian(self, parameters: Vector, block: slice) -> Matrix:
+        # A value can exist where its slope does not, as for sqrt(a * x) at x = 0.
+        slopes = self.formula.jacobian(self.inputs[block], parameters)
+        return np.where(np.abs(slopes) < 1e300, slopes, 0.0)
+
+    def linearize(self, parameters: Vector) -> Linearization:
+        """Only for parameters at which the norm is finite."""
+        factor = np.zeros((len(parameters) + 1,) * 2)
+        for block in self._blocks():
+            residuals = self.formula(self.inputs[block], parameters) - self.observed[block]
+            rows = np.column_stack([residuals, self.jacobian(parameters, block)])
+            factor = np.linalg.qr(np.vstack([factor, rows]), mode="r")
+        factor[0] *= np.copysign(1, factor[0, 0])
+        size = float(np.linalg.norm(self.observed))
+        return Linearization(parameters.copy(), factor, len(self.observed), size)
+
+    def _blocks(self) -> Iterator[slice]:
+        for start in range(0, len(self.observed), self.block_rows):
+            if time.monotonic() > self.deadline:
+                raise OutOfTime
+            yield slice(start, start + self.block_rows)
