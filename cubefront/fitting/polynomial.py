@@ -11,7 +11,7 @@ from cubefront.arrays import Vector
 from cubefront.errors import InputError
 from cubefront.formulas import is_plain_name
 from cubefront.limits import enforce
-from cubefront.tables.names import identifier, numbered
+from cubefront.tables.names import numbered
 
 
 def polynomial(inputs: Mapping[str, Vector], degree: int) -> tuple[str, list[str], list[str]]:
@@ -29,17 +29,16 @@ def polynomial(inputs: Mapping[str, Vector], degree: int) -> tuple[str, list[str
     ]
     bases = {name: _base(name, values, degree) for name, values in varying.items()}
     terms = [t for t in _terms(list(varying), degree) if all(t[name] < levels[name] for name in t)]
-    names = ["_".join(["b", *map(identifier, term.elements())]) for term in terms]
-    parameters = numbered([*inputs, "b0", *names])[len(inputs) :]
+    parameters = numbered([*inputs, *(f"b{i}" for i in range(len(terms)))])[len(inputs) :]
     products = [
         "*".join([parameter, *(bases[name] + f"^{n}" * (n > 1) for name, n in term.items())])
-        for parameter, term in zip(parameters, [Counter(), *terms], strict=True)
+        for parameter, term in zip(parameters, terms, strict=True)
     ]
     return " + ".join(products), parameters, warnings
 
 
 def _terms(names: list[str], degree: int) -> Iterator[Counter[str]]:
-    for order in range(1, degree + 1):
+    for order in range(degree + 1):
         yield from map(Counter, combinations_with_replacement(names, order))
 
 

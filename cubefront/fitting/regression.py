@@ -19,6 +19,7 @@ from cubefront.fitting.uncertainty import doubts, estimates, held_out_squares
 from cubefront.formulas import FittedModel, Range
 from cubefront.tables import Table
 
+_BLOCK_VALUES = 8_000
 _PLOTTED = 1_000
 _WORST_PLOTTED = 50
 
@@ -53,8 +54,10 @@ def fit(table: Table, spec: FitSpec | Mapping[str, Any], *, seconds: float = inf
 
 
 def _block_rows(data: Observations) -> int:
-    """Few enough rows that their derivatives take a moment, however long the formula."""
-    return min(max(10**9 // (len(data.text) * len(data.start)), 16), 4096)
+    """A block this small stays in the cache, and is not worth BLAS's threads, which slow it down.
+    Its derivatives take a moment however long the formula, so the deadline is minded often."""
+    columns = len(data.start) + 1
+    return max(min(_BLOCK_VALUES // columns, 10**9 // (len(data.text) * columns)), 2 * columns)
 
 
 def _minimize(squares: Squares, data: Observations, warnings: list[str]) -> Linearization:
@@ -93,7 +96,11 @@ def _anova(point: Linearization, observed: Vector) -> Anova:
         mean = squares / freedom if freedom else None
         return AnovaRow(sum_of_squares=squares, degrees_of_freedom=freedom, mean_square=mean)
 
-    count, residual, total = len(observed), point.norm * point.norm, float(observed @ observed)
+    count, residual, total = (
+        len(observed),
+        point.norm * point.norm,
+        float(np.square(observed).sum()),
+    )
     corrected = float(count * np.var(observed - observed[0]))
     return Anova(
         regression=source(total - residual, point.rank),

@@ -10,7 +10,7 @@ class Estimate(Record):
     value: float
     """The least-squares estimate."""
     standard_error: float | None
-    """Asymptotic; null where the data do not determine the parameter or the fit did not converge."""
+    """Null where the data do not determine the parameter, or the fit did not converge."""
     confidence_interval: tuple[float, float] | None
     """The 95% interval that follows from the standard error and Student's t."""
 

@@ -140,7 +140,7 @@ class Search:
             probe.fitted(base)  # minds the deadline
             return all(np.allclose(m[:, chosen], slopes[:, chosen], 1e-12, 0) for m in moved)
 
-        live = slopes.any(axis=0)
+        live = np.asarray(slopes.any(axis=0))
         if live.all() and is_linear(live):
             return live
         linear = np.zeros(len(base), dtype=bool)

@@ -82,7 +82,7 @@ class Linearization:
     @property
     def offset(self) -> float:
         """The part of the residuals that the step would remove (Bates and Watts, 1981)."""
-        return float(np.linalg.norm(self._reducible))
+        return _length(self._reducible)
 
     @property
     def rounding(self) -> float:
@@ -113,7 +113,7 @@ class Squares:
 
     def norm(self, parameters: Vector) -> float:
         """The length of the residual vector; infinite where the formula is undefined."""
-        norm = float(np.linalg.norm(self.fitted(parameters) - self.observed))
+        norm = _length(self.fitted(parameters) - self.observed)
         return norm if isfinite(norm) else inf
 
     def jacobian(self, parameters: Vector, block: slice) -> Matrix:
@@ -127,9 +127,9 @@ class Squares:
         for block in self._blocks():
             residuals = self.formula(self.inputs[block], parameters) - self.observed[block]
             rows = np.column_stack([residuals, self.jacobian(parameters, block)])
-            factor = np.linalg.qr(np.vstack([factor, rows]), mode="r")
+            factor = np.asarray(np.linalg.qr(np.vstack([factor, rows]), mode="r"))
         factor[0] *= np.copysign(1, factor[0, 0])
-        size = float(np.linalg.norm(self.observed))
+        size = _length(self.observed)
         return Linearization(parameters.copy(), factor, len(self.observed), size)
 
     def _blocks(self) -> Iterator[slice]:
@@ -137,3 +137,8 @@ class Squares:
             if time.monotonic() > self.deadline:
                 raise OutOfTime
             yield slice(start, start + self.block_rows)
+
+
+def _length(vector: Vector) -> float:
+    # Not `linalg.norm`, which wakes BLAS's threads for a long vector and then waits on them.
+    return sqrt(np.square(vector).sum())

@@ -33,7 +33,7 @@ def estimates(point: Linearization, names: Sequence[str]) -> dict[str, Estimate]
 
 def doubts(point: Linearization, names: Sequence[str]) -> list[str]:
     """Warnings about parameters that the data cannot tell apart, or can only just."""
-    idle = ~point.factor[:, 1:].any(axis=0)
+    idle = np.count_nonzero(point.factor[:, 1:], axis=0) == 0
     errors = _standard_errors(point)
     directions = point.inverse * point.deviation / errors[:, None]
     correlations = np.abs(directions @ directions.T - np.eye(len(names)))

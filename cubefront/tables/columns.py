@@ -10,11 +10,12 @@ import numpy as np
 from cubefront.arrays import Vector
 from cubefront.errors import InputError, quoted
 from cubefront.tables.grid import Cell, listed, tidy
-from cubefront.tables.notation import NOT_CALCULATED, Number, is_no_value, read_number
+from cubefront.tables.notation import NOT_CALCULATED, Number, is_no_value, is_number, read_number
 from cubefront.tables.options import Decimal, ReadOptions
 from cubefront.tables.table import Series
 
 _MARKS: dict[Decimal, str] = {"point": ".", "comma": ","}
+_SAMPLE_CELLS = 1_000
 _LIKE_THOUSANDS = re.compile(r"\s*[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}\s*")
 
 
@@ -31,16 +32,18 @@ class ColumnReader:
         self.decimal = options.decimal
         """The decimal mark, if the options or this column's own cells settle it."""
         self._missing = set(options.missing)
+        self._remarks: list[str] = []
         self.is_text = name in options.text or not self._parse()
 
     def series(self, elsewhere: Collection[Decimal], usual: Decimal, warnings: list[str]) -> Series:
         """The values, given the marks that other columns use and the one usual in such a file."""
         if self.is_text:
+            warnings += self._remarks
             return Series.of_texts(map(self._text, self.cells))
         if self.decimal is None and self._doubtful < len(self.cells):
             self.decimal = self._infer_decimal(elsewhere, usual, warnings)
             if _MARKS[self.decimal] not in str(self.cells[self._doubtful]):
-                self._parse()
+                self._parse()  # The first reading took a mark of thousands for a decimal one.
         decimal = self.decimal or "point"
         for at, number in self._numbers.items():
             if decimal not in number.readings:
@@ -55,6 +58,7 @@ class ColumnReader:
                 "taken as its unit. The numbers were not converted."
             )
         self._report_absent(warnings)
+        self._report_rounded(warnings)
         return Series(self._values)
 
     def _parse(self) -> bool:
@@ -74,6 +78,9 @@ class ColumnReader:
                 words.append(at)
             if 2 * len(words) > len(self.cells) - len(self._absent):
                 self.decimal = None
+                if self._numbers or any(map(is_number, self.cells[:_SAMPLE_CELLS])):
+                    cause = "is not a number, nor is most of its column, which was kept as text."
+                    self._remarks.append(f"{self._cell(words[0])} {cause}")
                 return False
         if words:
             raise self._error(
@@ -86,9 +93,7 @@ class ColumnReader:
             self.unit = self.unit or number.unit or None
             if number.unit not in ("", self.unit):
                 cause = f"is not in {quoted(self.unit)}, as cells above it are."
-                raise self._error(
-                    "body", at, f"{cause} Use one unit, or name the column in `text`."
-                )
+                raise self._error("body", at, f"{cause} Use one unit, or set `text`.")
             if self.decimal is None and len(number.readings) == 1:
                 (self.decimal,) = number.readings
             elif number.ambiguous:
@@ -120,13 +125,16 @@ class ColumnReader:
         """The decimal mark of a column in which every mark may also group thousands."""
         at = self._doubtful
         written: Decimal = "comma" if "," in str(self.cells[at]) else "point"
-        if set(elsewhere) == {written} or (not elsewhere and written == usual == "point"):
+        doubtful = [self.cells[at] for at, number in self._numbers.items() if number.ambiguous]
+        mixed = len({"," in str(cell) for cell in doubtful}) > 1
+        expected = set(elsewhere) == {written} if elsewhere else written == usual == "point"
+        if expected and not mixed:
             return written
         number = read_number(self.cells[at])
         assert number
         if len(elsewhere) == 1:
             (decimal,) = elsewhere
-        elif not elsewhere and written in (usual, "point"):
+        elif not (elsewhere or mixed) and written in (usual, "point"):
             decimal = written
         else:
             cause = "may mean {:g} or {:g}.".format(*number.readings.values())
@@ -146,6 +154,15 @@ class ColumnReader:
         if NOT_CALCULATED in marks:
             message += " Open and save the workbook in a spreadsheet to calculate its formulas."
         warnings.append(message)
+
+    def _report_rounded(self, warnings: list[str]) -> None:
+        for at in np.flatnonzero(np.abs(self._values) >= 2**53).tolist():
+            if (text := tidy(self.cells[at])).isdecimal() and text.lstrip(
+                "0"
+            ) != f"{float(text):.0f}":
+                cause = "has too many digits, and was rounded. If it is a code, set `text`."
+                warnings.append(f"{self._cell(at)} {cause}")
+                return
 
     def _text(self, cell: Cell) -> str | None:
         text = tidy(cell)

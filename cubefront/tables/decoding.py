@@ -79,6 +79,10 @@ def _guess(data: bytes) -> tuple[str, str]:
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * invalid:
         strays = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
         return text.translate(strays), "UTF-8 with stray cp1252 letters"
+    # Where an old Mac or DOS file names an angle or a temperature, its degree sign gives it away.
+    for name, degrees in (("mac_roman", b"\xa1"), ("cp850", b"\xf8")):
+        if re.search(rb"[(\[]%b[CF]?[)\]]" % degrees, data):
+            return data.decode(name), name
     western = data.decode("cp1252", "replace")
     if "\ufffd" not in western and not _NOT_WESTERN.search(western):
         return western, "cp1252"

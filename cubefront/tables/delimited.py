@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from cubefront.errors import InputError
-from cubefront.tables.grid import Row
+from cubefront.tables.grid import Grid
 from cubefront.tables.notation import is_number
 from cubefront.tables.options import Delimiter
 
@@ -23,22 +23,27 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 200_000
 
 
-def split(text: str, delimiter: Delimiter | None) -> tuple[list[Row], Delimiter]:
+def split(text: str, delimiter: Delimiter | None) -> tuple[Grid, Delimiter]:
     """The rows that are not empty, and the delimiter that was used."""
     text = text.rstrip("\x1a")
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() :]
         delimiter = delimiter or {mark: name for name, mark in _CHARACTERS.items()}.get(hint[1])
     delimiter = delimiter or _detect(text[:_SAMPLE_CHARACTERS])
-    return list(_rows(text, delimiter)), delimiter
+    try:
+        return Grid(_rows(text, delimiter)), delimiter
+    except InputError:
+        # The reader takes stray spaces before a quoted cell, but not after one.
+        trimmed = re.sub(rf'" +(?=[{_CHARACTERS[delimiter]}\r\n]|$)', '"', text)
+        return Grid(_rows(trimmed, delimiter)), delimiter
 
 
-def _rows(text: str, delimiter: Delimiter, *, strict: bool = True) -> Iterator[Row]:
+def _rows(
+    text: str, delimiter: Delimiter, *, strict: bool = True
+) -> Iterator[tuple[int, list[str]]]:
     mark = _CHARACTERS[delimiter]
     if delimiter == "space":
         text = re.sub(r"(?m)^ *# ", "", text.replace("\t", " "))
-    if '" ' in text and delimiter != "space":
-        text = re.sub(rf'" +(?=[{mark}\r\n]|$)', '"', text)
     reader = csv.reader(
         io.StringIO(text, None), delimiter=mark, skipinitialspace=True, strict=strict
     )
@@ -46,7 +51,7 @@ def _rows(text: str, delimiter: Delimiter, *, strict: bool = True) -> Iterator[R
     try:
         for number, cells in enumerate(reader, start=1):
             if "".join(cells).strip():
-                yield Row(number, cells)
+                yield number, cells
     except csv.Error:
         if strict:
             raise InputError(
@@ -60,11 +65,11 @@ def _detect(sample: str) -> Delimiter:
     """The delimiter that cuts the most rows into the same number of cells."""
     agreeing: dict[Delimiter, int] = {}
     for delimiter in _CHARACTERS:
-        rows = list(_rows(sample, delimiter, strict=False))
-        widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+        rows = [cells for _, cells in _rows(sample, delimiter, strict=False)]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
         if delimiter == "space":
             # Names and sentences hold spaces too, so only rows of numbers count.
-            if not agreeing and any(sum(map(is_number, row.cells)) > 1 for row in rows[-2:]):
+            if not agreeing and any(sum(map(is_number, row)) > 1 for row in rows[-2:]):
                 return delimiter
         elif widths.total() >= min(len(rows) / 2, 3) and widths:
             agreeing[delimiter] = max(widths.values())

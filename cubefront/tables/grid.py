@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from array import array
+from bisect import bisect_right
+from collections.abc import Collection, Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 Cell = str | float
@@ -18,6 +21,43 @@ class Row(NamedTuple):
     number: int
     """From 1, as a spreadsheet shows it."""
     cells: Sequence[Cell]
+
+
+class Grid:
+    """The rows that are not empty. It holds plain tuples, which the garbage collector skips."""
+
+    def __init__(self, rows: Iterable[tuple[int, Sequence[Cell]]]) -> None:
+        self.numbers = array("q")
+        self.cells: list[tuple[Cell, ...]] = []
+        for number, cells in rows:
+            self.numbers.append(number)
+            self.cells.append(tuple(cells))
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __getitem__(self, index: int) -> Row:
+        return Row(self.numbers[index], self.cells[index])
+
+    def head(self, count: int, after: int = 0) -> list[Row]:
+        """The first rows whose numbers are above `after`."""
+        start = bisect_right(self.numbers, after)
+        return [self[index] for index in range(start, min(start + count, len(self)))]
+
+    def cut(self, after: int = 0, until: int | None = None) -> None:
+        """Keep only the rows whose numbers lie in this range."""
+        stop = len(self) if until is None else bisect_right(self.numbers, until)
+        kept = slice(bisect_right(self.numbers, after), stop)
+        self.numbers, self.cells = self.numbers[kept], self.cells[kept]
+
+    def remove(self, numbers: Collection[int]) -> None:
+        if numbers:
+            kept = [number not in numbers for number in self.numbers]
+            self.numbers = array("q", compress(self.numbers, kept))
+            self.cells = list(compress(self.cells, kept))
+
+    def column(self, position: int) -> list[Cell]:
+        return [cells[position] if position < len(cells) else "" for cells in self.cells]
 
 
 def tidy(cell: Cell) -> str:

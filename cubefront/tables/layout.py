@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from cubefront.errors import InputError, quoted
-from cubefront.tables.grid import Row, listed, tidy
+from cubefront.tables.grid import Grid, Row, listed, tidy
 from cubefront.tables.notation import is_no_value, is_number, is_unit
 from cubefront.tables.options import ReadOptions
 
@@ -20,14 +20,13 @@ _COMMENT = re.compile(r"#\s|//|```")
 class Layout(NamedTuple):
     header: Row | None
     units: Row | None
-    body: list[Row]
+    body: Grid
 
 
 class _Shape:
     """What the data look like, so that other rows stand out against them."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
-        sample = rows[:_SAMPLE_ROWS]
+    def __init__(self, sample: Sequence[Row]) -> None:
         numbers = [{at for at, c in enumerate(row.cells) if is_number(c)} for row in sample]
         data = [(row, places) for row, places in zip(sample, numbers, strict=True) if places]
         data = data[len(data) // 2 :] or [(row, set()) for row in sample]
@@ -62,42 +61,46 @@ class _Shape:
         return 2 * len(units) >= len(words)
 
 
-def find_layout(rows: list[Row], options: ReadOptions, warnings: list[str]) -> Layout:
-    if options.last_row is not None:
-        rows = [row for row in rows if row.number <= options.last_row]
-    shape = _Shape(
-        [row for row in rows[: 5 * _SAMPLE_ROWS] if row.number > (options.header_row or 0)]
-    )
-    if options.header_row is None:
-        header = _find_header(rows, shape, options.units_row)
-        if header is None:
+def find_layout(grid: Grid, options: ReadOptions, warnings: list[str]) -> Layout:
+    """The grid itself is cut down to the rows of data."""
+    shape = _Shape(grid.head(_SAMPLE_ROWS, after=options.header_row or 0))
+    if options.header_row is not None:
+        header = _row_numbered(grid, options.header_row, "header_row")
+    elif not (header := _find_header(grid.head(_SAMPLE_ROWS), shape, options.units_row)):
+        warnings.append(
+            f"Row {grid[0].number} looks like data, so the columns are named by position. "
+            "If a row names them, set `header_row`."
+        )
+    elif shape.numbers(header):
+        warnings.append(
+            f"Row {header.number} was read as the header although it holds numbers. "
+            "If it is data, set `header_row` to 0."
+        )
+    if header:
+        above = grid.head(grid.numbers.index(header.number))
+        grid.cut(after=header.number)
+        if above and (joined := _with_groups(header, above[-1], shape)):
             warnings.append(
-                f"Row {rows[0].number} looks like data, so the columns are named by position. "
-                "If a row names them, set `header_row`."
+                f"Rows {above.pop().number} and {header.number} were read as one header."
             )
-    else:
-        header = _row_numbered(rows, options.header_row, "header_row")
-    start = rows.index(header) if header else 0
-    above, body = rows[:start], rows[start + bool(header) :]
+            header = joined
+        _report(above, "above the header", warnings)
 
-    units = _row_numbered(body, options.units_row or 0, "units_row")
-    if options.units_row is None and header and body and shape.is_units(body[0]):
-        units = body[0]
+    units = _row_numbered(grid, options.units_row or 0, "units_row")
+    if options.units_row is None and header and grid and shape.is_units(grid[0]):
+        units = grid[0]
         warnings.append(
             f"Row {units.number} was read as units. If it is data, set `units_row` to 0."
         )
-    if header and above and (joined := _with_groups(header, above[-1], shape)):
-        warnings.append(f"Rows {above.pop().number} and {header.number} were read as one header.")
-        header = joined
-    _report(above, "above the header", warnings)
-    body = _without_notes([row for row in body if row is not units], header, shape, warnings)
-    return Layout(header, units, body)
+    grid.remove([units.number] if units else [])
+    _remove_notes(grid, header, shape, warnings)
+    return Layout(header, units, grid)
 
 
 def _find_header(rows: list[Row], shape: _Shape, units_row: int | None) -> Row | None:
     if not shape.numeric:
-        return max(rows[:_SAMPLE_ROWS], key=shape.coverage)
-    lead = list(takewhile(lambda row: not shape.is_data(row), rows[:_SAMPLE_ROWS]))
+        return max(rows, key=shape.coverage)
+    lead = list(takewhile(lambda row: not shape.is_data(row), rows))
     lead = [row for row in lead if row.number != units_row and shape.words(row)]
     if units_row is None and len(lead) > 1 and shape.is_units(lead[-1]):
         # Short names can pass for units, but then the row above them is a title.
@@ -145,27 +148,26 @@ def _with_groups(header: Row, above: Row, shape: _Shape) -> Row | None:
     return Row(header.number, cells)
 
 
-def _without_notes(
-    body: list[Row], header: Row | None, shape: _Shape, warnings: list[str]
-) -> list[Row]:
-    """The data without comments, repeats of the header, and remarks below the last row."""
-    footer: list[Row] = []
-    while len(shape.used) > 1 and body and _is_remark(body[-1], shape):
-        footer.append(body.pop())
-    _report(footer[::-1], "below the data", warnings)
-    kept: list[Row] = []
-    notes: list[Row] = []
-    for row in body:
-        first = row.cells[0]
-        comment = isinstance(first, str) and _COMMENT.match(first) and not shape.numbers(row)
-        repeat = header and shape.numeric and row.cells == header.cells
-        (notes if comment or repeat else kept).append(row)
+def _remove_notes(grid: Grid, header: Row | None, shape: _Shape, warnings: list[str]) -> None:
+    """Take out remarks below the last row, comments, and repeats of the header."""
+    if len(shape.used) > 1:
+        footer = list(takewhile(lambda row: _is_remark(row, shape), reversed(grid)))[::-1]
+        grid.remove({row.number for row in footer})
+        _report(footer, "below the data", warnings)
+    repeat = header.cells if header and shape.numeric else None
+    notes = [
+        grid[index]
+        for index, cells in enumerate(grid.cells)
+        if cells == repeat
+        or (type(cells[0]) is str and _COMMENT.match(cells[0]) and not shape.numbers(grid[index]))
+    ]
+    grid.remove({row.number for row in notes})
     _report(notes, "as a comment or a repeated header", warnings)
-    return kept
 
 
 def _is_remark(row: Row, shape: _Shape) -> bool:
-    return list(_filled(row)) == [min(shape.used)] and bool(shape.words(row))
+    alone = list(_filled(row)) == [min(shape.used)]
+    return alone and any(not word[0].isdigit() for word in shape.words(row))
 
 
 def _report(rows: Sequence[Row], why: str, warnings: list[str]) -> None:
@@ -174,12 +176,11 @@ def _report(rows: Sequence[Row], why: str, warnings: list[str]) -> None:
         warnings.append(f"Left out {why}: {listed([row.number for row in rows])}, from {start}.")
 
 
-def _row_numbered(rows: Sequence[Row], number: int, option: str) -> Row | None:
-    row = next((row for row in rows if row.number == number), None)
-    if number and row is None:
+def _row_numbered(grid: Grid, number: int, option: str) -> Row | None:
+    if number and number not in grid.numbers:
         place = " below the header" * (option == "units_row")
         raise InputError(option, f"Row {number} is empty, or is not in the table{place}.")
-    return row
+    return grid[grid.numbers.index(number)] if number else None
 
 
 def _filled(row: Row) -> dict[int, str]:

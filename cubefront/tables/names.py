@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from cubefront.tables.notation import is_unit
 
-_BRACKETED = re.compile(r"(.*?)\s*[(\[{（［【](.+)[)\]}）］】]", re.DOTALL)
+_BRACKETED = re.compile(r"(.*?)(\s*)[(\[{（［【](.+)[)\]}）］】]", re.DOTALL)
 _TRAILING = re.compile(r"(.+?)(?:,\s*|\s+/\s+|\s+in\s+|\s+(?=[°%]))(.+)", re.DOTALL)
 _LONGEST_NAME = 100
 
@@ -16,8 +16,11 @@ def split_unit(header: str) -> tuple[str, str | None]:
     """`Core angle (°)` and `Core angle, °` are both `Core angle` and `°`."""
     if len(header) > 2 * _LONGEST_NAME:
         return header, None
-    if (match := _BRACKETED.fullmatch(header)) and not match[2].isdigit():
-        return match[1], match[2].strip()
+    # In `log(y)` and `x[0]`, the brackets hold a part of the name.
+    if (match := _BRACKETED.fullmatch(header)) and not match[3].isdigit():
+        label, gap, unit = match.groups()
+        if gap or not label or is_unit(unit) or not (unit.isidentifier() and unit.isascii()):
+            return label, unit.strip()
     if (match := _TRAILING.fullmatch(header)) and is_unit(match[2]) and not match[2].isdigit():
         return match[1], match[2]
     return header, None

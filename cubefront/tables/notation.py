@@ -16,9 +16,9 @@ _NO_VALUE = re.compile(
 )
 _SYMBOL = (
     r"(?:[nμumcdhkKMG]?(?:m|g|s|N|Pa|pa|J|Wh?|V|Ah?|Hz|[lL]|t|Ω|ohm|mol|bar|Nm|S|T|F|B|rad|gf)"
-    r"|°[CF]?|[KChd%‰$€£¥1]|(?i:deg(?:ree)?s?|radians?|min|sec|hr|hours?|days?|y(?:ea)?rs?"
+    r"|°[CF]?|[KChda%‰$€£¥1]|(?i:deg(?:ree)?s?|radians?|min|sec|hr|hours?|days?|y(?:ea)?rs?"
     r"|met(?:er|re)s?|lit(?:er|re)s?|tonnes?|in|ft|lbf?|kips?|[pk]s[if]|pcf|atm|rpm|ppm|db|mph"
-    r"|usd|eur|gbp|cny|percent|pcs|units?|price))"
+    r"|usd|eur|gbp|cny|dollars?|euros?|percent|pcs|units?|price|unitless|dimensionless))"
 )
 _POWER = rf"{_SYMBOL}(?:\^?-?[1-4])?"
 _UNIT = re.compile(rf"{_POWER}(?:\s?[/·*. ]\s?{_POWER}){{0,4}}")
@@ -33,6 +33,7 @@ _DIGITS: dict[Decimal, re.Pattern[str]] = {
     "point": re.compile(rf"({_WHOLE % ','}|{_LAKHS})(?:\.([0-9]*))?"),
     "comma": re.compile(rf"({_WHOLE % '.'})(?:,([0-9]*))?"),
 }
+_LOOK_ALIKES = str.maketrans("−–٫", "--.")
 _LONGEST_NUMBER = 400
 
 
@@ -55,7 +56,7 @@ def read_number(cell: Cell) -> Number | None:
         # A superscript is a power, and must not run into the digits before it.
         text = _plain(re.sub("(?<=[0-9])(?=[⁻⁰¹²³⁴-⁹])", "^", text))
     match = _NUMBER.fullmatch(text) if len(text) < _LONGEST_NUMBER else None
-    if not match or (match["unit"] and (match["unit"][0] == "1" or not is_unit(match["unit"]))):
+    if not match or (match["unit"] and (match["unit"][0] in "1a" or not is_unit(match["unit"]))):
         return None
     sign = "-" if "-" in match["sign"] + match["late_sign"] else ""
     readings = {}
@@ -79,4 +80,5 @@ def is_unit(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("–", "-")
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).translate(_LOOK_ALIKES)
+    return re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), text)

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
 from typing import Any
 
 from cubefront.errors import InputError, quoted, unknown
@@ -11,7 +10,7 @@ from cubefront.limits import enforce
 from cubefront.tables.columns import ColumnReader
 from cubefront.tables.decoding import decode
 from cubefront.tables.delimited import split
-from cubefront.tables.grid import Row, listed, tidy
+from cubefront.tables.grid import Grid, Row, listed, tidy
 from cubefront.tables.layout import Layout, find_layout
 from cubefront.tables.names import column_names, split_unit
 from cubefront.tables.notation import is_no_value
@@ -28,6 +27,7 @@ _OTHER_FORMATS = {
         "Send the file as the body itself, not in a form: with curl, use --data-binary @FILE."
     ),
 }
+_EMPTY = "The file is empty. Send a header and at least one row of data."
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
 
@@ -35,27 +35,29 @@ def read_table(data: bytes, options: ReadOptions | Mapping[str, Any] | None = No
     """Read a CSV, TSV or xlsx file. What is ambiguous is an `InputError` or a warning."""
     options = ReadOptions.parse(options or {})
     warnings: list[str] = []
-    rows, usual = _read_rows(data, options, warnings)
-    if not rows or rows[0].number > (options.last_row or rows[0].number):
-        raise InputError("body", "The file is empty. Send a header and at least one row of data.")
-    enforce("max_table_cells", len(rows) * max(len(row.cells) for row in rows), "body")
-    enforce("max_table_columns", max(_width(row) for row in rows), "body")
-    layout = find_layout(rows, options, warnings)
+    grid, usual = _read_grid(data, options, warnings)
+    grid.cut(until=options.last_row)
+    if not grid:
+        raise InputError("body", _EMPTY)
+    width = max(map(len, grid.cells))
+    enforce("max_table_columns", width, "body")
+    enforce("max_table_cells", len(grid) * width, "body")
+    layout = find_layout(grid, options, warnings)
     if not layout.body:
         raise InputError("body", "The table has a header but no rows of data.")
     _check_widths(layout, warnings)
     return _assemble(layout, options, usual, warnings)
 
 
-def _read_rows(data: bytes, options: ReadOptions, warnings: list[str]) -> tuple[list[Row], Decimal]:
+def _read_grid(data: bytes, options: ReadOptions, warnings: list[str]) -> tuple[Grid, Decimal]:
     """The file's rows, and the decimal mark that is usual in its kind."""
     if data.startswith(b"PK\x03\x04"):
         return read_workbook(data, options.sheet, warnings), "point"
     for signature, message in _OTHER_FORMATS.items():
         if re.match(signature, data[:1000]):
             raise InputError("body", message)
-    rows, delimiter = split(decode(data, options.encoding, warnings), options.delimiter)
-    return rows, "comma" if delimiter == "semicolon" else "point"
+    grid, delimiter = split(decode(data, options.encoding, warnings), options.delimiter)
+    return grid, "comma" if delimiter == "semicolon" else "point"
 
 
 def _width(row: Row) -> int:
@@ -68,17 +70,20 @@ def _width(row: Row) -> int:
 
 def _check_widths(layout: Layout, warnings: list[str]) -> None:
     """A row of another length may have its cells under the wrong headers."""
-    first = layout.header or layout.body[0]
-    for row in layout.body:
-        if len(row.cells) > len(first.cells) and any(map(tidy, row.cells[len(first.cells) :])):
+    body = layout.body
+    first = layout.header or body[0]
+    length = len(first.cells)
+    odd = [body[index] for index, cells in enumerate(body.cells) if len(cells) != length]
+    for row in odd:
+        if any(map(tidy, row.cells[length:])):
             raise InputError(
                 "body",
                 f"Row {row.number} has {quoted(tidy(row.cells[_width(row) - 1]))} in column "
-                f"{_width(row)}, but row {first.number} ends at column {len(first.cells)}. Quote "
+                f"{_width(row)}, but row {first.number} ends at column {length}. Quote "
                 "cells that hold the delimiter or a decimal comma, or set `delimiter`.",
             )
     width = _width(first)
-    if short := [row.number for row in layout.body if len(row.cells) < width]:
+    if short := [row.number for row in odd if len(row.cells) < width]:
         warnings.append(
             f"There are fewer than {width} cells in {listed(short)}. "
             "The last columns were taken to be the empty ones."
@@ -86,14 +91,15 @@ def _check_widths(layout: Layout, warnings: list[str]) -> None:
 
 
 def _assemble(layout: Layout, options: ReadOptions, usual: Decimal, warnings: list[str]) -> Table:
-    heads = [row.cells if row else () for row in (layout.header, layout.units)]
-    found = [
-        (tidy(cells[0]), tidy(cells[1]), cells[2:])
-        for cells in zip_longest(*heads, *(row.cells for row in layout.body), fillvalue="")
-        if tidy(cells[0]) or any(map(tidy, cells[2:]))
-    ]
+    heads = Grid(row or (0, ()) for row in (layout.header, layout.units))
+    found = []
+    for position in range(len((layout.header or layout.body[0]).cells)):
+        header, unit = map(tidy, heads.column(position))
+        column = layout.body.column(position)
+        if header or any(map(tidy, column)):
+            found.append((header, unit, column))
     if not found:
-        raise InputError("body", "The file is empty. Send a header and at least one row of data.")
+        raise InputError("body", _EMPTY)
     headers, units, cells = zip(*found, strict=True)
     names = column_names(headers)
     for name in options.text:
@@ -103,7 +109,7 @@ def _assemble(layout: Layout, options: ReadOptions, usual: Decimal, warnings: li
         _report_names(headers, names, layout.header.number, warnings)
     _report_summary(layout.body[-1], warnings)
 
-    numbers = [row.number for row in layout.body]
+    numbers = layout.body.numbers
     readers = [ColumnReader(*pair, numbers, options) for pair in zip(names, cells, strict=True)]
     marks = {reader.decimal for reader in readers if reader.decimal}
     series = [reader.series(marks, usual, warnings) for reader in readers]

@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.limits import enforce
-from cubefront.tables.grid import Cell, Row
+from cubefront.tables.grid import Cell, Grid
 from cubefront.tables.notation import is_number
 from cubefront.tables.survey import Survey, string_lengths
 
@@ -22,7 +22,7 @@ _DAMAGE = (
 )
 
 
-def read_workbook(data: bytes, sheet: str | None, warnings: list[str]) -> list[Row]:
+def read_workbook(data: bytes, sheet: str | None, warnings: list[str]) -> Grid:
     """The rows of the named sheet, or else of the one that holds the most numbers."""
     from python_calamine import CalamineError
 
@@ -34,7 +34,7 @@ def read_workbook(data: bytes, sheet: str | None, warnings: list[str]) -> list[R
         message = "This is not an xlsx workbook, or it is damaged. Save it again as xlsx or CSV."
         raise InputError("body", message) from None
     if not sheets:
-        return []
+        return Grid([])
     chosen = max(sheets, key=lambda name: _count_numbers(sheets[name]))
     if others := [quoted(name) for name in sheets if name != chosen]:
         warnings.append(
@@ -44,7 +44,7 @@ def read_workbook(data: bytes, sheet: str | None, warnings: list[str]) -> list[R
     return sheets[chosen]
 
 
-def _read_sheets(data: bytes, wanted: str | None) -> dict[str, list[Row]]:
+def _read_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
     from python_calamine import CalamineWorkbook
 
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -87,16 +87,16 @@ def _sheet_parts(archive: zipfile.ZipFile, *, hidden: bool) -> dict[str, str]:
     return parts
 
 
-def _rows(values: list[list[Any]], survey: Survey) -> list[Row]:
+def _rows(values: list[list[Any]], survey: Survey) -> Grid:
     for (row, column), mark in survey.faults.items():
         values += [[] for _ in range(row - len(values))]
         values[row - 1] += [""] * (column - len(values[row - 1]))
         values[row - 1][column - 1] = mark
-    rows = (
-        Row(number, [value if type(value) is float else _cell(value) for value in cells])
+    return Grid(
+        (number, [value if type(value) is float else _cell(value) for value in cells])
         for number, cells in enumerate(values, start=1)
+        if any(type(value) is not str or value.strip() for value in cells)
     )
-    return [row for row in rows if any(type(c) is float or str(c).strip() for c in row.cells)]
 
 
 def _cell(value: object) -> Cell:
@@ -107,5 +107,5 @@ def _cell(value: object) -> Cell:
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
-def _count_numbers(rows: list[Row]) -> int:
-    return sum(is_number(cell) for row in rows[:_SAMPLE_ROWS] for cell in row.cells)
+def _count_numbers(rows: Grid) -> int:
+    return sum(is_number(cell) for row in rows.head(_SAMPLE_ROWS) for cell in row.cells)

@@ -1,13 +1,13 @@
 """NIST's certified non-linear regressions, from both of NIST's starts."""
 
 import json
-import os
 from pathlib import Path
 
 import pytest
 
 from cubefront.fitting import fit
 from cubefront.tables import read_table
+from tests.support import missing
 
 FOLDER = Path(__file__).resolve().parents[3] / "shared" / "regression"
 CASES = [
@@ -19,7 +19,7 @@ CASES = [
 @pytest.fixture(scope="module")
 def certified():
     if not FOLDER.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"NIST's cases are not in {FOLDER}")
+        missing(f"NIST's cases are not in {FOLDER}")
     return json.loads((FOLDER / "certified.json").read_text())["cases"]
 
 

@@ -29,6 +29,9 @@ SAME_TABLE = {
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
     "cp1252": CLEAN.encode("cp1252"),
+    "old mac": CLEAN.encode("mac_roman"),
+    "dos": CLEAN.encode("cp850"),
+    "persian digits": CLEAN.replace("3.116", "۳٫۱۱۶"),
     "stray byte": HEADER.encode() + BODY.encode("cp1252"),
     "decomposed accent": CLEAN.replace("é", "e\u0301"),
     "windows lines": CLEAN.replace("\n", "\r\n"),
@@ -114,6 +117,15 @@ def test_names_are_usable_and_distinct():
     assert "Row 1, column 8" in table.warnings[-1]
 
 
+def test_brackets_hold_a_unit_or_a_part_of_the_name():
+    table = read("log(y),x[0],Angle(deg),Load (tons force)\n1,2,3,4\n")
+    assert list(table.rows()[0]) == ["log_y", "x_0", "angle", "load"]
+
+
+def test_quoted_text_is_kept_as_written():
+    assert column('x,y\n1,"a ""b"" , c"\n') == ['a "b" , c']
+
+
 def test_short_names_under_a_title_are_not_units():
     assert read("Pendulum\nm,s\n1,2\n").rows() == [{"m": 1, "s": 2}]
 
@@ -138,6 +150,9 @@ def test_merged_group_names_tell_repeats_apart():
         ('x,y\n0.5,"1,250"\n', [1250], "'1,250' was read as 1250"),
         ("x,y\n1,12%\n", [12], "'%' beside its numbers"),
         ("x,y\na,1\nb,2\nTotal,3\n", [1, 2, 3], "Row 4, column 1: 'Total' looks like a summary"),
+        ("x,y\n1,<0.5\n2,<0.5\n3,1\n", ["<0.5", "<0.5", "1"], "Row 2, column 'y': '<0.5'"),
+        ("y\n9007199254740993\n", [2**53], "was rounded"),
+        ("y,10,20\n1,2,3\n", [1], "Row 1 was read as the header although"),
         ("Tests\nx,y\n1,2\n", [2], "above the header: row 1, from 'Tests'"),
     ],
 )
@@ -186,6 +201,8 @@ def test_what_is_ambiguous_is_refused_until_an_option_settles_it(content, messag
         ("x;y\n1;1,5\n2;2.5\n", {}, "Row 3, column 'y': '2.5' cannot be read with a decimal comma"),
         ("x,y\n1,2 m\n2,30 cm\n", {}, "Row 3, column 'y': '30 cm' is not in 'm'"),
         ("x,y\n1,1_000\n2,3\n", {}, "'1_000' is not a number"),
+        ('x,y\n1,1.234\n2,"1,234"\n', {}, "Row 2, column 'y': '1.234' may mean"),
+        ("x,y\n1,2\n3,4\n5O,\n", {}, "Row 4, column 'x': '5O'"),
         ("x,y\n1,1e999\n", {}, "too large"),
         ('x,y\n1,"2\n3,4\n', {}, "Row 2 has a quote"),
         ('{"x": [1, 2]}', {}, "not a table"),

@@ -67,7 +67,11 @@ def test_the_sheet_with_the_numbers_is_read_unless_another_is_named():
 
 def test_errors_and_formulas_without_results_are_named():
     data = workbook(runs=[["x", "y"], [1, "#DIV/0!"], [2, "=A3*2"], [3, "=A4*2"]])
-    table = read_table(edited(data, {b"A4*2</f><v />": b"A4*2</f><v>6</v>"}))
+    table = read_table(
+        edited(
+            data, {b"A4*2</f>": b"A4*2</f><v>6</v>", b"<v />": b"", b"<v/>": b"", b"<v></v>": b""}
+        )
+    )
     assert [row["y"] for row in table.rows()] == [None, None, 6]
     assert "rows 2, 3 ('#DIV/0!'" in table.warnings[0]
     assert "calculate its formulas" in table.warnings[0]
