@@ -52,8 +52,3 @@ def kernel(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Mark a function that only kernels call. It is compiled and cached as part of them."""
     return cast(Function, Kernel(function, no_cfunc_wrapper=True))
-
-
-def finite_subroutine(function: Function) -> Function:
-    """A subroutine that never meets NaN, which lets its minima and maxima use SIMD."""
-    return cast(Function, Kernel(function, no_cfunc_wrapper=True, fastmath={"nnan", "nsz"}))

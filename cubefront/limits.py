@@ -44,10 +44,14 @@ class Limits(BaseModel):
     """Bytes in an xlsx workbook once it is unpacked."""
     max_fit_parameters: PositiveInt = 300
     """Parameters in a fit."""
-    max_fit_values: PositiveInt = 20_000_000
-    """Rows times parameters in a fit."""
     max_sweep_designs: PositiveInt = 1_000_000
     """Designs in a sweep."""
+    max_experiment_runs: PositiveInt = 10_000
+    """Runs in an experiment: problems times algorithms times runs of each."""
+    max_experiment_evaluations: PositiveInt = 1_000_000_000
+    """Evaluations in all the runs of an experiment."""
+    max_experiment_values: PositiveInt = 20_000_000
+    """Objective values in all the fronts of an experiment."""
 
     @contextmanager
     def applied(self) -> Iterator[None]:

@@ -17,14 +17,19 @@ def quick_subset(points: Matrix, size: int) -> Indices:
     """Good rows of a non-dominated set, in their own order."""
     if len(points) <= size:
         return np.arange(len(points))
-    return np.sort(thin(scaled(points), size)[0])
+    return np.sort(thin(scaled(points), size))
 
 
 def best_subset(points: Matrix, size: int, reference: Vector | None = None) -> Indices:
-    """The best rows of a non-dominated set that is sorted by its first objective.
+    """The best rows of a non-dominated set, best first in the first objective.
 
     Points that do not dominate the reference point only fill the places that are left.
     """
+    order = np.lexsort(points.T[::-1])
+    return order[_best_of_sorted(points[order], size, reference)]
+
+
+def _best_of_sorted(points: Matrix, size: int, reference: Vector | None = None) -> Indices:
     if len(points) <= size:
         return np.arange(len(points))
     unit = scaled(points)
@@ -39,7 +44,7 @@ def best_subset(points: Matrix, size: int, reference: Vector | None = None) -> I
         return quick_subset(points, size)
     spare = size - len(inside)
     fillers = (
-        outside[best_subset(points[outside], spare)] if spare and reference is not None else []
+        outside[_best_of_sorted(points[outside], spare)] if spare and reference is not None else []
     )
     return np.sort(np.concatenate((inside, fillers))).astype(np.int64)
 
@@ -49,12 +54,12 @@ def _most_volume(unit: Matrix, size: int) -> Indices:
     if width == 2 and count * size <= _TABLE_CELLS:
         return best_of_curve(unit, size)
     if width <= 3:
-        rows = thin(unit, size)[0]
+        rows = thin(unit, size)
         improve_by_swaps(unit, rows)
         return rows
     if size > _RAYS // 10:  # too few rays for each point to tell them apart
-        return thin(unit, size)[0]
-    rows = thin(unit, _TABLE_CELLS // _RAYS)[0]
+        return thin(unit, size)
+    rows = thin(unit, _TABLE_CELLS // _RAYS)
     return rows[best_along_rays(unit[rows], size, _rays(width))]
 
 

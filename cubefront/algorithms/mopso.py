@@ -8,7 +8,7 @@ from pydantic import Field
 from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
 from cubefront.arrays import Indices, Matrix, Words
 from cubefront.kernels.dominance import non_dominated, ranks
-from cubefront.kernels.grid import choose_leaders, locate, thin_crowds
+from cubefront.kernels.grid import choose_leaders, cut_by_grid
 from cubefront.kernels.swarm import fly, remember, scatter
 from cubefront.population import Population
 
@@ -54,7 +54,7 @@ class MopsoSpec(SwarmSpec):
 
 
 class Mopso(Algorithm):
-    saved = ("rng", "positions", "velocities", "memories", "repository", "cells", "inertia")
+    saved = ("rng", "positions", "velocities", "memories", "repository", "crowds", "inertia")
 
     def __init__(self, spec: SwarmSpec, shape: Shape, rng: Words) -> None:
         self.spec, self.shape, self.rng = spec, shape, rng
@@ -62,15 +62,15 @@ class Mopso(Algorithm):
         self.velocities = np.zeros((spec.population_size, shape.width))
         self.memories = shape.nobody()
         self.repository = shape.nobody()
-        self.cells = np.empty(0, np.int64)
-        """The grid cell of each design in the repository."""
+        self.crowds = np.empty(0, np.int64)
+        """For each design in the repository, how many its grid cell holds."""
         self.inertia = spec.inertia
 
     def ask(self, progress: float, serial: int) -> Matrix:
         spec, shape = self.spec, self.shape
         if (missing := spec.population_size - self.memories.size) > 0:
             return shape.sample(missing, self.rng)
-        leaders = choose_leaders(self.cells, spec.population_size, spec.leader_pressure, self.rng)
+        leaders = choose_leaders(self.crowds, spec.population_size, spec.leader_pressure, self.rng)
         moved = self.positions.copy()
         fly(
             moved,
@@ -108,12 +108,16 @@ class Mopso(Algorithm):
         """Admit the non-dominated candidates to the repository, grid it and cut it to size."""
         spec = self.spec
         pool = self.repository.join(candidates)
-        rows = non_dominated(pool.objectives, pool.violation)
-        cells = locate(pool.objectives.take(rows, 0), spec.grid_divisions, spec.grid_inflation)
-        if len(rows) > spec.repository_size:
-            kept = thin_crowds(cells, spec.repository_size, spec.deletion_pressure, self.rng)
-            rows, cells = rows.take(kept), cells.take(kept)
-        self.repository, self.cells = pool.take(rows), cells
+        rows, self.crowds = cut_by_grid(
+            pool.objectives,
+            non_dominated(pool.objectives, pool.violation),
+            spec.repository_size,
+            spec.grid_divisions,
+            spec.grid_inflation,
+            spec.deletion_pressure,
+            self.rng,
+        )
+        self.repository = pool.take(rows)
 
     @property
     def survivors(self) -> Population:

@@ -9,8 +9,8 @@ from cubefront.algorithms.base import Shape
 from cubefront.algorithms.genetic import Genetic, GeneticSpec
 from cubefront.arrays import Indices, Words
 from cubefront.directions import lattice, lattice_size, simplex_points
-from cubefront.kernels.dominance import ranks, split_fronts
-from cubefront.kernels.niching import associate, fill_niches, normalize
+from cubefront.kernels.dominance import non_dominated, ranks, split_fronts
+from cubefront.kernels.niching import select_by_niches
 from cubefront.kernels.variation import tournament
 from cubefront.population import Population
 
@@ -42,7 +42,8 @@ class Nsga3(Genetic):
             if spec.divisions
             else simplex_points(m, spec.population_size)
         )
-        self.directions = points / np.linalg.norm(points, axis=1, keepdims=True)
+        self.directions = np.zeros((len(points), max(m, 3)))
+        self.directions[:, :m] = points / np.linalg.norm(points, axis=1, keepdims=True)
         self.ideal = np.full(m, np.inf)
         self.extremes = np.full((m, m), np.inf)
 
@@ -52,10 +53,18 @@ class Nsga3(Genetic):
 
     def survive(self, pool: Population) -> Population:
         size = self.spec.population_size
-        rows, settled = split_fronts(ranks(pool.objectives, pool.violation), size)
+        rows, settled = non_dominated(pool.objectives, pool.violation), 0
+        if len(rows) < size or pool.violation[rows[0]]:  # seldom, once the search is under way
+            rows, settled = split_fronts(ranks(pool.objectives, pool.violation), size)
         if len(rows) > size:  # only a front of feasible designs can overflow
-            columns = normalize(pool.objectives.take(rows, 0), self.ideal, self.extremes)
-            niche, distance = associate(columns, self.directions)
-            lines = len(self.directions)
-            rows = rows.take(fill_niches(niche, distance, settled, size, lines, self.rng))
+            rows = select_by_niches(
+                pool.objectives,
+                rows,
+                settled,
+                size,
+                self.directions,
+                self.ideal,
+                self.extremes,
+                self.rng,
+            )
         return pool.take(rows)

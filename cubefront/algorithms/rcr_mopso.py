@@ -16,7 +16,6 @@ from cubefront.algorithms.mopso import Mopso, SwarmSpec
 from cubefront.algorithms.nsga3 import Nsga3Spec
 from cubefront.arrays import Indices, Matrix, Words
 from cubefront.kernels.cube import cube_radius, reproduce
-from cubefront.kernels.grid import in_sparse_cells
 from cubefront.population import Population
 
 
@@ -73,9 +72,8 @@ class RcrMopso(Algorithm):
         particles = swarm.ask(swarm_progress, serial)
         if swarm.memories.size < spec.population_size:
             return particles
-        lonely = in_sparse_cells(swarm.cells, spec.cube_threshold)
-        offspring = self._reproduce(swarm.repository.designs.take(lonely, 0))
-        return np.concatenate((particles, offspring))
+        lonely = swarm.repository.designs.compress(swarm.crowds < spec.cube_threshold, 0)
+        return np.concatenate((particles, self._reproduce(lonely)))
 
     def tell(self, evaluated: Population, serials: Indices) -> None:
         # The death penalty needs no code: beside a feasible design, an infeasible one is dominated.

@@ -6,6 +6,7 @@ import moocore
 import numpy as np
 
 from cubefront.arrays import Matrix, Vector
+from cubefront.kernels.distance import mean_distance
 from cubefront.kernels.frame import MARGIN
 from cubefront.problems.base import TrueFront
 from cubefront.results import Indicators
@@ -73,14 +74,14 @@ class Yardstick:
     def igd(self, points: Matrix) -> float | None:
         if self.truth is None or not len(points):
             return None
-        return finite(moocore.igd(points, ref=self.truth.points))
+        return finite(mean_distance(self.truth.points, points, False))
 
     def measure(self, points: Matrix) -> Indicators:
         volume, ratio = self.volumes(points)
         igd_plus = gd = None
         if self.truth is not None and len(points):
-            igd_plus = finite(moocore.igd_plus(points, ref=self.truth.points))
-            gd = finite(moocore.igd(self.truth.points, ref=points))
+            igd_plus = finite(mean_distance(self.truth.points, points, True))
+            gd = finite(mean_distance(points, self.truth.points, False))
         return Indicators(
             hypervolume=volume,
             hypervolume_estimated=volume is not None and not self.exact,

@@ -65,20 +65,20 @@ def ranks(objectives: Matrix, violation: Vector) -> Indices:
     feasible = _sorted_between(objectives, violation, 0.0, 0.0)
     rank = np.empty(len(violation), np.int64)
     # Only earlier rows can dominate. They are held by column, so that the inner loops use SIMD.
-    earlier = np.empty((width, len(feasible)))
-    depth = np.empty(len(feasible), np.int32)
-    candidate = np.empty(len(feasible), np.int32)
+    earlier = np.zeros((width, _padded(len(feasible))))
+    depth = np.zeros(earlier.shape[1], np.int32)
+    candidate = np.empty(earlier.shape[1], np.int32)
     fronts = 0
     for i, row in enumerate(feasible):
-        value = objectives[row, width - 1]
-        for j in range(i):
+        span, value = _padded(i), objectives[row, width - 1]
+        for j in range(span):
             candidate[j] = depth[j] * (earlier[width - 1, j] <= value)
         for k in range(1, width - 1):
             value = objectives[row, k]
-            for j in range(i):
+            for j in range(span):
                 candidate[j] *= earlier[k, j] <= value
         deepest = np.int32(0)
-        for j in range(i):
+        for j in range(span):
             deepest = max(deepest, candidate[j])
         rank[row] = deepest
         depth[i] = deepest + 1
@@ -92,47 +92,58 @@ def ranks(objectives: Matrix, violation: Vector) -> Indices:
 
 @kernel
 def non_dominated(objectives: Matrix, violation: Vector) -> Indices:
-    """The non-dominated rows among those of least violation, by rising first objective."""
+    """The non-dominated rows among those of least violation.
+
+    At the sizes met here, comparing all pairs with SIMD beats anything that sorts or branches.
+    """
     width = objectives.shape[1]
     least = np.inf
     for value in violation:
         least = min(least, value)
-    rows = _sorted_between(objectives, violation, least, least)
-    front = np.empty((width, len(rows)))
-    covers = np.empty(len(rows), np.int32)
+    rows = np.empty(len(violation), np.int64)
     count = 0
-    for row in rows:
-        # In two objectives the last point kept is the best in the second, so it alone can dominate.
-        start = max(count - 1, 0) if width <= 2 else 0
-        if not _is_covered(objectives, row, front, start, count, covers):
-            for k in range(width):
-                front[k, count] = objectives[row, k]
-            rows[count] = row
-            count += 1
+    for row in range(len(violation)):
+        rows[count] = row
+        count += violation[row] == least
+    columns = np.full((max(width, 3), _padded(count)), np.inf)
+    for k in range(len(columns)):
+        for slot in range(count):
+            columns[k, slot] = objectives[rows[slot], min(k, width - 1)]
+    covers = np.empty(columns.shape[1], np.int64)
+    for slot in range(count - 1, -1, -1):
+        if _count_as_good(columns, _padded(count), slot, covers) > 1:
+            count -= 1
+            rows[slot] = rows[count]
+            for k in range(len(columns)):
+                columns[k, slot], columns[k, count] = columns[k, count], np.inf
     return rows[:count]
 
 
 @subroutine
-def _is_covered(
-    objectives: Matrix, row: int, front: Matrix, start: int, end: int, covers: Indices
-) -> bool:
-    """Whether any of these columns of `front` is as good as the row, the first objective aside."""
-    last = objectives.shape[1] - 1
-    second = min(1, last)
-    first, span = np.uint64(start), np.uint64(end - start)
-    found = np.int32(0)
-    low, high = objectives[row, second], objectives[row, last]
-    for j in range(span):
-        covers[j] = (front[second, first + j] <= low) & (front[last, first + j] <= high)
-        found |= covers[j]
-    for k in range(2, last):
-        if not found:
+def _padded(count: int) -> int:
+    """A length that leaves a SIMD loop no scalar remainder."""
+    return (count + 15) & -16
+
+
+@subroutine
+def _count_as_good(columns: Matrix, count: int, slot: int, covers: Indices) -> int:
+    """How many columns, itself included, are as good as this one in every objective."""
+    x, y, z = columns[0, slot], columns[1, slot], columns[2, slot]
+    total = 0
+    if len(columns) == 3:
+        for j in range(count):
+            total += (columns[0, j] <= x) & (columns[1, j] <= y) & (columns[2, j] <= z)
+        return total
+    for j in range(count):
+        covers[j] = (columns[0, j] <= x) & (columns[1, j] <= y) & (columns[2, j] <= z)
+    for k in range(3, len(columns)):
+        total, value = 0, columns[k, slot]
+        for j in range(count):
+            covers[j] &= columns[k, j] <= value
+            total += covers[j]
+        if total == 1:
             break
-        found, value = np.int32(0), objectives[row, k]
-        for j in range(span):
-            covers[j] &= front[k, first + j] <= value
-            found |= covers[j]
-    return bool(found)
+    return total
 
 
 @kernel

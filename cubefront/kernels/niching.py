@@ -8,47 +8,75 @@ from cubefront.kernels.random import below
 
 
 @kernel
-def normalize(objectives: Matrix, ideal: Vector, extremes: Matrix) -> Matrix:
-    """Objectives by column, with the ideal at 0 and the extremes' plane cutting each axis at 1.
+def select_by_niches(
+    objectives: Matrix,
+    rows: Indices,
+    settled: int,
+    size: int,
+    directions: Matrix,
+    ideal: Vector,
+    extremes: Matrix,
+    rng: Words,
+) -> Indices:
+    """The first `settled` of these rows, and enough of the others to make `size`."""
+    niche, distance = associate(normalize(objectives, rows, ideal, extremes), directions)
+    chosen = fill_niches(niche, distance, settled, size, len(directions), rng)
+    for i in range(size):
+        chosen[i] = rows[chosen[i]]
+    return chosen
+
+
+@subroutine
+def normalize(objectives: Matrix, rows: Indices, ideal: Vector, extremes: Matrix) -> Matrix:
+    """The rows as columns, with the ideal at 0 and the extremes' plane cutting each axis at 1.
 
     `ideal` and `extremes` are updated in place. They start at infinity and last the whole run,
     which keeps the frame steady (Blank, Deb and Roy 2019).
     """
-    count, width = objectives.shape
-    columns = np.empty((width, count))
+    count, width = len(rows), len(ideal)
+    columns = np.zeros((max(width, 3), count + width))  # the old extremes compete, at the end
     spans = np.empty(width)
     for k in range(width):
-        worst = -np.inf
+        best, worst = ideal[k], -np.inf
         for i in range(count):
-            ideal[k] = min(ideal[k], objectives[i, k])
-            worst = max(worst, objectives[i, k])
-        spans[k] = worst - ideal[k] if worst > ideal[k] else 1.0
+            value = columns[k, i] = objectives[rows[i], k]
+            best, worst = min(best, value), max(worst, value)
+        ideal[k], spans[k] = best, worst - best if worst - best > 1e-300 else 1.0
+        for axis in range(width):
+            columns[k, count + axis] = extremes[axis, k]
+        for i in range(count + width):
+            columns[k, i] = (columns[k, i] - best) * (1 / spans[k])
+    scores = np.empty(count + width)
     for axis in range(width):
-        nearest, least = -1, _distance_along(axis, extremes, axis, ideal, spans)
-        for i in range(count):
-            distance = _distance_along(axis, objectives, i, ideal, spans)
-            if distance < least:
-                nearest, least = i, distance
-        if nearest >= 0:
+        nearest = _nearest_to_axis(columns, axis, scores)
+        if nearest < count:
             for k in range(width):
-                extremes[axis, k] = objectives[nearest, k]
+                extremes[axis, k] = objectives[rows[nearest], k]
+        else:
+            for k in range(width):
+                extremes[axis, k] = extremes[nearest - count, k]
     intercepts = _intercepts(extremes, ideal, spans)
+    normalized = np.zeros((len(columns), count))
     for k in range(width):
-        scale = 1.0 / (spans[k] * intercepts[k])
         for i in range(count):
-            columns[k, i] = (objectives[i, k] - ideal[k]) * scale
-    return columns
+            normalized[k, i] = columns[k, i] * (1 / intercepts[k])
+    return normalized
 
 
 @subroutine
-def _distance_along(axis: int, points: Matrix, row: int, ideal: Vector, spans: Vector) -> float:
-    """The achievement function. A point within a thousandth of the axis counts as on it."""
-    distance = 0.0
-    for k in range(len(ideal)):
-        offset = points[row, k] - ideal[k]
-        if k == axis or offset > 1e-3 * spans[k]:
-            distance = max(distance, offset / spans[k] * (1.0 if k == axis else 1e6))
-    return distance
+def _nearest_to_axis(columns: Matrix, axis: int, scores: Vector) -> int:
+    """The least achievement function. A point within a thousandth of the axis counts as on it."""
+    for i in range(len(scores)):
+        scores[i] = columns[axis, i]
+    for k in range(len(columns)):
+        weight = 1.0 if k == axis else 1e6
+        for i in range(len(scores)):
+            scores[i] = max(scores[i], weight * columns[k, i] if columns[k, i] > 1e-3 else 0.0)
+    nearest, least = 0, scores[0]
+    for i in range(len(scores)):
+        if scores[i] < least:
+            nearest, least = i, scores[i]
+    return nearest
 
 
 @subroutine
@@ -76,32 +104,33 @@ def _intercepts(extremes: Matrix, ideal: Vector, spans: Vector) -> Vector:
     return intercepts
 
 
-@kernel
+@subroutine
 def associate(columns: Matrix, directions: Matrix) -> tuple[Indices, Vector]:
-    """Each point's nearest unit direction, and its squared distance from that line."""
+    """Each point's nearest unit direction, and its squared distance from that line.
+
+    Both are padded with zeros to three objectives, which share one SIMD loop.
+    """
     width, count = columns.shape
-    niche = np.zeros(count, np.int64)
-    longest = np.zeros(count)
-    along = np.empty(count)
+    niche, longest, rest = np.zeros(count, np.int64), np.zeros(count), np.zeros(count)
     for line in range(len(directions)):
-        weight = directions[line, 0]
-        for i in range(count):
-            along[i] = weight * columns[0, i]
-        for k in range(1, width):
-            weight = directions[line, k]
+        for k in range(3, width):
+            weight, keep = directions[line, k], 1.0 * (k > 3)
             for i in range(count):
-                along[i] += weight * columns[k, i]
+                rest[i] = keep * rest[i] + weight * columns[k, i]
+        u, v, w = directions[line, 0], directions[line, 1], directions[line, 2]
         for i in range(count):
-            niche[i] += (line - niche[i]) * (along[i] > longest[i])
-            longest[i] = max(longest[i], along[i])
+            along = u * columns[0, i] + v * columns[1, i] + w * columns[2, i] + rest[i]
+            niche[i] = max(niche[i], line if along > longest[i] else 0)
+            longest[i] = max(longest[i], along)
     for i in range(count):
-        along[i] = -longest[i] * longest[i]
-        for k in range(width):
-            along[i] += columns[k, i] * columns[k, i]
-    return niche, along
+        rest[i] = -longest[i] * longest[i]
+    for k in range(width):
+        for i in range(count):
+            rest[i] += columns[k, i] * columns[k, i]
+    return niche, rest
 
 
-@kernel
+@subroutine
 def fill_niches(
     niche: Indices, distance: Vector, settled: int, size: int, lines: int, rng: Words
 ) -> Indices:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cubefront.arrays import Indices, Matrix
-from cubefront.jit import finite_subroutine, kernel
-from cubefront.kernels.thinning import added_volume, by_column
+from cubefront.jit import kernel, subroutine
+from cubefront.kernels.thinning import ONE, Fixed, added_volume, fixed_columns, sift_down
 
 _SWAP_ROUNDS = 12
 
@@ -56,26 +56,29 @@ def best_of_curve(points: Matrix, size: int) -> Indices:
 @kernel
 def improve_by_swaps(points: Matrix, rows: Indices) -> None:
     """Up to three objectives: swap each chosen row for a nearby point that adds more volume."""
-    every = by_column(points)
+    every = fixed_columns(points)
     size = len(rows)
-    chosen, scratch = np.empty((3, size)), np.empty((3, size))
+    chosen, scratch = np.empty((3, size), np.int32), np.empty(size, np.int32)
     for slot in range(size):
         for k in range(3):
             chosen[k, slot] = every[k, rows[slot]]
+    gaps = np.empty(len(points), np.float32)
     for _ in range(_SWAP_ROUNDS):
         swaps = 0
         for slot in range(size):
             x, y, z = chosen[0, slot], chosen[1, slot], chosen[2, slot]
-            chosen[0, slot] = 1e10  # out of the way
-            reach = np.inf
-            for i in range(size):
-                gap = (chosen[0, i] - x) ** 2 + (chosen[1, i] - y) ** 2 + (chosen[2, i] - z) ** 2
-                reach = min(reach, gap)
+            for i in range(len(points)):
+                a, b, c = every[0, i] - x, every[1, i] - y, every[2, i] - z
+                gaps[i] = _square(a) + _square(b) + _square(c)
+            reach = np.float32(np.inf)
+            for other in range(size):
+                reach = min(reach, gaps[rows[other]]) if other != slot else reach
+            chosen[0, slot] = chosen[1, slot] = chosen[2, slot] = ONE  # out of the way
             most = added_volume(chosen, size, x, y, z, scratch)
             for i in range(len(points)):
-                a, b, c = every[0, i], every[1, i], every[2, i]
-                if (a - x) ** 2 + (b - y) ** 2 + (c - z) ** 2 < reach:
-                    volume = added_volume(chosen, size, a, b, c, scratch)
+                if gaps[i] < reach:
+                    x, y, z = every[0, i], every[1, i], every[2, i]
+                    volume = added_volume(chosen, size, x, y, z, scratch)
                     if volume > most:
                         most, rows[slot] = volume, i
                         swaps += 1
@@ -85,25 +88,34 @@ def improve_by_swaps(points: Matrix, rows: Indices) -> None:
             break
 
 
-@finite_subroutine
-def _volumes_along(points: Matrix, rays: Matrix) -> Matrix:
+@subroutine
+def _square(difference: int) -> np.float32:
+    value = np.float32(np.int32(difference))
+    return value * value
+
+
+@subroutine
+def _volumes_along(points: Matrix, rays: Matrix) -> Fixed:
     """For each point and ray, how far the ray runs inside the point's box, to the power m."""
     width, count = rays.shape
     slowness = np.empty((width, count), np.float32)
-    for k in range(width):
-        for r in range(count):
-            slowness[k, r] = 1 / rays[k, r]
-    volumes, length = np.ones((len(points), count), np.float32), np.empty(count, np.float32)
+    for r in range(count):
+        for k in range(width):
+            slowness[k, r] = 1 / (rays[k, r] * np.sqrt(width))  # no length is then above 1
+    volumes = np.empty((len(points), count), np.int32)
+    length, power = np.empty(count, np.float32), np.empty(count, np.float32)
     for i in range(len(points)):
         for r in range(count):
-            length[r] = 1e10
+            length[r], power[r] = 1, ONE
         for k in range(width):
             side = np.float32(1 - points[i, k])
             for r in range(count):
                 length[r] = min(length[r], side * slowness[k, r])
         for _ in range(width):
             for r in range(count):
-                volumes[i, r] *= length[r]
+                power[r] *= length[r]
+        for r in range(count):
+            volumes[i, r] = power[r]
     return volumes
 
 
@@ -116,23 +128,21 @@ def best_along_rays(points: Matrix, size: int, rays: Matrix) -> Indices:
     A gain only falls as points are added, so only the largest needs a fresh value.
     """
     volumes = _volumes_along(points, rays)
-    covered = np.zeros(rays.shape[1], np.float32)
-    gain, known_at = np.full(len(points), np.inf), np.full(len(points), -1)
+    covered = np.zeros(rays.shape[1], np.int32)
+    count = len(points)
+    heap, loss, known_at = np.arange(count), np.full(count, -np.inf), np.full(count, -1)
     rows = np.empty(size, np.int64)
-    count = 0
-    while count < size:
-        best, most = 0, -1.0
-        for i in range(len(points)):
-            if gain[i] > most:
-                best, most = i, gain[i]
-        if known_at[best] == count:
+    while len(points) - count < size:
+        best, chosen = heap[0], len(points) - count
+        if known_at[best] == chosen:
             for r in range(len(covered)):
                 covered[r] = max(covered[r], volumes[best, r])
-            rows[count], gain[best] = best, -1.0
-            count += 1
+            count -= 1
+            rows[chosen], heap[0] = best, heap[count]
         else:
-            total = 0.0
+            total = 0
             for r in range(len(covered)):
-                total += max(volumes[best, r] - covered[r], 0)
-            gain[best], known_at[best] = total, count
+                total += max(volumes[best, r], covered[r]) - covered[r]
+            loss[best], known_at[best] = -total, chosen
+        sift_down(heap, count, loss)
     return rows

@@ -6,81 +6,103 @@ where its shifted distance to the nearest rival (Li, Yang and Liu 2014) stands i
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cubefront.arrays import Indices, Matrix, Vector
-from cubefront.jit import finite_subroutine, kernel, subroutine
+from cubefront.jit import kernel, subroutine
+
+ONE = 2**30
+Fixed = NDArray[np.int32]
 
 
 @subroutine
-def by_column(points: Matrix) -> Matrix:
-    """The points as columns, for SIMD, padded with zeros to at least three objectives."""
-    columns = np.zeros((max(points.shape[1], 3), len(points)))
+def fixed_columns(points: Matrix) -> Fixed:
+    """The points as columns of fixed-point numbers, padded with zeros to three objectives.
+
+    LLVM turns a minimum over integers into SIMD, but not one over floats.
+    """
+    columns = np.zeros((max(points.shape[1], 3), len(points)), np.int32)
     for i in range(len(points)):
         for k in range(points.shape[1]):
-            columns[k, i] = points[i, k]
+            columns[k, i] = min(points[i, k], 1.0) * ONE
     return columns
 
 
-@finite_subroutine
-def added_volume(columns: Matrix, count: int, x: float, y: float, z: float, near: Matrix) -> float:
-    """The volume that (x, y, z) adds to the first `count` columns. `near` is scratch space."""
-    # A rival that is as good in two objectives cuts the point's box short in the third.
-    right = top = back = 1.0
+@subroutine
+def _open_box(columns: Fixed, count: int, x: int, y: int, z: int) -> tuple[int, int, int]:
+    """A rival that is as good in two objectives cuts a point's box short in the third."""
+    one = right = top = back = np.int32(ONE)
     for i in range(count):
         a, b, c = columns[0, i], columns[1, i], columns[2, i]
-        right = min(right, a if (b <= y) & (c <= z) else 1.0)
-        top = min(top, b if (a <= x) & (c <= z) else 1.0)
-        back = min(back, c if (a <= x) & (b <= y) else 1.0)
-    if right <= x or top <= y or back <= z:
-        return 0.0
-    # Few rivals reach into what is left. Sort them by x, and sweep their staircases along z.
-    found = 0
-    for i in range(count):
-        if (columns[0, i] < right) & (columns[1, i] < top) & (columns[2, i] < back):
-            place = found
-            while place and near[0, place - 1] > columns[0, i]:
-                for k in range(3):
-                    near[k, place] = near[k, place - 1]
-                place -= 1
-            for k in range(3):
-                near[k, place] = columns[k, i]
-            found += 1
-    volume, depth = 0.0, z
-    while depth < back:
-        area, left, height, next_depth = 0.0, x, top, back
-        for i in range(found):
-            if near[2, i] > depth:
-                next_depth = min(next_depth, near[2, i])
-            else:
-                edge = max(near[0, i], x)
-                area += (edge - left) * (height - y)
-                left, height = edge, min(height, max(near[1, i], y))
-        volume += (area + (right - left) * (height - y)) * (next_depth - depth)
-        depth = next_depth
-    return volume
-
-
-@finite_subroutine
-def _shifted_distance(columns: Matrix, count: int, point: Vector, scratch: Matrix) -> float:
-    """The least, over rivals, of the squared amounts by which the point beats that rival."""
-    for i in range(count):
-        scratch[0, i] = 0.0
-    for k in range(len(point)):
-        value = point[k]
-        for i in range(count):
-            lead = max(columns[k, i] - value, 0.0)
-            scratch[0, i] += lead * lead
-    nearest = 1e30
-    for i in range(count):
-        nearest = min(nearest, scratch[0, i])
-    return nearest
+        right = min(right, a if (b <= y) & (c <= z) else one)
+        top = min(top, b if (a <= x) & (c <= z) else one)
+        back = min(back, c if (a <= x) & (b <= y) else one)
+    return int(right), int(top), int(back)
 
 
 @subroutine
-def _worth(columns: Matrix, count: int, slot: int, point: Vector, scratch: Matrix) -> float:
+def added_volume(columns: Fixed, count: int, x: int, y: int, z: int, near: Fixed) -> float:
+    """The volume that (x, y, z) adds to the first `count` columns. `near` is scratch space."""
+    right, top, back = _open_box(columns, count, x, y, z)
+    if right <= x or top <= y or back <= z:
+        return 0.0
+    # Few rivals reach into that box. Find them block by block, and sort them by x.
+    found, a, b, c = 0, np.int32(right), np.int32(top), np.int32(back)
+    for start in range(0, count, 64):
+        first, reaching = np.uint64(start), np.uint64(0)
+        for bit in range(np.uint64(min(count - start, 64))):
+            i = first + bit
+            inside = (columns[0, i] < a) & (columns[1, i] < b) & (columns[2, i] < c)
+            reaching |= np.uint64(inside) << bit
+        while reaching:
+            lowest = reaching & (~reaching + np.uint64(1))
+            reaching ^= lowest
+            rival = start + (np.float64(lowest).view(np.int64) >> 52) - 1023
+            place = found
+            while place and columns[0, near[place - 1]] > columns[0, rival]:
+                near[place] = near[place - 1]
+                place -= 1
+            near[place] = rival
+            found += 1
+    # Sweep along z. At each depth the rivals met so far cover a staircase.
+    volume, depth = 0.0, int(z)
+    while depth < back:
+        area, left, height, next_depth = 0, int(x), top, back
+        for i in range(found):
+            rival = near[i]
+            if columns[2, rival] > depth:
+                next_depth = min(next_depth, columns[2, rival])
+            else:
+                edge = max(columns[0, rival], x)
+                area += (edge - left) * (height - y)
+                left, height = edge, min(height, max(columns[1, rival], y))
+        volume += float(area + (right - left) * (height - y)) * (next_depth - depth)
+        depth = next_depth
+    return volume / float(ONE) ** 3
+
+
+@subroutine
+def _shifted_distance(columns: Fixed, count: int, point: Fixed, scratch: Fixed) -> float:
+    """The least, over rivals, of the squared amounts by which the point beats that rival."""
+    sums = scratch.view(np.float32)
+    for i in range(count):
+        sums[i] = 0
     for k in range(len(point)):
-        point[k] = columns[k, slot]
-        columns[k, slot] = 1e10  # out of its own way
+        value = point[k]
+        for i in range(count):
+            lead = np.float32(np.int32(max(columns[k, i], value) - value))
+            sums[i] += lead * lead
+    nearest = scratch[0]
+    for i in range(count):  # floats above 0 are ordered as their bits are
+        nearest = min(nearest, scratch[i])
+    scratch[0] = nearest
+    return sums[0] / float(ONE) ** 2
+
+
+@subroutine
+def _worth(columns: Fixed, count: int, slot: int, point: Fixed, scratch: Fixed) -> float:
+    for k in range(len(point)):
+        point[k], columns[k, slot] = columns[k, slot], ONE  # out of its own way
     if len(point) == 3:
         worth = added_volume(columns, count, point[0], point[1], point[2], scratch)
     else:
@@ -90,37 +112,40 @@ def _worth(columns: Matrix, count: int, slot: int, point: Vector, scratch: Matri
     return worth
 
 
-@finite_subroutine
-def _least(values: Vector, count: int) -> int:
-    least = values[0]
-    for i in range(count):
-        least = min(least, values[i])
-    slot = 0
-    while slot < count - 1 and values[slot] != least:
-        slot += 1
-    return slot
+@subroutine
+def sift_down(heap: Indices, count: int, keys: Vector) -> None:
+    """Restore a heap of rows, least key on top, after the top key grew."""
+    row, place = heap[0], 0
+    while 2 * place + 1 < count:
+        child = 2 * place + 1
+        child += child + 1 < count and keys[heap[child + 1]] < keys[heap[child]]
+        if keys[heap[child]] >= keys[row]:
+            break
+        heap[place], place = heap[child], child
+    heap[place] = row
 
 
 @kernel
-def thin(points: Matrix, size: int) -> tuple[Indices, Vector]:
-    """The rows left by dropping the least worthy point until `size` remain, and their worth.
+def thin(points: Matrix, size: int) -> Indices:
+    """The rows left by dropping the least worthy point until `size` remain.
 
     Dropping a point never lowers another's worth, so a stale worth is a lower bound, and only the
     point about to go needs a fresh one.
     """
     count = len(points)
-    columns = by_column(points)
-    point, scratch = np.empty(len(columns)), np.empty((3, count))
-    rows, worth, known_at = np.arange(count), np.empty(count), np.full(count, count)
-    for slot in range(count):
-        worth[slot] = _worth(columns, count, slot, point, scratch)
+    columns = fixed_columns(points)
+    point, scratch = np.empty(len(columns), np.int32), np.empty(count, np.int32)
+    rows, slots, heap = np.arange(count), np.arange(count), np.arange(count)
+    worth, known_at = np.zeros(count), np.full(count, -1)
     while count > size:
-        slot = _least(worth, count)
-        if known_at[slot] != count:
-            worth[slot], known_at[slot] = _worth(columns, count, slot, point, scratch), count
-            continue
-        count -= 1
-        rows[slot], worth[slot], known_at[slot] = rows[count], worth[count], known_at[count]
-        for k in range(len(columns)):
-            columns[k, slot] = columns[k, count]
-    return rows[:count], worth[:count]
+        row = heap[0]
+        if known_at[row] == count:
+            count -= 1
+            heap[0], slot = heap[count], slots[row]
+            rows[slot], slots[rows[count]] = rows[count], slot
+            for k in range(len(columns)):
+                columns[k, slot] = columns[k, count]
+        else:
+            worth[row], known_at[row] = _worth(columns, count, slots[row], point, scratch), count
+        sift_down(heap, count, worth)
+    return rows[:count]

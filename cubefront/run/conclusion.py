@@ -55,13 +55,12 @@ def conclude(spec: JobSpec, problem: Problem, search: Search) -> Result:
 def _choose(
     problem: Problem, search: Search, size: int, reference: Vector | None
 ) -> tuple[Matrix, Report]:
-    chosen = search.keeper.candidates()
-    if chosen.size:
-        chosen = chosen.take(best_subset(chosen.objectives, size, reference))
-        constraints = np.zeros((chosen.size, len(problem.constraints)))  # all of them hold
-    else:
-        misses = search.keeper.near_misses
-        chosen, constraints = misses.designs, misses.constraints
+    pool = search.keeper.candidates()
+    constraints = np.zeros((pool.size, len(problem.constraints)))  # all of them hold
+    if not pool.size:
+        pool, constraints = search.keeper.near_misses.designs, search.keeper.near_misses.constraints
+    rows = best_subset(pool.objectives, size, reference)
+    chosen, constraints = pool.take(rows), constraints[rows]
     outputs = Outputs(chosen.objectives * problem.signs, constraints)
     return problem.space.decode(chosen.designs), Report(outputs, {})
 
@@ -74,6 +73,7 @@ def _refine(problem: Problem, values: Matrix, scales: Vector) -> tuple[Matrix, R
         reason = problem.explain_failure(values[0])
         raise RunError(f"No design of the front could be computed again in full: {reason}.")
     rows = non_dominated(objectives, violation)
+    rows = rows[best_subset(objectives[rows], len(rows))]
     kept = Outputs(outputs.objectives[rows], outputs.constraints[rows])
     return values[rows], Report(kept, {name: column[rows] for name, column in details.items()})
 
@@ -97,7 +97,7 @@ def _metrics(
     # With no reference point there is no frame, and nothing is measured against these zeros.
     corner = np.zeros(len(problem.objectives)) if reference is None else reference
     yardstick = Yardstick(corner, truth, spec.front.size)
-    moments = [moment for moment in search.history if moment[0] < search.evaluations]
+    moments = search.history.before(search.evaluations)
     moments.append((search.evaluations, search.iterations, points))
     history = []
     for evaluations, iterations, front in moments:

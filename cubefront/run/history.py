@@ -1,7 +1,5 @@
 """Fronts from along the way. They are measured at the end, when the frame is known."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from cubefront.arrays import Matrix
@@ -31,8 +29,11 @@ class History(Stateful):
         self.next_fraction = (int(fraction * _STEPS + 1e-9) + 1) / _STEPS
         self.next_evaluations = 2 * evaluations
 
-    def __iter__(self) -> Iterator[tuple[int, int, Matrix]]:
-        start = 0
-        for evaluations, iterations, end in self.marks.tolist():
-            yield evaluations, iterations, self.points[start:end]
-            start = end
+    def before(self, evaluations: int) -> list[tuple[int, int, Matrix]]:
+        """The evaluations, iterations and front at each moment before this one."""
+        fronts = np.split(self.points, self.marks[:, 2])
+        return [
+            (spent, iterations, front)
+            for (spent, iterations, _), front in zip(self.marks.tolist(), fronts, strict=False)
+            if spent < evaluations
+        ]

@@ -62,6 +62,10 @@ class Run(Stateful):
         """The result, or the front so far. Raises `RunError` if every evaluation failed."""
         return conclude(self.spec, self.problem, self.search)
 
+    def snapshots(self) -> list[Matrix]:
+        """The minimized objectives behind each point of the history but the last, the front."""
+        return [front for *_, front in self.search.history.before(self.search.evaluations)]
+
     @np.errstate(all="ignore")
     def stop(self, reason: StopReason) -> None:
         """End the run now, keeping every result that is in."""
