@@ -79,7 +79,7 @@ class _Route(APIRoute):
         request.content = content
         if self.body_field:
             light = len(content) <= _LIGHT_BODY_BYTES
-            run: Any = run_in_threadpool if light else call.service.computations.run
+            run: Any = run_in_threadpool if light else call.service.chores.run
             model = self.body_field.field_info.annotation
             request.content, request.spec = await run(_parse, content, model, call)
             # `curl -d` calls its body a form; it has just proved to be JSON.

@@ -1,8 +1,10 @@
 """The long-lived parts of one API process."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import TypeVar, cast
+from weakref import WeakValueDictionary
 
 from app.computations import Computations
 from app.database import Database
@@ -22,6 +24,10 @@ class Service:
         }
         self.database = Database(settings)
         self.computations = Computations(settings)
+        self.chores = Computations(settings)
+        """For the brief steps of a job's life, which must not queue behind analyses and fits."""
+        self.turns: WeakValueDictionary[object, asyncio.Lock] = WeakValueDictionary()
+        """Locks by any name, each of which lasts while a request holds it or waits for it."""
         self.dispatcher = dispatcher_for(settings, self.database)
         self.watcher = Watcher(self.database)
 

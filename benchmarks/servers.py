@@ -131,7 +131,8 @@ class Server(Process):
         defaults = {"port": free_port(), "data_dir": self.folder / "data", "workers": 2}
         self.settings = {**defaults, **settings}
         self._options["env"] = environment(**self.settings)
-        self.url = f"http://127.0.0.1:{self.settings['port']}"
+        self.port = self.settings["port"]
+        self.url = f"http://127.0.0.1:{self.port}"
         self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
 
     def __exit__(self, *_: object) -> None:

@@ -31,7 +31,7 @@ _CLAIM = (
         lease_expires=Clock() + sa.bindparam("seconds"),
         started_at=sa.func.coalesce(tasks.c.started_at, sa.bindparam("now", type_=Timestamp)),
     )
-    .returning(*tasks.c["id", "kind", "owner", "token", "attempts", "seconds_used"])
+    .returning(*tasks.c["id", "kind", "owner", "parent_id", "token", "attempts", "seconds_used"])
 )
 _INPUTS = sa.select(document(SPEC), document(CHECKPOINT)).where(tasks.c.id == sa.bindparam("id"))
 _FORGET = documents.delete().where(
@@ -71,9 +71,8 @@ def conclude(
     connection: sa.Connection, which: Condition, outcome: Outcome, **values: object
 ) -> bool:
     """End one task with its results, if it still meets the condition."""
-    status: Status = "cancelled" if outcome.stop_reason == "cancelled" else "succeeded"
     values |= {"stop_reason": outcome.stop_reason, "warnings": list(outcome.warnings)}
-    ids = _end(connection, which, status, **values)
+    ids = _end(connection, which, outcome.status, **values)
     if ids:
         _replace(connection, ids[0], outcome.documents)
         if outcome.store:
@@ -81,8 +80,11 @@ def conclude(
     return bool(ids)
 
 
-def fail(connection: sa.Connection, which: Condition, error: str) -> Sequence[str]:
-    return _end(connection, which, "failed", error="\n".join(map(printable, error.split("\n"))))
+def fail(
+    connection: sa.Connection, which: Condition, error: str, **values: object
+) -> Sequence[str]:
+    storable = "\n".join(map(printable, error.split("\n")))
+    return _end(connection, which, "failed", error=storable, **values)
 
 
 def cancel_outright(connection: sa.Connection, which: Condition) -> Sequence[str]:

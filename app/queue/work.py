@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from app.database import Database
 from app.features import feature_modules
 from cubefront.errors import RunError
+from cubefront.resources.tasks import Status
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Claim:
     id: str
     kind: str
     owner: str
+    parent_id: str | None
     token: str
     attempts: int
     seconds_used: float
@@ -35,6 +37,11 @@ class Outcome:
     stop_reason: str | None = None
     store: Callable[[sa.Connection], None] | None = None
     """Further writes for the transaction that ends the task, which commits exactly once."""
+
+    @property
+    def status(self) -> Status:
+        """The status of a task that ends with this."""
+        return "cancelled" if self.stop_reason == "cancelled" else "succeeded"
 
 
 class Work(Protocol):

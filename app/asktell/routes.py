@@ -1,0 +1,23 @@
+"""The ask and tell routes."""
+
+from app.asktell import exchange
+from app.asktell.step import take_step
+from app.caller import Caller
+from app.jobs.store import JobId
+from app.routing import Body, api_router
+from cubefront.resources.asktell import AskSpec, Offer, Receipt, TellSpec
+
+router = api_router("Ask and tell")
+
+
+@router.post("/jobs/{job_id}/ask")
+async def ask_for_designs(job_id: JobId, spec: Body[AskSpec], call: Caller) -> Offer:
+    """Designs for your simulator to evaluate. Any number of clients may ask at once."""
+    lease_seconds = spec.lease_seconds or call.service.settings.design_lease_seconds
+    return await take_step(call, job_id, lambda step: exchange.ask(step, spec.count, lease_seconds))
+
+
+@router.post("/jobs/{job_id}/tell")
+async def tell_results(job_id: JobId, spec: Body[TellSpec], call: Caller) -> Receipt:
+    """Your simulator's results. The same result twice is accepted; a different one is a 409."""
+    return await take_step(call, job_id, lambda step: exchange.tell(step, spec.results))

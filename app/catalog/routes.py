@@ -1,0 +1,37 @@
+"""The catalog routes, which follow from the library's registries."""
+
+import inspect
+from functools import cache
+
+from app.routing import api_router
+from cubefront.algorithms.base import AlgorithmSpec
+from cubefront.algorithms.registry import ALGORITHMS
+from cubefront.problems.base import ProblemSpec
+from cubefront.problems.registry import PROBLEMS
+from cubefront.resources.catalog import CatalogEntry
+from cubefront.resources.pages import Page
+from cubefront.spec import type_name
+
+router = api_router("Catalog")
+
+
+@router.get("/problems")
+def list_problems() -> Page[CatalogEntry]:
+    """Every type of problem, with its schema and an example."""
+    return Page(items=[_entry(spec) for spec in PROBLEMS])
+
+
+@router.get("/algorithms")
+def list_algorithms() -> Page[CatalogEntry]:
+    """Every algorithm, with its schema and an example."""
+    return Page(items=[_entry(spec) for spec in ALGORITHMS])
+
+
+@cache
+def _entry(spec: type[ProblemSpec] | type[AlgorithmSpec]) -> CatalogEntry:
+    return CatalogEntry(
+        type=type_name(spec),
+        description=inspect.cleandoc(spec.__doc__ or ""),
+        json_schema=spec.model_json_schema(),
+        example={"type": type_name(spec), **spec.example},
+    )

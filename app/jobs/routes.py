@@ -1,0 +1,141 @@
+"""The job routes."""
+
+from collections.abc import AsyncIterator
+from functools import partial
+from typing import Annotated
+
+from fastapi import Depends, Query, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.sse import EventSourceResponse, ServerSentEvent
+
+from app.asktell import exchange
+from app.asktell.step import take_step
+from app.caller import Caller, Once, Paging, Wait
+from app.database import utc_now
+from app.downloads import ALSO_CSV, Format, csv_response, json_response
+from app.jobs.store import JOBS, JobId, front_json, metrics_json, read_front
+from app.queue.tables import tasks
+from app.queue.watcher import State
+from app.routing import Body, api_router
+from cubefront.csv_export import front_to_csv
+from cubefront.job import JobSpec
+from cubefront.problems.external import ExternalSpec
+from cubefront.recommendation import Recommendation, RecommendationSpec, recommend
+from cubefront.resources.jobs import Job, JobEvent
+from cubefront.resources.pages import Page
+from cubefront.resources.tasks import UNFINISHED, Status
+from cubefront.results import Front, Metrics, Progress
+from cubefront.spec import type_name
+
+router = api_router("Jobs")
+
+
+@router.post("/jobs", status_code=202)
+async def create_job(spec: Body[JobSpec], call: Caller, once: Once, response: Response) -> Job:
+    """Queue an optimization. Once this has answered, the job survives any crash."""
+    with call.service.settings.applied():
+        resolved = spec.resolved()
+    # An external job runs from the start, and holds no lease, so no worker ever takes it.
+    external = isinstance(spec.problem, ExternalSpec)
+    standing = {"status": "running", "started_at": utc_now()} if external else {}
+    job = await JOBS.submit(call, once, resolved, (), **standing)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return job
+
+
+@router.get("/jobs")
+async def list_jobs(
+    call: Caller,
+    window: Paging,
+    status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
+    experiment_id: Annotated[
+        str | None, Query(pattern="^[0-9a-f]+$", description="Only this experiment's runs.")
+    ] = None,
+    standalone: Annotated[bool, Query(description="Leave out the runs of experiments.")] = False,
+) -> Page[Job]:
+    """Your jobs, newest first."""
+    filters = [
+        (status, tasks.c.status == status),
+        (experiment_id, tasks.c.parent_id == experiment_id),
+        (standalone, tasks.c.parent_id.is_(None)),
+    ]
+    return await JOBS.page(call, window, *(condition for given, condition in filters if given))
+
+
+@router.get("/jobs/{job_id}")
+async def get_job(job_id: JobId, call: Caller, wait: Wait) -> Job:
+    """A job's status and progress. With `wait`, the answer comes as soon as the job ends."""
+    return await JOBS.get(call, job_id, wait)
+
+
+@router.get("/jobs/{job_id}/front", response_model=Front, responses=ALSO_CSV)
+async def get_job_front(job_id: JobId, call: Caller, format: Format = "json") -> Response:
+    """The designs found: the front so far while the job runs, and none before it has begun."""
+    if format == "json":
+        return json_response(await front_json(call, job_id))
+    text = await run_in_threadpool(front_to_csv, await read_front(call, job_id))
+    return csv_response(text, f"front-{job_id}")
+
+
+@router.get("/jobs/{job_id}/metrics", response_model=Metrics)
+async def get_job_metrics(job_id: JobId, call: Caller) -> Response:
+    """What the run has cost, the quality of its front, and how it converged."""
+    return json_response(await metrics_json(call, job_id))
+
+
+@router.get("/jobs/{job_id}/recommendation")
+async def get_job_recommendation(
+    job_id: JobId,
+    call: Caller,
+    weight: Annotated[
+        list[str], Query(default_factory=list, description="`NAME:NUMBER`: how much it matters.")
+    ],
+    limit: Annotated[
+        list[str], Query(default_factory=list, description="`NAME:NUMBER`: the worst acceptable.")
+    ],
+) -> Recommendation:
+    """One design of the front: a balanced one, or the best by weights and limits on objectives."""
+    wishes = RecommendationSpec.from_pairs(weight, limit)
+    return await run_in_threadpool(recommend, await read_front(call, job_id), wishes)
+
+
+async def _existing_job(job_id: JobId, call: Caller) -> Job:
+    """A dependency, because once a stream has begun it is too late for a 404."""
+    return await JOBS.get(call, job_id)
+
+
+@router.get("/jobs/{job_id}/events", response_class=EventSourceResponse)
+async def stream_job_events(
+    job: Annotated[Job, Depends(_existing_job)], call: Caller
+) -> AsyncIterator[ServerSentEvent]:
+    """Server-sent events: `progress` now and at each change, then `end` with the final status.
+
+    The data of each is `{"id", "status", "progress"}`. A stream that closes without `end` means
+    that the job was deleted or that the server is stopping.
+    """
+    state: State | None = State(job.status, job.progress.model_dump())
+    while state:
+        event = JobEvent.model_validate({"id": job.id, **state._asdict()})
+        if event.status not in UNFINISHED:
+            yield ServerSentEvent(event="end", data=event)
+            return
+        yield ServerSentEvent(event="progress", data=event)
+        state = await call.service.watcher.until(job.id, partial(_differs, event))
+
+
+def _differs(event: JobEvent, state: State) -> bool:
+    return (event.status, event.progress) != (state.status, Progress(**state.progress))
+
+
+@router.post("/jobs/{job_id}/cancel")
+async def cancel_job(job_id: JobId, call: Caller) -> Job:
+    """Stop a job and keep its front so far. A job that has already ended stays as it is."""
+    if (await JOBS.get(call, job_id)).spec["problem"]["type"] == type_name(ExternalSpec):
+        await take_step(call, job_id, exchange.cancel)
+    return await JOBS.cancel(call, job_id)
+
+
+@router.delete("/jobs/{job_id}", status_code=204)
+async def delete_job(job_id: JobId, call: Caller) -> None:
+    """Remove a job and its results, stopping it if it runs."""
+    await JOBS.delete(call, job_id)

@@ -1,0 +1,72 @@
+"""Stored jobs and their results."""
+
+from typing import Annotated
+
+from fastapi import Path
+from fastapi.concurrency import run_in_threadpool
+
+from app.caller import Call
+from app.database import Row
+from app.jobs.work import FRONT, METRICS, reopen
+from app.queue.admission import JOB
+from app.queue.collection import Tasks, task_fields
+from app.queue.tables import CHECKPOINT, SPEC
+from app.refusals import Refusal
+from cubefront.resources.jobs import Job
+from cubefront.resources.tasks import UNFINISHED
+from cubefront.results import Front, Metrics
+
+
+def _job(row: Row) -> Job:
+    return Job(
+        **task_fields(row),
+        progress=row.progress,
+        stop_reason=row.stop_reason,
+        experiment_id=row.parent_id,
+    )
+
+
+JOBS = Tasks(JOB, _job)
+JobId = Annotated[str, Path(description="The job's id.")]
+
+
+async def read_front(call: Call, id: str) -> Front:
+    """The final front, or the one so far."""
+    return await run_in_threadpool(Front.model_validate_json, await front_json(call, id))
+
+
+async def read_metrics(call: Call, id: str) -> Metrics:
+    return Metrics.model_validate_json(await metrics_json(call, id))
+
+
+async def front_json(call: Call, id: str) -> bytes:
+    status, stored = await _result(call, id, FRONT)
+    if status in UNFINISHED or status == "succeeded":
+        return stored
+    # A job that was ended without its worker has the front that it last saved on the way.
+    return await run_in_threadpool(_as_final, stored)
+
+
+async def metrics_json(call: Call, id: str) -> bytes:
+    return (await _result(call, id, METRICS))[1]
+
+
+async def _result(call: Call, id: str, name: str) -> tuple[str, bytes]:
+    status, error, stored = await JOBS.documents(call, id, name)
+    if stored is None:
+        # A job that has not begun saves no results, nor does an external one until it ends.
+        status, error, stored, spec, checkpoint = await JOBS.documents(
+            call, id, name, SPEC, CHECKPOINT
+        )
+    if stored is not None:
+        return status, stored
+    if status == "failed":
+        raise Refusal(409, f"The job failed before it had any results. {error}")
+    outcome = await call.service.chores.run(lambda: reopen(spec, checkpoint).outcome())
+    return status, outcome.documents[name]
+
+
+def _as_final(stored: bytes) -> bytes:
+    front = Front.model_validate_json(stored)
+    front.final = True
+    return front.model_dump_json().encode()

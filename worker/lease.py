@@ -1,0 +1,118 @@
+"""A worker's hold on one task: every write that it makes, and the thread that keeps the hold."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import copy_context
+from typing import Any, Self, TypeVar
+
+import sqlalchemy as sa
+
+from app.database import OUTAGES, Clock, Database, outage_reason
+from app.queue import transitions
+from app.queue.tables import tasks
+from app.queue.work import Claim, Outcome
+from app.refusals import limit_of
+from app.settings import Settings
+
+Answer = TypeVar("Answer")
+
+_BEAT_SECONDS = 0.25
+_RETRY_SECONDS = 0.5
+_GRACE_SECONDS = 5.0
+
+log = logging.getLogger(__name__)
+
+
+class Lease:
+    """While entered, a thread renews the lease, reports progress and listens for a cancel."""
+
+    def __init__(
+        self, claim: Claim, settings: Settings, database: Database, stopping: Callable[[], bool]
+    ) -> None:
+        self._settings = settings
+        self._database = database
+        self._stopping = stopping
+        self._held = transitions.held(claim.id, claim.token)
+        self._began = time.monotonic() - claim.seconds_used
+        self._left = threading.Event()
+        self.progress: dict[str, Any] | None = None
+        self.cancelled = False
+        self.lost = False
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=copy_context().run, args=[self._keep], daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._left.set()
+
+    @property
+    def overtime(self) -> float:
+        """Seconds past the time limit, over all attempts; negative before it."""
+        return time.monotonic() - self._began - self._settings.max_job_seconds
+
+    def save(self, outcome: Outcome) -> None:
+        if not self._insist(lambda c: transitions.save(c, self._held, outcome, **self._standing())):
+            self.lost = True
+
+    def conclude(self, outcome: Outcome) -> bool:
+        return self._insist(
+            lambda c: transitions.conclude(c, self._held, outcome, **self._standing())
+        )
+
+    def fail(self, error: str) -> None:
+        self._insist(
+            lambda connection: transitions.fail(connection, self._held, error, **self._standing())
+        )
+
+    def hand_back(self) -> None:
+        self._insist(lambda connection: transitions.hand_back(connection, self._held))
+
+    def _standing(self) -> dict[str, Any]:
+        used = {"seconds_used": time.monotonic() - self._began}
+        return used if self.progress is None else {**used, "progress": self.progress}
+
+    def _insist(self, write: Callable[[sa.Connection], Answer]) -> Answer:
+        """Write, sitting out any outage. The token makes a repeat after a lost answer harmless."""
+        while True:
+            try:
+                with self._database.writing() as connection:
+                    return write(connection)
+            except OUTAGES as error:
+                log.warning("The database is unavailable: %s", outage_reason(error))
+                time.sleep(_RETRY_SECONDS)
+
+    def _keep(self) -> None:
+        wanted_at = time.monotonic()
+        while not self._left.wait(min(_BEAT_SECONDS, self._settings.lease_seconds / 4)):
+            with suppress(*OUTAGES):
+                self._renew()
+            # Past the time limit, the final front still gets a lease's time to be computed.
+            hung = self.overtime > self._settings.lease_seconds
+            if not (self.lost or hung or self._stopping()):
+                wanted_at = time.monotonic()
+            elif time.monotonic() - wanted_at > _GRACE_SECONDS and not self._left.is_set():
+                self._abandon(hung)
+
+    def _renew(self) -> None:
+        expires = Clock() + self._settings.lease_seconds
+        update = tasks.update().where(self._held).values(lease_expires=expires, **self._standing())
+        with self._database.writing() as connection:
+            cancelled = connection.scalar(update.returning(tasks.c.cancel_requested))
+        self.lost |= cancelled is None
+        self.cancelled |= bool(cancelled)
+
+    def _abandon(self, hung: bool) -> None:
+        """Only the end of its process stops an evaluation that does not return."""
+        log.error("The work does not pause, so this worker ends itself")
+        limit = limit_of(self._settings.max_job_seconds, "seconds", "max_job_seconds")
+        with suppress(*OUTAGES), self._database.writing() as connection:
+            if hung:
+                transitions.fail(connection, self._held, f"An evaluation ran on past {limit}.")
+            else:
+                transitions.hand_back(connection, self._held)
+        os._exit(1)

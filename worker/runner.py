@@ -1,0 +1,114 @@
+"""The one runner, which Celery and local processes both drive."""
+
+import logging
+import os
+import time
+from dataclasses import replace
+
+from app.database import OUTAGES, Database, outage_reason
+from app.features import feature_modules
+from app.logs import log_context
+from app.queue import transitions
+from app.queue.processes import worker_name
+from app.queue.tables import CHECKPOINT
+from app.queue.work import Claim, Work, open_work
+from app.settings import Settings
+from cubefront.errors import CubefrontError
+from cubefront.warmup import warm_up
+from worker.lease import Lease
+
+_SLICE_SECONDS = 0.1
+_FIRST_SAVE_SECONDS = 0.5
+_WORK_PER_SAVE = 20
+"""Work at least this many times as long as the last save took, however large the state."""
+
+log = logging.getLogger(__name__)
+
+
+def prepare() -> None:
+    """Do all slow loading before the first claim."""
+    feature_modules("work")
+    warm_up(log.warning)
+
+
+class Runner:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._database = Database(settings)
+        self._stopping = False
+
+    def stop(self, *_: object) -> None:
+        """Hand back the task in hand and take no more. Safe as a signal handler."""
+        self._stopping = True
+
+    @property
+    def stopping(self) -> bool:
+        return self._stopping
+
+    def drain(self) -> None:
+        """Run tasks until none is ready. After an outage, the sweeper calls for this again."""
+        try:
+            while not self._stopping and (claim := self._claim()):
+                with log_context(job_id=claim.id):
+                    self._run(claim)
+        except OUTAGES as error:
+            log.warning("The database is unavailable: %s", outage_reason(error))
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _claim(self) -> Claim | None:
+        with self._database.writing() as connection:
+            name = worker_name(os.getpid())
+            return transitions.claim_next(connection, name, self._settings.lease_seconds)
+
+    def _run(self, claim: Claim) -> None:
+        verb = "Resumed" if claim.checkpoint else "Started"
+        log.info("%s a %s", verb, claim.kind, extra={"attempt": claim.attempts})
+        with Lease(claim, self._settings, self._database, lambda: self._stopping) as lease:
+            try:
+                log.info(self._drive(open_work(claim, self._database), lease))
+            except OUTAGES:
+                lease.hand_back()
+                raise
+            except CubefrontError as error:
+                log.warning("Failed: %s", error)
+                lease.fail(str(error))
+            except Exception as error:
+                log.exception("Failed unexpectedly")
+                lease.fail(f"The worker failed with {type(error).__name__}; its log has the cause.")
+
+    def _drive(self, work: Work, lease: Lease) -> str:
+        """Advance the work until it ends or has to be let go, and say which."""
+        save_at = time.monotonic() + min(_FIRST_SAVE_SECONDS, self._settings.checkpoint_seconds)
+        while not (work.finished or lease.lost):
+            if lease.cancelled:
+                work.stop("cancelled")
+            elif lease.overtime >= 0:
+                work.stop("time_limit")
+            elif self._stopping:
+                _save(work, lease)
+                lease.hand_back()
+                return "Handed back"
+            elif time.monotonic() >= save_at:
+                pause = max(self._settings.checkpoint_seconds, _WORK_PER_SAVE * _save(work, lease))
+                save_at = time.monotonic() + pause
+            else:
+                work.advance(_SLICE_SECONDS)
+                # Progress shows from the first save on, so that there is a front to go with it.
+                if lease.progress is not None:
+                    lease.progress = work.progress.model_dump(mode="json")
+        lease.progress = work.progress.model_dump(mode="json")
+        if not lease.lost and lease.conclude(outcome := work.outcome()):
+            return outcome.status.capitalize()
+        return "Dropped: it was cancelled, deleted or given to another worker"
+
+
+def _save(work: Work, lease: Lease) -> float:
+    """Store a checkpoint with the results so far, and give the processor time that this took."""
+    began = time.process_time()
+    outcome = work.outcome()
+    outcome = replace(outcome, documents={**outcome.documents, CHECKPOINT: work.checkpoint()})
+    lease.progress = work.progress.model_dump(mode="json")
+    lease.save(outcome)
+    return time.process_time() - began
