@@ -1,0 +1,21 @@
+"""Resources that take a computation to make."""
+
+from collections.abc import Callable, Mapping
+
+from app.caller import Call
+from app.owned import Collection, Idempotency
+
+
+async def create_computed(
+    call: Call,
+    collection: Collection,
+    once: Idempotency | None,
+    compute: Callable[[], Mapping[str, object]],
+) -> str:
+    """Store the row that `compute` gives, and give its id. A retry does not compute again."""
+    if earlier := await call.read(collection.earlier, once):
+        return earlier
+    values = await call.service.computations.run(compute)
+    return await call.write(
+        lambda connection, owner: collection.create(connection, owner, once, **values)[0]
+    )

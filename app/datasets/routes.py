@@ -1,0 +1,99 @@
+from typing import Annotated
+
+from fastapi import Path, Query, Request, Response
+
+from app.caller import Caller, Once, Paging
+from app.creation import create_computed
+from app.datasets.settings import DatasetSettings
+from app.datasets.store import DATASETS, describe, load_table, stored_form
+from app.downloads import ALSO_CSV, Format, csv_response, json_response
+from app.routing import api_router
+from cubefront.csv_export import to_csv
+from cubefront.resources.datasets import Dataset, UploadOptions
+from cubefront.resources.pages import Page
+from cubefront.tables import read_table
+from cubefront.tables.table import Value
+
+router = api_router("Datasets", body_limit=(DatasetSettings, "max_table_bytes"))
+
+DatasetId = Annotated[str, Path(description="The dataset's id.")]
+
+_MEDIA_TYPES = [
+    "text/csv",
+    "text/tab-separated-values",
+    "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "application/octet-stream",
+]
+_FILE = {
+    "description": "The file itself. Its kind is told from its content.",
+    "required": True,
+    "content": {kind: {"schema": {"type": "string", "format": "binary"}} for kind in _MEDIA_TYPES},
+}
+_PAGE_CELLS = 250_000
+
+
+@router.post("/datasets", status_code=201, openapi_extra={"requestBody": _FILE})
+async def create_dataset(
+    call: Caller,
+    once: Once,
+    options: Annotated[UploadOptions, Query()],
+    request: Request,
+    response: Response,
+) -> Dataset:
+    """Store a CSV, TSV or xlsx file as a table. The parameters settle what is ambiguous in it."""
+    content = await request.body()
+    id = await create_computed(
+        call, DATASETS, once, lambda: stored_form(read_table(content, options), options.name)
+    )
+    response.headers["Location"] = f"/v1/datasets/{id}"
+    return await get_dataset(call, id)
+
+
+@router.get("/datasets")
+async def list_datasets(call: Caller, window: Paging) -> Page[Dataset]:
+    """Your datasets, newest first."""
+    return await call.read(DATASETS.page, window, describe)
+
+
+@router.get("/datasets/{dataset_id}")
+async def get_dataset(call: Caller, dataset_id: DatasetId) -> Dataset:
+    """A dataset's columns, size and warnings."""
+    return describe(await call.read(DATASETS.get, dataset_id))
+
+
+@router.get(
+    "/datasets/{dataset_id}/rows", response_model=Page[dict[str, Value]], responses=ALSO_CSV
+)
+async def get_dataset_rows(
+    call: Caller,
+    dataset_id: DatasetId,
+    limit: Annotated[int, Query(ge=1, le=10_000, description="The most rows on the page.")] = 1_000,
+    cursor: Annotated[
+        str, Query(pattern="^[0-9]{1,12}$", description="The last page's `next_cursor`.")
+    ] = "0",
+    format: Format = "json",
+) -> Response:
+    """The rows as they were read, each by column name. CSV gives them all at once."""
+
+    def answer() -> Response:
+        with call.service.database.reading() as connection:
+            table = load_table(connection, call.owner, dataset_id)
+        if format == "csv":
+            cells = zip(*(series.read(slice(None)) for series in table.series), strict=True)
+            return csv_response(
+                to_csv([c.name for c in table.columns], cells), f"dataset-{dataset_id}"
+            )
+        start = int(cursor)
+        stop = start + min(limit, max(_PAGE_CELLS // len(table.columns), 1))
+        page = Page[dict[str, Value]](
+            items=table.rows(start, stop), next_cursor=str(stop) if stop < table.row_count else None
+        )
+        return json_response(page.model_dump_json().encode())
+
+    return await call.service.computations.run(answer)
+
+
+@router.delete("/datasets/{dataset_id}", status_code=204)
+async def delete_dataset(call: Caller, dataset_id: DatasetId) -> None:
+    """Remove a dataset. Its fits stay."""
+    await call.write(DATASETS.delete, dataset_id)

@@ -1,0 +1,58 @@
+from typing import Annotated
+
+from fastapi import Path, Query, Response
+
+from app.caller import Call, Caller, Once, Paging
+from app.creation import create_computed
+from app.datasets.store import load_table
+from app.fits.settings import FitSettings
+from app.fits.store import FITS, describe
+from app.fits.tables import fits
+from app.routing import Body, api_router
+from cubefront.fitting import fit
+from cubefront.resources.fits import Fit, FitRequest
+from cubefront.resources.pages import Page
+
+router = api_router("Fits")
+
+FitId = Annotated[str, Path(description="The fit's id.")]
+
+
+@router.post("/fits", status_code=201)
+async def create_fit(call: Caller, once: Once, spec: Body[FitRequest], response: Response) -> Fit:
+    """Fit a formula or a polynomial to a dataset. Read `converged` and `warnings` in the answer."""
+    id = await create_computed(call, FITS, once, lambda: _compute(call, spec))
+    response.headers["Location"] = f"/v1/fits/{id}"
+    return await get_fit(call, id)
+
+
+def _compute(call: Call, spec: FitRequest) -> dict[str, object]:
+    with call.service.database.reading() as connection:
+        table = load_table(connection, call.owner, spec.dataset_id)
+    result = fit(table, spec, seconds=call.service.settings_of(FitSettings).max_fit_seconds)
+    return {"dataset_id": spec.dataset_id, "spec": spec.model_dump(), "result": result.model_dump()}
+
+
+@router.get("/fits")
+async def list_fits(
+    call: Caller,
+    window: Paging,
+    dataset_id: Annotated[
+        str | None, Query(pattern="^[0-9a-f]{32}$", description="Only the fits to this dataset.")
+    ] = None,
+) -> Page[Fit]:
+    """Your fits, newest first."""
+    where = [fits.c.dataset_id == dataset_id] if dataset_id else []
+    return await call.read(FITS.page, window, describe, *where)
+
+
+@router.get("/fits/{fit_id}")
+async def get_fit(call: Caller, fit_id: FitId) -> Fit:
+    """A fit's parameters, statistics and plot data."""
+    return describe(await call.read(FITS.get, fit_id))
+
+
+@router.delete("/fits/{fit_id}", status_code=204)
+async def delete_fit(call: Caller, fit_id: FitId) -> None:
+    """Remove a fit. Jobs that use it keep their own copies."""
+    await call.write(FITS.delete, fit_id)

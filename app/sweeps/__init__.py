@@ -1,0 +1,1 @@
+"""Sweeps of a problem, which end as datasets."""

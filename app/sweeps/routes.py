@@ -1,0 +1,71 @@
+from typing import Annotated
+
+import sqlalchemy as sa
+from fastapi import Path, Query, Response
+
+from app.caller import Caller, Once, Paging, Wait
+from app.database import Row
+from app.datasets.tables import datasets
+from app.queue.collection import Tasks, task_fields
+from app.queue.tables import tasks
+from app.routing import Body, api_router
+from app.sweeps.work import KIND
+from cubefront.resources.pages import Page
+from cubefront.resources.sweeps import Sweep
+from cubefront.resources.tasks import Status
+from cubefront.sweeps import SweepSpec
+
+router = api_router("Sweeps")
+
+SweepId = Annotated[str, Path(description="The sweep's id.")]
+
+
+def _sweep(row: Row) -> Sweep:
+    return Sweep(
+        **task_fields(row),
+        progress=row.progress,
+        stop_reason=row.stop_reason,
+        dataset_id=row.dataset_id,
+    )
+
+
+_ITS_DATASET = sa.select(datasets.c.id).where(datasets.c.sweep_id == tasks.c.id)
+SWEEPS = Tasks(KIND, _sweep, _ITS_DATASET.correlate(tasks).label("dataset_id"))
+
+
+@router.post("/sweeps", status_code=202)
+async def create_sweep(
+    call: Caller, once: Once, spec: Body[SweepSpec], response: Response
+) -> Sweep:
+    """Queue the evaluation of a problem over a grid or a sample. It ends as a dataset."""
+    sweep = await SWEEPS.submit(call, once, spec.resolved())
+    response.headers["Location"] = f"/v1/sweeps/{sweep.id}"
+    return sweep
+
+
+@router.get("/sweeps")
+async def list_sweeps(
+    call: Caller,
+    window: Paging,
+    status: Annotated[Status | None, Query(description="Only sweeps with this status.")] = None,
+) -> Page[Sweep]:
+    """Your sweeps, newest first."""
+    return await SWEEPS.page(call, window, *([tasks.c.status == status] if status else []))
+
+
+@router.get("/sweeps/{sweep_id}")
+async def get_sweep(call: Caller, sweep_id: SweepId, wait: Wait) -> Sweep:
+    """A sweep's status and progress and, once it has ended, its dataset's id."""
+    return await SWEEPS.get(call, sweep_id, wait)
+
+
+@router.post("/sweeps/{sweep_id}/cancel")
+async def cancel_sweep(call: Caller, sweep_id: SweepId) -> Sweep:
+    """End a sweep. A running one leaves the rows that it has as a dataset."""
+    return await SWEEPS.cancel(call, sweep_id)
+
+
+@router.delete("/sweeps/{sweep_id}", status_code=204)
+async def delete_sweep(call: Caller, sweep_id: SweepId) -> None:
+    """Remove a sweep. Its dataset stays."""
+    await SWEEPS.delete(call, sweep_id)

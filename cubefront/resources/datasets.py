@@ -1,0 +1,32 @@
+"""A table on a server."""
+
+from datetime import datetime
+
+from cubefront.spec import Name, Record
+from cubefront.tables import Column, ReadOptions
+
+
+class UploadOptions(ReadOptions):
+    """The query parameters of an upload."""
+
+    name: Name | None = None
+    """A label, such as the file's name."""
+
+
+class Dataset(Record):
+    """A table that was uploaded or swept. It never changes."""
+
+    id: str
+    """Its id."""
+    name: str | None
+    """The label that it was given, if any."""
+    columns: list[Column]
+    """Its columns, in order."""
+    row_count: int
+    """Its rows of data."""
+    warnings: list[str]
+    """What was left out or assumed in making it."""
+    sweep_id: str | None
+    """The sweep that made it, if any."""
+    created_at: datetime
+    """When it was stored."""

@@ -1,0 +1,31 @@
+"""A fitted model on a server."""
+
+from datetime import datetime
+from typing import Any
+
+from cubefront.fitting import FitResult, FitSpec
+from cubefront.spec import Name
+
+
+class FitRequest(FitSpec):
+    """A formula with starting values or, without one, a polynomial, to fit to a dataset."""
+
+    dataset_id: Name
+    """The dataset to fit."""
+    name: Name | None = None
+    """A label."""
+
+
+class Fit(FitResult):
+    """A stored fit. It outlives its dataset."""
+
+    id: str
+    """Its id, which a `formula` problem takes under `models`."""
+    name: str | None
+    """The label that it was given, if any."""
+    dataset_id: str
+    """The dataset that it was fitted to."""
+    spec: dict[str, Any]
+    """The request."""
+    created_at: datetime
+    """When it was stored."""

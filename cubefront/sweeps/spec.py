@@ -1,0 +1,50 @@
+"""What to sweep."""
+
+import secrets
+from typing import Self
+
+from pydantic import model_validator
+
+from cubefront.errors import InputError
+from cubefront.job import Seed
+from cubefront.limits import enforce
+from cubefront.problems.base import build_problem
+from cubefront.problems.external import ExternalSpec
+from cubefront.problems.registry import AnyProblem
+from cubefront.spec import Name, Spec
+from cubefront.sweeps.sampling import Sampling
+
+
+class SweepSpec(Spec):
+    """A problem, and the designs at which to evaluate it."""
+
+    name: Name | None = None
+    """A label, which the dataset takes too."""
+    problem: AnyProblem
+    """Any problem but an `external` one."""
+    sampling: Sampling
+    """A `grid`, a `latin-hypercube` or a `sobol` sample."""
+    refine: bool = True
+    """Whether to evaluate as exactly as a final front is, or as quickly as a search does.
+    It matters only for a problem that has both ways, such as the dam's simulation."""
+    seed: Seed | None = None
+    """Fixes a random sample; drawn if left out."""
+
+    def resolved(self) -> Self:
+        """The same spec with its seed filled in."""
+        seed = secrets.randbits(31) if self.seed is None else self.seed
+        return self.model_copy(update={"seed": seed})
+
+    @model_validator(mode="after")
+    def _feasible_to_run(self) -> Self:
+        if isinstance(self.problem, ExternalSpec):
+            message = "Only your simulator can evaluate this. Run it, and upload its table."
+            raise InputError("problem.type", message)
+        problem = build_problem(self.problem)
+        try:
+            count = self.sampling.count(problem.space)
+        except InputError as error:
+            raise error.under("sampling") from None
+        width = problem.space.width + len(problem.objectives) + len(problem.constraints)
+        enforce("max_table_cells", count * width, "sampling")
+        return self
