@@ -1,0 +1,118 @@
+"""The time from a file to a fit on a real server: `python -m benchmarks.tables`."""
+
+import io
+import statistics
+import threading
+import time
+from collections.abc import Callable
+
+import httpx
+import numpy as np
+import openpyxl
+from scipy.optimize import curve_fit
+
+from benchmarks.servers import Server
+from cubefront.arrays import Matrix
+
+FORMULA = "a * exp(-b * x) + c * sin(d * z) + g"
+TRUTH = {"a": 5.0, "b": 0.4, "c": 1.5, "d": 0.8, "g": 2.0}
+START = dict.fromkeys(TRUTH, 1.0)
+ROWS = 100_000
+GROWTH = 3
+REPEATS = 3
+
+
+def model(inputs: Matrix, a: float, b: float, c: float, d: float, g: float) -> Matrix:
+    return a * np.exp(-b * inputs[0]) + c * np.sin(d * inputs[1]) + g
+
+
+def measurements(count: int) -> Matrix:
+    random = np.random.default_rng(1)
+    inputs = random.uniform(0, 6, (2, count))
+    return np.vstack([inputs, model(inputs, **TRUTH) + random.normal(0, 0.1, count)]).T
+
+
+def clean_csv(rows: Matrix) -> bytes:
+    return "\n".join(["x,z,y", *(",".join(map(repr, row)) for row in rows.tolist())]).encode()
+
+
+def european_csv(rows: Matrix) -> bytes:
+    body = clean_csv(rows).replace(b",", b";").replace(b".", b",").partition(b"\n")[2]
+    return "Tests\n\nx;z;y\n°;m;kPa\n".encode("cp1252") + body
+
+
+def workbook(rows: Matrix) -> bytes:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in [["x", "z", "y"], *rows.tolist()]:
+        sheet.append(row)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def upload_and_fit(http: httpx.Client, file: bytes) -> None:
+    dataset = http.post("/v1/datasets", content=file).raise_for_status().json()
+    spec = {"dataset_id": dataset["id"], "target": "y", "formula": FORMULA, "parameters": START}
+    fit = http.post("/v1/fits", json=spec).raise_for_status().json()
+    assert fit["cross_validation"], fit["warnings"]
+    for name, estimate in fit["parameters"].items():
+        assert abs(estimate["value"] - TRUTH[name]) < 5 * estimate["standard_error"], name
+
+
+def bare_scipy(file: bytes) -> None:
+    columns = np.loadtxt(io.BytesIO(file), delimiter=",", skiprows=1).T
+    curve_fit(model, columns[:2], columns[2], list(START.values()))
+
+
+def seconds(work: Callable[[], object], repeats: int = REPEATS) -> float:
+    def once() -> float:
+        began = time.perf_counter()
+        work()
+        return time.perf_counter() - began
+
+    return statistics.median(once() for _ in range(repeats))
+
+
+def slowest_answer(server: Server, file: bytes) -> float:
+    """The longest that another client waits while a table is read and fitted."""
+    work = threading.Thread(target=upload_and_fit, args=[server.http, file])
+    waits = []
+    with httpx.Client(base_url=server.url, trust_env=False) as other:
+        work.start()
+        while work.is_alive():
+            waits.append(seconds(lambda: other.get("/healthz").raise_for_status(), repeats=1))
+            time.sleep(0.02)
+    return max(waits)
+
+
+def main() -> None:
+    rows = measurements(ROWS)
+    files = {
+        "CSV": clean_csv(rows),
+        "CSV with a title, units and decimal commas": european_csv(rows),
+        "xlsx": workbook(rows),
+    }
+    larger = clean_csv(measurements(GROWTH * ROWS))
+    with Server(workers=1) as server:
+        upload_and_fit(server.http, clean_csv(rows[:1_000]))
+        times = {k: seconds(lambda f=f: upload_and_fit(server.http, f)) for k, f in files.items()}
+        growth = seconds(lambda: upload_and_fit(server.http, larger)) / times["CSV"]
+        wait = slowest_answer(server, files["CSV"])
+    peer = seconds(lambda: bare_scipy(files["CSV"]))
+
+    def row(what: str, figure: float, unit: str, most: float | None = None) -> None:
+        verdict = f"≤ {most:g}{unit} | {'yes' if figure <= most else 'no'}" if most else " | "
+        print(f"| {what} | {figure:.2f}{unit} | {verdict} |")
+
+    print("| Upload, then fit five parameters | Measured | Target | Met |\n|---|---|---|---|")
+    for kind, figure in times.items():
+        row(f"{ROWS:,} rows of {kind}", figure, " s", 5)
+    row(f"{GROWTH} times the rows", growth, "×", 1.2 * GROWTH)
+    row("Slowest answer to another client meanwhile", wait, " s", 0.5)
+    row(
+        "Against `loadtxt` and `curve_fit` in process, without validation", times["CSV"] / peer, "×"
+    )
+
+
+if __name__ == "__main__":
+    main()
