@@ -197,7 +197,7 @@ class PostgreSQL(Process):
         initdb = _program("initdb", "usr/lib/postgresql/*/bin", "usr/pgsql-*/bin")
         user = "postgres" if getpass.getuser() == "root" else None  # It refuses to run as root.
         options = ["-D", "data", "-h", "127.0.0.1", "-p", self.port, "-k", ""]
-        super().__init__([initdb.with_name("postgres"), *options], user=user)
+        super().__init__([initdb.resolve().with_name("postgres"), *options], user=user)
         if user:
             shutil.chown(self.folder, user)
         setup = [initdb, "-D", "data", "-U", "cubefront", "-A", "trust", "-E", "UTF8", "--no-sync"]
@@ -218,5 +218,5 @@ class PostgreSQL(Process):
 def _program(name: str, *folders: str) -> Path:
     elsewhere = (str(folder) for pattern in folders for folder in sorted(Path("/").glob(pattern)))
     if found := shutil.which(name, path=os.pathsep.join([*os.get_exec_path(), *elsewhere])):
-        return Path(found).resolve()
+        return Path(found)
     raise NotInstalledError(f"{name} is not installed.")
