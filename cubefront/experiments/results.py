@@ -1,0 +1,161 @@
+"""What an experiment gives back."""
+
+from typing import Literal
+
+from cubefront.results import Goal
+from cubefront.spec import Record
+
+Measure = Literal["hypervolume_ratio", "igd", "seconds"]
+Verdict = Literal["better", "worse", "no difference"]
+
+
+class Spread(Record):
+    """One measure over the runs. Its statistics are null where no run has a value."""
+
+    median: float | None = None
+    """The middle value."""
+    lower_quartile: float | None = None
+    """The 25th percentile, by linear interpolation."""
+    upper_quartile: float | None = None
+    """The 75th percentile, by linear interpolation."""
+    minimum: float | None = None
+    """The least value."""
+    maximum: float | None = None
+    """The greatest value."""
+    mean: float | None = None
+    """The arithmetic mean."""
+    standard_deviation: float | None = None
+    """The sample standard deviation; 0 for a single run."""
+    values: list[float | None]
+    """Each run's value, in the order of `seeds`; null where the run has none."""
+
+
+class RunReference(Record):
+    """One run of an experiment."""
+
+    run: int
+    """Its place in `seeds` and `values`, from 0."""
+    job_id: str | None
+    """Its job; null in the library."""
+
+
+class FailedRun(RunReference):
+    """A run that gave no front to score."""
+
+    status: Literal["failed", "cancelled"]
+    """How it ended."""
+    error: str | None
+    """Why it failed."""
+
+
+class Attainment(Record):
+    """The chance that one run is at least so good."""
+
+    level: float
+    """A hypervolume ratio."""
+    probability: float
+    """The share of the runs that reach it. A failed run reaches none."""
+
+
+class ConvergencePoint(Record):
+    """The hypervolume ratio of the runs after so many evaluations."""
+
+    evaluations: int
+    """Evaluations spent."""
+    median: float
+    """The middle run's ratio."""
+    lower_quartile: float
+    """The 25th percentile."""
+    upper_quartile: float
+    """The 75th percentile."""
+
+
+class Row(Record):
+    """The runs of one algorithm on one problem."""
+
+    problem: str
+    """The problem's label."""
+    algorithm: str
+    """The algorithm's label."""
+    job_ids: list[str]
+    """Each run's job, in the order of `seeds`; empty in the library."""
+    hypervolume_ratio: Spread
+    """The hypervolume over the reference front's; 0 for a run that found nothing feasible."""
+    igd: Spread
+    """The mean distance from the reference front; null for a run that found nothing feasible."""
+    seconds: Spread
+    """The time of the search alone."""
+    evaluations: Spread
+    """The designs evaluated."""
+    iterations: Spread
+    """The batches evaluated after the first."""
+    front_size: Spread
+    """The feasible designs in the front."""
+    best_run: RunReference | None
+    """The run with the highest hypervolume; null where none found a feasible design."""
+    infeasible_runs: int
+    """How many runs found nothing feasible."""
+    failed_runs: list[FailedRun]
+    """The runs that failed or were cancelled."""
+    attainment: list[Attainment]
+    """The probability of reaching each level of hypervolume ratio."""
+    convergence: list[ConvergencePoint]
+    """How the hypervolume ratio rose."""
+
+
+class Frame(Record):
+    """What all runs on one problem are scored against, in the objectives' own units and signs."""
+
+    problem: str
+    """The problem's label."""
+    goals: dict[str, Goal]
+    """Whether each objective is minimized or maximized."""
+    reference_front: Literal["true", "union"] | None
+    """The true front, or the non-dominated union of all runs; null if that is empty.
+
+    Against a union, IGD is measured with each objective scaled from `ideal` to `nadir`.
+    """
+    ideal: dict[str, float] | None = None
+    """The reference front's best value of each objective."""
+    nadir: dict[str, float] | None = None
+    """Its worst value of each."""
+    reference_point: dict[str, float] | None = None
+    """Where hypervolume is measured from: a tenth of the range past `nadir`."""
+    hypervolume_estimated: bool = False
+    """True where there are too many objectives for an exact hypervolume."""
+
+
+class RankSumTest(Record):
+    """A two-sided Wilcoxon rank-sum (Mann-Whitney) test of two algorithms on one problem."""
+
+    problem: str
+    """The problem's label."""
+    measure: Measure
+    """What is compared."""
+    algorithm: str
+    """The algorithm that the verdict is about."""
+    other: str
+    """The algorithm it is compared with."""
+    p_value: float
+    """Before correction."""
+    adjusted_p_value: float
+    """After Holm's correction over all pairs of algorithms on this problem and measure."""
+    effect_size: float
+    """Vargha and Delaney's A: the chance that a run beats one of `other`, a tie counting half."""
+    verdict: Verdict
+    """`algorithm` against `other`, where `adjusted_p_value` is below 0.05."""
+
+
+class ExperimentResults(Record):
+    """The statistics of an experiment."""
+
+    seeds: list[int]
+    """The seed of each run. Every problem and algorithm uses the same ones."""
+    frames: list[Frame]
+    """One for each problem."""
+    rows: list[Row]
+    """One for each problem and algorithm."""
+    comparisons: list[RankSumTest]
+    """One for each problem, measure and pair of algorithms that both have runs to compare."""
+    warnings: list[str]
+    """What to know before trusting the statistics."""
