@@ -98,7 +98,9 @@ def rank_sum_tests(
     tests = [mannwhitneyu(merits[first], merits[second]) for first, second in pairs]
     p_values = [float(np.nan_to_num(test.pvalue, nan=1)) for test in tests]  # NaN: all are tied.
     results = []
-    for (first, second), test, p, adjusted in zip(pairs, tests, p_values, holm(p_values), strict=True):
+    for (first, second), test, p, adjusted in zip(
+        pairs, tests, p_values, holm(p_values), strict=True
+    ):
         effect = test.statistic / (merits[first].size * merits[second].size)
         direction: Verdict = "better" if effect > 0.5 else "worse"
         results.append(

@@ -1,7 +1,6 @@
 """Problems that users write as formulas."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, TypeAdapter, WrapValidator
 
@@ -98,20 +97,9 @@ class FormulaSpec(ProblemSpec):
     }
 
     def build(self) -> Problem:
-        from cubefront.problems.formula_problem import FormulaProblem
+        # One request builds its problem several times. A copy of the spec must not inherit it.
+        if self.__dict__.get("_built", (None,))[0] is not self:
+            from cubefront.problems.formula_problem import FormulaProblem
 
-        return FormulaProblem(self)
-
-    def with_models(self, lookup: Callable[[str], FittedModel]) -> Self:
-        """A checked copy that holds each model itself in place of its fit's id."""
-        models = {}
-        for name, model in self.models.items():
-            try:
-                models[name] = lookup(model) if isinstance(model, str) else model
-            except InputError as error:
-                raise error.under("models", name) from None
-        if models == self.models:
-            return self
-        spec = self.model_copy(update={"models": models})
-        spec.build()
-        return spec
+            self.__dict__["_built"] = self, FormulaProblem(self)
+        return self.__dict__["_built"][1]

@@ -169,7 +169,7 @@ class PythonProblem(Problem):
     def _remember(self, values: Vector, reason: str) -> None:
         """Keep why a design failed, since calling a costly function again would be a waste."""
         if len(self._failures) >= _REMEMBERED_FAILURES:
-            del self._failures[next(iter(self._failures))]
+            self._failures.popitem()  # The earliest stay: a run reports its first failure.
         self._failures[values.tobytes()] = reason
 
     def _call(self, values: Matrix) -> Matrix:

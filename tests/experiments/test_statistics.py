@@ -44,7 +44,9 @@ def test_small_samples_against_every_permutation(seed):
     a, b = pool[:5], pool[5:]
     splits = [wins(x, [y for y in pool if y not in x]) for x in combinations(pool, 5)]
     (test,) = compare(a=a, b=b)
-    assert test.p_value == pytest.approx(np.mean(abs(np.array(splits) - 15) >= abs(wins(a, b) - 15)))
+    assert test.p_value == pytest.approx(
+        np.mean(abs(np.array(splits) - 15) >= abs(wins(a, b) - 15))
+    )
     assert test.effect_size == pytest.approx(wins(a, b) / 30)
 
 

@@ -149,5 +149,5 @@ def test_a_fit_id_validates_but_runs_only_once_swapped():
     )
     with pytest.raises(InputError, match=r"models\.fos: Only a server"):
         spec.build().evaluate(np.array([[2.0]]))
-    swapped = spec.with_models({"fit-1": FittedModel.parse(MODEL)}.__getitem__)
+    swapped = spec.model_copy(update={"models": {"fos": FittedModel.parse(MODEL)}})
     assert swapped.build().evaluate(np.array([[2.0]])).objectives == 41

@@ -78,7 +78,10 @@ def test_an_exception_fails_only_its_own_design(vectorized):
     problem = problem_of(function, vectorized=vectorized)
     np.testing.assert_array_equal(problem.evaluate(VALUES).objectives, [[0.5], [np.nan]])
     calls.clear()
-    assert problem.explain_failure(VALUES[1]) == "the function <function> raised ValueError('no bolts')"
+    assert (
+        problem.explain_failure(VALUES[1])
+        == "the function <function> raised ValueError('no bolts')"
+    )
     assert not calls
 
 

@@ -1,0 +1,145 @@
+"""The routes of experiments."""
+
+from typing import Annotated, Any
+
+import pydantic_core
+import sqlalchemy as sa
+from fastapi import Query, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse
+
+from app.caller import Call, Caller, Once, Paging, Wait
+from app.database import Row
+from app.downloads import ALSO_CSV, Format, csv_response, json_response
+from app.experiments.work import KIND, RESULTS, open_scoring
+from app.queue.collection import Tasks, task_fields
+from app.queue.tables import SPEC, tasks
+from app.refusals import Refusal
+from app.routing import Body, api_router
+from cubefront.experiments import (
+    ExperimentResults,
+    ExperimentSpec,
+    results_to_csv,
+    results_to_html,
+)
+from cubefront.experiments.report import CsvTable
+from cubefront.resources.experiments import Experiment, ExperimentProgress
+from cubefront.resources.pages import Page
+from cubefront.resources.tasks import UNFINISHED, Status
+
+router = api_router("Experiments")
+
+_run = tasks.alias("run")
+_ENDINGS = ("succeeded", "failed", "cancelled")
+
+
+def _over_runs(
+    value: sa.ColumnElement[Any], *where: sa.ColumnElement[bool]
+) -> sa.ScalarSelect[Any]:
+    return sa.select(value).where(_run.c.parent_id == tasks.c.id, *where).scalar_subquery()
+
+
+# The queue holds an experiment back until its runs have ended. To users it runs once they begin.
+_BEGAN = _over_runs(sa.func.min(_run.c.started_at))
+_STATUS = sa.case(
+    ((tasks.c.status == "queued") & _BEGAN.is_not(None), "running"), else_=tasks.c.status
+)
+
+
+def _experiment(row: Row) -> Experiment:
+    ended = {status: getattr(row, status) for status in _ENDINGS}
+    progress = ExperimentProgress(runs=row.runs, **ended, fraction=sum(ended.values()) / row.runs)
+    shown = {"status": row.shown_status, "started_at": row.began}
+    return Experiment(**task_fields(row) | shown, progress=progress)
+
+
+EXPERIMENTS = Tasks(
+    KIND,
+    _experiment,
+    _BEGAN.label("began"),
+    _STATUS.label("shown_status"),
+    _over_runs(sa.func.count()).label("runs"),
+    *(_over_runs(sa.func.count(), _run.c.status == status).label(status) for status in _ENDINGS),
+)
+
+
+@router.post("/experiments", status_code=202)
+async def create_experiment(
+    spec: Body[ExperimentSpec], call: Caller, once: Once, response: Response
+) -> Experiment:
+    """Queue every run as a job of its own, or none if the whole is past a limit."""
+    spec = spec.resolved()
+    jobs = await call.service.computations.run(spec.jobs)
+    experiment = await EXPERIMENTS.submit(call, once, spec, jobs)
+    response.headers["Location"] = f"/v1/experiments/{experiment.id}"
+    return experiment
+
+
+@router.get("/experiments")
+async def list_experiments(
+    call: Caller,
+    window: Paging,
+    status: Annotated[Status | None, Query(description="Only those with this status.")] = None,
+) -> Page[Experiment]:
+    """Newest first."""
+    return await EXPERIMENTS.page(call, window, *([_STATUS == status] if status else []))
+
+
+@router.get("/experiments/{id}")
+async def get_experiment(id: str, call: Caller, wait: Wait) -> Experiment:
+    """Its status and progress. With `wait`, the answer comes as soon as it ends."""
+    return await EXPERIMENTS.get(call, id, wait)
+
+
+@router.get("/experiments/{id}/results", response_model=ExperimentResults, responses=ALSO_CSV)
+async def get_experiment_results(
+    id: str,
+    call: Caller,
+    format: Format = "json",
+    table: Annotated[CsvTable, Query(description="What the lines of a CSV are.")] = "summary",
+) -> Response:
+    """The statistics, once it has ended; until then, 409. A cancelled one gives what it finished."""
+    results, _ = await _results(call, id)
+    if format == "json":
+        return json_response(results)
+    text = await run_in_threadpool(
+        lambda: results_to_csv(ExperimentResults.model_validate_json(results), table)
+    )
+    return csv_response(text, f"experiment-{id}-{table}")
+
+
+@router.get("/experiments/{id}/report", response_class=HTMLResponse)
+async def get_experiment_report(id: str, call: Caller) -> HTMLResponse:
+    """The results as one HTML page that opens offline."""
+    results, spec = await _results(call, id)
+
+    def render() -> HTMLResponse:
+        parsed = ExperimentResults.model_validate_json(results)
+        return HTMLResponse(results_to_html(parsed, pydantic_core.from_json(spec)))
+
+    return await call.service.computations.run(render)
+
+
+@router.post("/experiments/{id}/cancel")
+async def cancel_experiment(id: str, call: Caller) -> Experiment:
+    """Cancel the runs that have not ended. The others keep their results."""
+    return await EXPERIMENTS.cancel(call, id)
+
+
+@router.delete("/experiments/{id}", status_code=204)
+async def delete_experiment(id: str, call: Caller) -> None:
+    """Remove it and all its runs."""
+    await EXPERIMENTS.delete(call, id)
+
+
+async def _results(call: Call, id: str) -> tuple[bytes, bytes]:
+    """The results and the spec, as JSON."""
+    row = await EXPERIMENTS.documents(call, id, RESULTS, SPEC)
+    if row.status in UNFINISHED:
+        message = f"The experiment has not ended. Wait with GET /v1/experiments/{id}?wait=60."
+        raise Refusal(409, message)
+
+    def score() -> bytes:
+        return open_scoring(call.service.database, id, row.spec).finish().model_dump_json().encode()
+
+    return row.results or await call.service.computations.run(score), row.spec

@@ -1,0 +1,148 @@
+"""From an experiment's ended runs to its results."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from math import inf
+from typing import NamedTuple, get_args
+
+import moocore
+import numpy as np
+
+from cubefront.arrays import Vector
+from cubefront.errors import quoted
+from cubefront.experiments import statistics
+from cubefront.experiments.frames import FinishedRun, Scorer
+from cubefront.experiments.results import (
+    ExperimentResults,
+    FailedRun,
+    Measure,
+    Row,
+    RunReference,
+)
+from cubefront.experiments.spec import ExperimentSpec
+from cubefront.problems.base import Problem
+
+_UNEQUAL_BUDGETS = 1.01
+
+Fetch = Callable[[int], FinishedRun | FailedRun]
+"""Gives a run by its place in `ExperimentSpec.jobs`."""
+
+
+class _Scored(NamedTuple):
+    hypervolume_ratio: float
+    igd: float | None
+    seconds: float
+    evaluations: int
+    iterations: int
+    front_size: int
+    curve: tuple[Vector, Vector]
+
+
+class Scoring:
+    """Fills in `results` in short steps, holding one run at a time."""
+
+    def __init__(self, spec: ExperimentSpec, fetch: Fetch, job_ids: Sequence[str] = ()) -> None:
+        self._spec, self._fetch, self._job_ids = spec, fetch, job_ids
+        self.results = ExperimentResults(
+            seeds=spec.seeds(), frames=[], rows=[], comparisons=[], warnings=[]
+        )
+
+    def finish(self) -> ExperimentResults:
+        for _ in self.steps():
+            pass
+        return self.results
+
+    def steps(self) -> Iterator[None]:
+        spec, results = self._spec, self.results
+        per_problem = len(spec.algorithms) * spec.runs
+        for index, label in enumerate(spec.problem_labels or ()):
+            places = range(index * per_problem, (index + 1) * per_problem)
+            scorer = yield from self._scorer(spec.problems[index].build(), places)
+            rows = []
+            for first, algorithm in zip(
+                places[:: spec.runs], spec.algorithm_labels or (), strict=True
+            ):
+                runs = []
+                for place in range(first, first + spec.runs):
+                    runs.append(_score(scorer, self._fetch(place)))
+                    yield
+                rows.append(_row(label, algorithm, runs, self._job_ids[first : first + spec.runs]))
+            results.frames.append(scorer.frame(label))
+            results.rows += rows
+            results.warnings += _warnings(label, rows)
+            for measure in get_args(Measure):
+                samples = {row.algorithm: _sample(row, measure) for row in rows}
+                results.comparisons += statistics.rank_sum_tests(label, measure, samples)
+                yield
+
+    def _scorer(self, problem: Problem, places: range) -> Generator[None, None, Scorer]:
+        fronts = [np.empty((0, len(problem.objectives)))]
+        for place in places if problem.true_front() is None else ():
+            if isinstance(run := self._fetch(place), FinishedRun):
+                fronts.append(run.points)
+            yield
+        union = np.concatenate(fronts)
+        if len(union):
+            union = union[moocore.is_nondominated(union)]
+        return Scorer(problem, union, self._spec.front.size)
+
+
+def _score(scorer: Scorer, run: FinishedRun | FailedRun) -> _Scored | FailedRun:
+    if isinstance(run, FailedRun):
+        return run
+    (ratio, igd, curve), metrics = scorer.score(run), run.metrics
+    spent = np.array([point.evaluations for point in metrics.history])
+    costs = metrics.seconds, metrics.evaluations, metrics.iterations
+    return _Scored(ratio, igd, *costs, len(run.points), (spent, curve))
+
+
+def _row(
+    problem: str, algorithm: str, runs: Sequence[_Scored | FailedRun], job_ids: Sequence[str]
+) -> Row:
+    scored = {index: run for index, run in enumerate(runs) if isinstance(run, _Scored)}
+    failures = [run for run in runs if isinstance(run, FailedRun)]
+    spreads = {
+        name: statistics.spread([getattr(run, name, None) for run in runs])
+        for name in _Scored._fields[:-1]
+    }
+    feasible = {index: run.hypervolume_ratio for index, run in scored.items() if run.front_size}
+    best_run = None
+    if feasible:
+        best = max(feasible, key=feasible.__getitem__)
+        best_run = RunReference(run=best, job_id=job_ids[best] if job_ids else None)
+    return Row(
+        problem=problem,
+        algorithm=algorithm,
+        job_ids=list(job_ids),
+        **spreads,
+        best_run=best_run,
+        infeasible_runs=len(scored) - len(feasible),
+        failed_runs=failures,
+        attainment=statistics.attainment(
+            statistics.attempts(spreads["hypervolume_ratio"], failures)
+        ),
+        convergence=statistics.convergence([run.curve for run in scored.values()]),
+    )
+
+
+def _sample(row: Row, measure: Measure) -> list[float]:
+    """The runs that gave a front. One without a feasible design ranks last in IGD."""
+    values = zip(getattr(row, measure).values, row.evaluations.values, strict=True)
+    return [inf if value is None else value for value, spent in values if spent is not None]
+
+
+def _warnings(problem: str, rows: Sequence[Row]) -> Iterator[str]:
+    for row in rows:
+        runs = f"of {len(row.seconds.values)} runs of {quoted(row.algorithm)} on {quoted(problem)}"
+        failed = [run for run in row.failed_runs if run.status == "failed"]
+        if failed:
+            yield f"{len(failed)} {runs} failed. The first said: {failed[0].error}"
+        if cancelled := len(row.failed_runs) - len(failed):
+            yield f"{cancelled} {runs} were cancelled, and are not scored."
+        if row.infeasible_runs:
+            yield f"{row.infeasible_runs} {runs} found no feasible design, and score 0."
+    spent = [row.evaluations.median for row in rows if row.evaluations.median]
+    if spent and max(spent) > _UNEQUAL_BUDGETS * min(spent):
+        yield (
+            f"On {quoted(problem)} the algorithms spent from {min(spent):,.0f} to "
+            f"{max(spent):,.0f} evaluations. For equal budgets, stop on max_evaluations alone."
+        )

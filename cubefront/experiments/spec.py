@@ -1,0 +1,151 @@
+"""An experiment's spec, and the jobs that it stands for."""
+
+import json
+import secrets
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from cubefront.algorithms.registry import AnyAlgorithm
+from cubefront.errors import FieldError, InputError
+from cubefront.job import FrontSpec, JobSpec, Seed, Stop
+from cubefront.limits import enforce
+from cubefront.problems.base import build_problem
+from cubefront.problems.external import ExternalSpec
+from cubefront.problems.registry import AnyProblem
+from cubefront.problems.variables import refuse_repeats
+from cubefront.spec import Name, Spec, type_name
+
+_LABEL_CHARACTERS = 100
+_CHARACTERS_PER_VALUE = 20
+
+
+class ExperimentSpec(Spec):
+    """Every algorithm on every problem, so many times each, under the same stop rules."""
+
+    name: Name | None = None
+    """A label of your own."""
+    problems: list[AnyProblem] = Field(min_length=1)
+    """What to optimize. Any problem serves but an external one."""
+    algorithms: list[AnyAlgorithm] = Field(min_length=1)
+    """What to compare. One may appear several times, with different options."""
+    problem_labels: list[Name] | None = None
+    """A name for each problem; by default its type, and the options that tell it from another."""
+    algorithm_labels: list[Name] | None = None
+    """A name for each algorithm; by default likewise."""
+    runs: int = Field(default=30, ge=1, le=1_000_000)
+    """Runs of each algorithm on each problem."""
+    stop: Stop = Stop()
+    """When each run ends."""
+    front: FrontSpec = FrontSpec()
+    """Which designs of each run are scored."""
+    seed: Seed | None = None
+    """The runs' seeds follow from this. Left out, one is drawn and reported."""
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        repeats = len(self.algorithms) * self.runs
+        enforce("max_experiment_runs", len(self.problems) * repeats, "runs")
+        _check_labels("problem", self.problem_labels, len(self.problems))
+        _check_labels("algorithm", self.algorithm_labels, len(self.algorithms))
+        evaluations = values = 0
+        for index, spec in enumerate(self.problems):
+            if isinstance(spec, ExternalSpec):
+                message = "An experiment evaluates designs itself; give formulas or a function."
+                raise InputError(f"problems.{index}.type", message)
+            problem = build_problem(spec, f"problems.{index}")
+            row = problem.space.width + len(problem.objectives) + len(problem.constraints)
+            # Each run stores its front, and its own copy of the problem.
+            values += self.front.size * row + len(spec.model_dump_json()) // _CHARACTERS_PER_VALUE
+            enforce("max_experiment_values", values * repeats, "runs")
+            for algorithm in range(len(self.algorithms)):
+                job = self._job(index, algorithm)
+            evaluations += job.stop.max_evaluations or 0
+            enforce("max_experiment_evaluations", evaluations * repeats, "stop.max_evaluations")
+        return self
+
+    def resolved(self) -> Self:
+        """This spec with its seed and labels filled in."""
+        filled = {
+            "seed": secrets.randbelow(2**31) if self.seed is None else self.seed,
+            "problem_labels": self.problem_labels or _labels(self.problems),
+            "algorithm_labels": self.algorithm_labels or _labels(self.algorithms),
+        }
+        return self.model_copy(update=filled)
+
+    def seeds(self) -> list[int]:
+        """The distinct seeds of a resolved spec's runs. More runs only add to the list."""
+        assert self.seed is not None, "the spec must be resolved"
+        return list(islice(_distinct_seeds(self.seed), self.runs))
+
+    def jobs(self) -> list[JobSpec]:
+        """A resolved spec's runs: by problem, then by algorithm, then by seed."""
+        jobs, seeds = [], self.seeds()
+        for p, problem in enumerate(self.problem_labels or ()):
+            for a, algorithm in enumerate(self.algorithm_labels or ()):
+                job, name = self._job(p, a), f"{algorithm[:90]} on {problem[:90]}"
+                jobs += [
+                    job.model_copy(update={"seed": seed, "name": f"{name}, run {run}"})
+                    for run, seed in enumerate(seeds)
+                ]
+        return jobs
+
+    def _job(self, problem: int, algorithm: int) -> JobSpec:
+        parts = {"problem": self.problems[problem], "algorithm": self.algorithms[algorithm]}
+        try:
+            return JobSpec.parse({**parts, "stop": self.stop, "front": self.front}).resolved()
+        except InputError as error:
+            places = {"problem": f"problems.{problem}", "algorithm": f"algorithms.{algorithm}"}
+            moved = []
+            for mistake in error.errors:
+                head, dot, rest = mistake.field.partition(".")
+                moved.append(FieldError(places.get(head, head) + dot + rest, mistake.message))
+            raise InputError.of(moved) from None
+
+
+def _check_labels(kind: str, labels: list[str] | None, wanted: int) -> None:
+    if labels is not None and len(labels) != wanted:
+        raise InputError(
+            f"{kind}_labels", f"Give one for each {kind}: {wanted}, not {len(labels)}."
+        )
+    refuse_repeats(f"{kind}_labels", labels or ())
+
+
+def _distinct_seeds(seed: int) -> Iterator[int]:
+    seen = set()
+    for index in count():
+        drawn = int(np.random.SeedSequence(seed, spawn_key=[index]).generate_state(1)[0]) >> 1
+        if drawn not in seen:
+            seen.add(drawn)
+            yield drawn
+
+
+def _labels(specs: Sequence[Spec]) -> list[str]:
+    """Each one's type, then the plain options that differ within that type, then a number."""
+    types = [type_name(type(spec)) for spec in specs]
+    options = [
+        {
+            name: value if isinstance(value, str) else json.dumps(value)
+            for name, value in spec.model_dump(mode="json", exclude_defaults=True).items()
+            if not isinstance(value, list | dict)
+        }
+        for spec in specs
+    ]
+    alike = Counter(types)
+    shared = Counter(
+        (t, *item) for t, own in zip(types, options, strict=True) for item in own.items()
+    )
+    labels = []
+    for kind, own in zip(types, options, strict=True):
+        telling = ", ".join(f"{n}={v}" for n, v in own.items() if shared[kind, n, v] < alike[kind])
+        labels.append(f"{kind} ({telling[:_LABEL_CHARACTERS]})" if telling else kind)
+    totals, seen = Counter(labels), Counter[str]()
+    for index, label in enumerate(labels):
+        seen[label] += 1
+        if totals[label] > 1:
+            labels[index] = f"{label} #{seen[label]}"
+    return labels
