@@ -82,7 +82,7 @@ async def list_experiments(
     status: Annotated[Status | None, Query(description="Only those with this status.")] = None,
 ) -> Page[Experiment]:
     """Newest first."""
-    return await EXPERIMENTS.page(call, window, *([_STATUS == status] if status else []))
+    return await EXPERIMENTS.page(call, window, *([_STATUS.in_([status])] if status else []))
 
 
 @router.get("/experiments/{id}")
@@ -98,7 +98,7 @@ async def get_experiment_results(
     format: Format = "json",
     table: Annotated[CsvTable, Query(description="What the lines of a CSV are.")] = "summary",
 ) -> Response:
-    """The statistics, once it has ended; until then, 409. A cancelled one gives what it finished."""
+    """The statistics once it has ended, and 409 before. A cancelled one scores what finished."""
     results, _ = await _results(call, id)
     if format == "json":
         return json_response(results)

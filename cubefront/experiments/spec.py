@@ -5,6 +5,7 @@ import secrets
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count, islice
+from math import inf
 from typing import Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from cubefront.algorithms.registry import AnyAlgorithm
 from cubefront.errors import FieldError, InputError
 from cubefront.job import FrontSpec, JobSpec, Seed, Stop
 from cubefront.limits import enforce
-from cubefront.problems.base import build_problem
+from cubefront.problems.base import Problem, build_problem
 from cubefront.problems.external import ExternalSpec
 from cubefront.problems.registry import AnyProblem
 from cubefront.problems.variables import refuse_repeats
@@ -22,6 +23,7 @@ from cubefront.spec import Name, Spec, type_name
 
 _LABEL_CHARACTERS = 100
 _CHARACTERS_PER_VALUE = 20
+_EVALUATIONS_PER_SECOND = 1_000_000
 
 
 class ExperimentSpec(Spec):
@@ -63,9 +65,8 @@ class ExperimentSpec(Spec):
             values += self.front.size * row + len(spec.model_dump_json()) // _CHARACTERS_PER_VALUE
             enforce("max_experiment_values", values * repeats, "runs")
             for algorithm in range(len(self.algorithms)):
-                job = self._job(index, algorithm)
-            evaluations += job.stop.max_evaluations or 0
-            enforce("max_experiment_evaluations", evaluations * repeats, "stop.max_evaluations")
+                evaluations += _most_evaluations(self._job(index, algorithm), problem) * self.runs
+            enforce("max_experiment_evaluations", evaluations, "stop.max_evaluations")
         return self
 
     def resolved(self) -> Self:
@@ -105,6 +106,14 @@ class ExperimentSpec(Spec):
                 head, dot, rest = mistake.field.partition(".")
                 moved.append(FieldError(places.get(head, head) + dot + rest, mistake.message))
             raise InputError.of(moved) from None
+
+
+def _most_evaluations(job: JobSpec, problem: Problem) -> int:
+    """About the most that a job can spend: another stop rule may come long before its budget."""
+    stop, batch = job.stop, sum(job.algorithm.sizes(len(problem.objectives)).values())
+    by_iterations = (stop.max_iterations or inf) * batch
+    by_time = (stop.max_seconds or inf) * _EVALUATIONS_PER_SECOND
+    return int(min(stop.max_evaluations or inf, by_iterations, by_time))
 
 
 def _check_labels(kind: str, labels: list[str] | None, wanted: int) -> None:

@@ -63,16 +63,16 @@ def attainment(ratios: Sequence[float]) -> list[Attainment]:
 
 
 def convergence(curves: Sequence[tuple[Vector, Vector]]) -> list[ConvergencePoint]:
-    """Quartiles over curves of (evaluations, ratio). Each holds its value until its next point."""
+    """Quartiles over curves of (evaluations, ratio). Each is 0 before it begins, then linear."""
     if not curves:
         return []
     grid = np.unique(np.concatenate([evaluations for evaluations, _ in curves]))
     grid = grid[np.unique(np.linspace(0, len(grid) - 1, _CONVERGENCE_POINTS).round().astype(int))]
-    held = [np.r_[0, ratios][np.searchsorted(at, grid, side="right")] for at, ratios in curves]
+    sampled = [np.interp(grid, at, ratios, left=0) for at, ratios in curves]
     return [
         ConvergencePoint(evaluations=at, lower_quartile=lower, median=median, upper_quartile=upper)
         for at, lower, median, upper in zip(
-            grid, *np.percentile(held, [25, 50, 75], axis=0), strict=True
+            grid, *np.percentile(sampled, [25, 50, 75], axis=0), strict=True
         )
     ]
 

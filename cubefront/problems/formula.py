@@ -97,9 +97,10 @@ class FormulaSpec(ProblemSpec):
     }
 
     def build(self) -> Problem:
-        # One request builds its problem several times. A copy of the spec must not inherit it.
-        if self.__dict__.get("_built", (None,))[0] is not self:
-            from cubefront.problems.formula_problem import FormulaProblem
+        from cubefront.problems.formula_problem import FormulaProblem
 
-            self.__dict__["_built"] = self, FormulaProblem(self)
-        return self.__dict__["_built"][1]
+        # One request builds its problem several times. A changed copy must not inherit it.
+        built = self.__dict__.get("_built")
+        if built is None or built.spec is not self:
+            built = self.__dict__["_built"] = FormulaProblem(self)
+        return built

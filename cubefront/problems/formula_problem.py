@@ -25,7 +25,7 @@ class FormulaProblem(Problem):
     def __init__(self, spec: FormulaSpec) -> None:
         enforce("max_objectives", len(spec.objectives), "objectives")
         enforce("max_constraints", len(spec.constraints), "constraints")
-        self._spec = spec
+        self.spec = spec
         self._system = System()
         self._unfetched = [name for name, model in spec.models.items() if isinstance(model, str)]
         self._declare_variables(Space(spec.variables))
@@ -61,11 +61,11 @@ class FormulaProblem(Problem):
     def warnings(self, front: Matrix) -> list[str]:
         if self._unfetched or not len(front):
             return []
-        return [warning for name in self._spec.models for warning in self._strays(name, front)]
+        return [warning for name in self.spec.models for warning in self._strays(name, front)]
 
     def _strays(self, name: str, front: Matrix) -> Iterator[str]:
         """A warning for each input that the front takes beyond a model's data."""
-        model, steps = self._spec.models[name], self._system.model_inputs(name)
+        model, steps = self.spec.models[name], self._system.model_inputs(name)
         assert not isinstance(model, str)
         fed = self._system.graph.program(list(steps.values()))(front)
         for column, (own, data) in zip(fed.T, model.inputs.items(), strict=True):
@@ -93,22 +93,22 @@ class FormulaProblem(Problem):
 
     def _declare_names(self) -> None:
         system, graph = self._system, self._system.graph
-        for name, given in self._spec.constants.items():
+        for name, given in self.spec.constants.items():
             numbers, field = given if isinstance(given, list) else [given], f"constants.{name}"
             system.compiler.charge(Source("", field), len(numbers))
             system.give(name, field, Numbers(list(map(graph.number, numbers)), numbers is given))
-        for name, model in self._spec.models.items():
+        for name, model in self.spec.models.items():
             if isinstance(model, str):  # Any unknown number lets the other formulas be checked.
                 system.give(name, f"models.{name}", Numbers([graph.input(0)]))
             else:
                 system.define_model(name, f"models.{name}", model)
-        for name, text in self._spec.definitions.items():
+        for name, text in self.spec.definitions.items():
             system.define(name, f"definitions.{name}", self._parse(text, f"definitions.{name}"))
 
     def _compile_objectives(self) -> list[Output]:
         system, trees = self._system, {}
         named = system.values.keys() | system.trees.keys()
-        for index, objective in enumerate(self._spec.objectives):
+        for index, objective in enumerate(self.spec.objectives):
             name, field = objective.name, f"objectives.{index}"
             tree = self._parse(objective.formula, f"{field}.formula")
             # An objective may simply show the definition or model whose name it shares.
@@ -129,8 +129,8 @@ class FormulaProblem(Problem):
     def _compile_constraints(self) -> Iterator[tuple[Constraint, Output]]:
         """A formula's inequalities add up to one constraint; each equality stays on its own."""
         system = self._system
-        taken = {constraint.name for constraint in self._spec.constraints}
-        for index, given in enumerate(self._spec.constraints):
+        taken = {constraint.name for constraint in self.spec.constraints}
+        for index, given in enumerate(self.spec.constraints):
             name = given.name or f"c{index + 1}"
             while not given.name and name in taken:
                 name += "_"

@@ -1,7 +1,7 @@
 // Draws each figure that page.py's `plot` wrote.
 for (const target of document.querySelectorAll("figure > .plot")) {
   const { data, layout } = JSON.parse(target.nextElementSibling.textContent);
-  const axis = { automargin: true, gridcolor: "#e8ebef", zeroline: false };
+  const axis = { automargin: true, gridcolor: "#e8ebef", zeroline: false, title: { standoff: 10 } };
   const template = {
     layout: {
       font: { family: "system-ui, sans-serif", size: 12, color: "#1d2733" },

@@ -81,8 +81,8 @@ def test_identical_samples_do_not_differ(values):
     assert (test.adjusted_p_value, test.effect_size, test.verdict) == (1, 0.5, "no difference")
 
 
-def test_convergence_holds_each_value_until_the_next():
+def test_convergence_of_runs_that_record_at_different_moments():
     curves = [(np.array([10, 30]), np.array([0.2, 0.6])), (np.array([20]), np.array([0.4]))]
     points = convergence(curves)
     assert [point.evaluations for point in points] == [10, 20, 30]
-    assert [point.median for point in points] == pytest.approx([0.1, 0.3, 0.5])
+    assert [point.median for point in points] == pytest.approx([0.1, 0.4, 0.5])
