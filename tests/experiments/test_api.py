@@ -1,0 +1,112 @@
+import csv
+import io
+
+import sqlalchemy as sa
+
+from app.queue.tables import tasks
+from cubefront.experiments import ExperimentResults, run_experiment
+from tests.support import mistakes
+
+
+def submit(api, spec, **options):
+    response = api.post("/v1/experiments", json=spec, **options)
+    assert response.status_code == 202, response.text
+    return response.headers["location"]
+
+
+def run_some(api, count):
+    """Let only the first jobs run: the others look taken by some other worker meanwhile."""
+    runs = sa.select(tasks.c.id).where(tasks.c.kind == "job").order_by(tasks.c.id).offset(count)
+    others = tasks.update().where(tasks.c.id.in_(runs))
+    with api.database.writing() as connection:
+        connection.execute(others.values(status="running"))
+    api.drain()
+    with api.database.writing() as connection:
+        connection.execute(others.values(status="queued"))
+
+
+def quality(results):
+    return [(r.hypervolume_ratio, r.igd, r.convergence, r.attainment) for r in results.rows]
+
+
+def test_an_experiment_survives_a_restart_and_equals_the_librarys(make_api, database_url, study):
+    api = make_api(database_url=database_url)
+    url = submit(api, study)
+    assert api.get(url).json()["status"] == "queued"
+    run_some(api, 3)
+
+    api = make_api(database_url=database_url)
+    (experiment,) = api.get("/v1/experiments?status=running").json()["items"]
+    expected = {"runs": 12, "succeeded": 3, "failed": 0, "cancelled": 0, "fraction": 0.25}
+    assert experiment["progress"] == expected
+    assert api.get("/v1/experiments?status=queued").json()["items"] == []
+    assert api.get(f"{url}/results").status_code == api.get(f"{url}/report").status_code == 409
+    api.drain()
+
+    assert api.get(url).json()["status"] == "succeeded"
+    results = ExperimentResults.model_validate(api.get(f"{url}/results").json())
+    assert quality(results) == quality(run_experiment(study))
+    job = api.get(f"/v1/jobs/{results.rows[3].job_ids[2]}").json()
+    assert (job["experiment_id"], job["spec"]["seed"]) == (experiment["id"], results.seeds[2])
+    assert job["spec"]["name"] == "nsga2 on formula, run 2"
+
+
+def test_failed_runs_are_reported_in_every_form(api, study, line):
+    changes = {"problems": [{"type": "mop2"}, line("sqrt(-x)")], "algorithm_labels": ["=a", "b"]}
+    url = submit(api, study | changes)
+    api.drain()
+    experiment = api.get(url).json()
+    assert (experiment["status"], experiment["progress"]["failed"]) == ("succeeded", 6)
+    assert experiment["warnings"][0].startswith("3 of 3 runs of '=a' on 'formula' failed")
+    rows = api.get(f"{url}/results").json()["rows"]
+    assert [run["job_id"] for run in rows[2]["failed_runs"]] == rows[2]["job_ids"]
+    assert "Every evaluation failed" in api.get(f"{url}/report").text
+
+    def lines(table):
+        text = api.get(f"{url}/results", params={"format": "csv", "table": table}).text
+        return list(csv.DictReader(io.StringIO(text)))
+
+    summary = lines("summary")
+    assert [row["failed_runs"] for row in summary] == ["0", "0", "3", "3"]
+    assert summary[0]["algorithm"] == "'=a"
+    assert float(summary[0]["igd_median"]) == rows[0]["igd"]["median"]
+    assert [row["status"] for row in lines("runs")] == ["succeeded"] * 6 + ["failed"] * 6
+    assert [row["measure"] for row in lines("comparisons")] == [
+        "hypervolume_ratio",
+        "igd",
+        "seconds",
+    ]
+
+
+def test_cancel_keeps_the_finished_runs_and_delete_removes_all(api, study):
+    url = submit(api, study)
+    run_some(api, 4)
+    cancelled = api.post(f"{url}/cancel").json()
+    assert (cancelled["status"], cancelled["progress"]["cancelled"]) == ("cancelled", 8)
+    rows = api.get(f"{url}/results").json()["rows"]
+    assert [len(row["failed_runs"]) for row in rows] == [0, 2, 3, 3]
+    assert rows[1]["hypervolume_ratio"]["median"] > 0
+    assert api.get(f"{url}/report").status_code == 200
+
+    job = f"/v1/jobs/{rows[0]['job_ids'][0]}"
+    assert api.delete(job).status_code == 409
+    assert api.delete(url).status_code == 204
+    assert api.get(url).status_code == api.get(job).status_code == 404
+
+
+def test_too_large_an_experiment_queues_nothing(make_api, study):
+    for setting in ("max_experiment_runs", "max_queued_jobs"):
+        api = make_api(**{setting: 11})
+        (message,) = mistakes(api.post("/v1/experiments", json=study)).values()
+        assert setting.upper() in message
+        with api.database.reading() as connection:
+            assert connection.scalar(sa.select(sa.func.count()).select_from(tasks)) == 0
+
+
+def test_a_retry_is_the_same_experiment_and_another_key_sees_none(api, study):
+    mine, other = api.new_key("mine") | {"Idempotency-Key": "once"}, api.new_key("other")
+    url = submit(api, study | {"seed": None}, headers=mine)
+    assert submit(api, study | {"seed": None}, headers=mine) == url
+    assert api.get(url, headers=mine).json()["progress"]["runs"] == 12
+    for path in ("", "/results", "/report"):
+        assert api.get(url + path, headers=other).status_code == 404
