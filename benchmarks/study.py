@@ -144,20 +144,15 @@ def print_medians(title, study, measures):
 
 
 def print_costs(studies):
-    def cost(study, problem, algorithm):
-        return f"{1000 * study.median(problem, algorithm, 'seconds'):.1f}"
-
     equal, iterated = studies
-    print_table(
-        "Cost of a run",
-        ["Problem", *(f"{a}, ms" for a in equal.algorithms)]
-        + [f"{RCR} at equal iterations, {unit}" for unit in ("ms", "evaluations")],
-        [
-            [p, *(cost(equal, p, algorithm) for algorithm in equal.algorithms)]
-            + [cost(iterated, p, RCR), f"{iterated.median(p, RCR, 'evaluations'):,.0f}"]
-            for p in equal.problems
-        ],
-    )
+    rows = []
+    for problem in equal.problems:
+        seconds = [equal.median(problem, algorithm, "seconds") for algorithm in equal.algorithms]
+        seconds.append(iterated.median(problem, RCR, "seconds"))
+        spent = iterated.median(problem, RCR, "evaluations")
+        rows.append([problem, *(f"{1000 * value:.1f} ms" for value in seconds), f"{spent:,.0f}"])
+    header = ["Problem", *equal.algorithms, f"{RCR} at equal iterations", "Its evaluations then"]
+    print_table("Cost of a run", header, rows)
 
 
 def print_table_7(server, studies):

@@ -7,6 +7,9 @@ from typing import Any
 from cubefront.errors import RunError
 from cubefront.experiments.results import ExperimentResults, FailedRun
 from cubefront.experiments.spec import ExperimentSpec
+from cubefront.job import JobSpec
+
+_REHEARSAL = {"problem": {"type": "c2-dtlz2"}, "stop": {"max_evaluations": 1_000}, "seed": 0}
 
 
 def run_experiment(spec: ExperimentSpec | Mapping[str, Any]) -> ExperimentResults:
@@ -14,10 +17,10 @@ def run_experiment(spec: ExperimentSpec | Mapping[str, Any]) -> ExperimentResult
     from cubefront.experiments.frames import FinishedRun
     from cubefront.experiments.scoring import Scoring
     from cubefront.run import Run
-    from cubefront.warmup import warm_up
 
     resolved = ExperimentSpec.parse(spec).resolved()
-    warm_up()  # Else the first run of each algorithm would be timed with its kernels' loading.
+    for algorithm in resolved.algorithms:  # So that no run is timed with the loading of kernels.
+        Run(JobSpec.parse({**_REHEARSAL, "algorithm": algorithm})).advance(inf)
     runs: list[FinishedRun | FailedRun] = []
     for place, job in enumerate(resolved.jobs()):
         try:

@@ -18,6 +18,7 @@ from cubefront.formulas.values import Condition, Labels, Numbers, Value, numeric
 from cubefront.limits import enforce
 
 _CHECKED_EVERY = 1_000
+_COPIES_PER_STEP = 16
 
 
 class Tree(NamedTuple):
@@ -52,7 +53,7 @@ class Compiler:
 
     def parse(self, source: Source) -> Tree:
         nodes = parse(source)
-        self._work += len(nodes)
+        self._work += sum(node.arity > 0 for node in nodes)
         self._check_work(source)
         return Tree(source, nodes)
 
@@ -68,7 +69,7 @@ class Compiler:
                 else:
                     first = len(stack) - node.arity
                     operands = stack[first:]
-                    self._charge(tree.source, operands)
+                    self.charge(tree.source, self._cost(node, operands))
                     stack[first:] = [self._operation(node, operands, names)]
             except Mistake as mistake:
                 raise tree.source.error(node.position, str(mistake)) from None
@@ -96,17 +97,22 @@ class Compiler:
         if self._work > self._checked_work + _CHECKED_EVERY:
             self._check_work(source)
 
-    def _charge(self, source: Source, operands: list[Value]) -> None:
+    def _cost(self, node: Node, operands: list[Value]) -> int:
+        """About how many steps an operation takes, beyond the one counted when it was parsed."""
         widest = extra = 0
         for operand in operands:
             if isinstance(operand, Numbers | Labels) and operand.is_vector:
                 widest = max(widest, len(operand.steps))
             if isinstance(operand, Labels):
-                extra += len(operand.labels) // 16
+                extra += len(operand.labels) // _COPIES_PER_STEP
             elif isinstance(operand, Condition):
                 extra += len(operand.excesses) + len(operand.residuals)
-        if widest or extra:
-            self.charge(source, widest * max(1, len(operands) - 1) + extra)
+        if node.kind != "index":
+            return widest * max(1, len(operands) - 1) + extra
+        if len(operands) > 2:
+            return widest // _COPIES_PER_STEP
+        fixed = numeric(operands[1]).steps[:1]
+        return 0 if all(step in self.graph.constants for step in fixed) else widest
 
     def _check_work(self, source: Source) -> None:
         self._checked_work = self._work

@@ -53,6 +53,12 @@ def test_a_long_cycle_is_refused_briefly(build):
     assert len(str(caught.value)) < 200
 
 
+def test_a_thousand_indexed_terms_are_ordinary(build):
+    formula = " + ".join(f"k[{i}] * w[{i}]" for i in range(1000))
+    problem = build(formula, variables=LONG, constants={"k": list(range(1000))})
+    assert problem.evaluate(np.ones((1, 1000))).objectives == 499_500
+
+
 def test_a_full_batch_of_long_vectors(build):
     problem = build("sum((w - mean(w))^2)", variables=LONG)
     values = np.random.default_rng(1).random((5000, 1000))
@@ -81,6 +87,7 @@ def test_too_many_characters_name_the_setting():
     [
         pytest.param("sum(" + "sin(" * 5000 + "w" + ")" * 5001, id="new steps"),
         pytest.param("+".join(["sum(w)"] * 5000), id="shared steps"),
+        pytest.param("+".join(["w[w[0]]"] * 5000), id="varying indices"),
         pytest.param("sum(" + ",".join("w" * 20_000) + ")", id="one call"),
         pytest.param("sum(" + "<".join("w" * 20_000) + ")", id="one chain"),
     ],
