@@ -29,7 +29,7 @@ def test_the_report_draws_offline_and_text_stays_text(study, line, tmp_path):
 
         assert page.locator(".plot.js-plotly-plot").count() == 8
         assert page.title() == page.locator("#problem-0 h2").inner_text() == MARKUP
-        ticks = page.locator(".plot").first.locator(".xaxislayer-above .xtick").all_text_contents()
+        ticks = page.locator(".plot").first.locator(".xtick text").all_text_contents()
         assert ticks == spec["algorithm_labels"]
         assert page.locator("img, .plot svg a").count() == 0
     assert complaints == []
