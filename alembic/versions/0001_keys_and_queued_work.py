@@ -81,6 +81,7 @@ def upgrade() -> None:
         sa.Column("id", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("variables", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("lease_expires", sa.Double(), nullable=True),
+        sa.Column("idempotency_key", sa.String(length=64), nullable=True),
         sa.Column("result_hash", sa.String(length=32), nullable=True),
         sa.ForeignKeyConstraint(
             ["task_id"], ["tasks.id"], name=op.f("fk_offers_task_id"), ondelete="CASCADE"

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from hashlib import blake2b
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
@@ -15,47 +17,54 @@ from cubefront.problems.external import ExternalProblem, Proposal, Told
 from cubefront.resources.asktell import Offer, Receipt
 
 _OF_JOB = offers.c.task_id == sa.bindparam("job")
-_OVERDUE = (
-    sa.select(offers.c.id, offers.c.variables)
-    .where(_OF_JOB, offers.c.lease_expires < sa.select(Clock()).scalar_subquery())
-    .order_by(offers.c.lease_expires, offers.c.id)
+_UNTOLD = sa.select(offers.c.id, offers.c.variables).where(
+    _OF_JOB, offers.c.lease_expires.is_not(None)
 )
+_OVERDUE = _UNTOLD.where(offers.c.lease_expires < sa.select(Clock()).scalar_subquery())
+_ASKED_WITH_KEY = _UNTOLD.where(offers.c.idempotency_key == sa.bindparam("key"))
 _HASHES = sa.select(offers.c.id, offers.c.result_hash).where(
     _OF_JOB, offers.c.id.in_(sa.bindparam("ids"))
 )
 _SETTLE = (
     offers.update()
     .where(_OF_JOB, offers.c.id == sa.bindparam("design"))
-    .values(variables=None, lease_expires=None, result_hash=sa.bindparam("hash"))
+    .values(
+        variables=None, lease_expires=None, idempotency_key=None, result_hash=sa.bindparam("hash")
+    )
 )
 
 
-def ask(step: Step, count: int, lease_seconds: float) -> Offer:
-    """Designs whose lease has run out, then new ones."""
-    designs = _lease(step, count, lease_seconds) if step.status == "running" else []
+def ask(step: Step, count: int, lease_seconds: float, key: str | None) -> Offer:
+    """Designs whose lease has run out, then new ones. A retry gets those of its lost answer."""
+    designs = _lease(step, count, lease_seconds, key) if step.status == "running" else []
     return Offer(
         designs=designs, lease_seconds=lease_seconds, status=step.status, progress=step.progress
     )
 
 
-def _lease(step: Step, count: int, seconds: float) -> list[Proposal]:
-    with step.database.reading() as connection:
-        rows = connection.execute(_OVERDUE.limit(count), {"job": step.id})
-        overdue = [Proposal(id=row.id, variables=row.variables) for row in rows]
-    fresh = step.run.ask(count - len(overdue)) if count > len(overdue) else []
+def _lease(step: Step, count: int, seconds: float, key: str | None) -> list[Proposal]:
+    def stored(query: sa.Select[int, Any]) -> list[Proposal]:
+        with step.database.reading() as connection:
+            rows = connection.execute(query.limit(count), {"job": step.id, "key": key})
+            return sorted((Proposal(**row._asdict()) for row in rows), key=attrgetter("id"))
+
+    retried = stored(_ASKED_WITH_KEY) if key else []
+    old = retried or stored(_OVERDUE.order_by(offers.c.lease_expires))
+    new = [] if retried or len(old) == count else step.run.ask(count - len(old))
 
     def record(connection: sa.Connection) -> None:
-        lease = {"lease_expires": connection.execute(sa.select(Clock())).scalar_one() + seconds}
-        if overdue:
-            again = offers.update().where(_OF_JOB, offers.c.id.in_([p.id for p in overdue]))
+        now = connection.execute(sa.select(Clock())).scalar_one()
+        lease = {"lease_expires": now + seconds, "idempotency_key": key}
+        if old:
+            again = offers.update().where(_OF_JOB, offers.c.id.in_([p.id for p in old]))
             connection.execute(again.values(lease), {"job": step.id})
-        if fresh:
-            new = [{"task_id": step.id, **lease, **proposal.model_dump()} for proposal in fresh]
-            connection.execute(offers.insert(), new)
+        if new:
+            rows = [{"task_id": step.id, **lease, **proposal.model_dump()} for proposal in new]
+            connection.execute(offers.insert(), rows)
 
-    if overdue or fresh or step.run.finished:
+    if old or new or step.run.finished:
         step.commit(record)
-    return [] if step.run.finished else overdue + fresh
+    return [] if step.run.finished else old + new
 
 
 def tell(step: Step, results: Sequence[Told]) -> Receipt:

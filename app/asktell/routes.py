@@ -2,7 +2,7 @@
 
 from app.asktell import exchange
 from app.asktell.step import take_step
-from app.caller import Caller
+from app.caller import Caller, Once
 from app.jobs.store import JobId
 from app.routing import Body, api_router
 from cubefront.resources.asktell import AskSpec, Offer, Receipt, TellSpec
@@ -11,10 +11,13 @@ router = api_router("Ask and tell")
 
 
 @router.post("/jobs/{job_id}/ask")
-async def ask_for_designs(job_id: JobId, spec: Body[AskSpec], call: Caller) -> Offer:
+async def ask_for_designs(job_id: JobId, spec: Body[AskSpec], call: Caller, once: Once) -> Offer:
     """Designs for your simulator to evaluate. Any number of clients may ask at once."""
     lease_seconds = spec.lease_seconds or call.service.settings.design_lease_seconds
-    return await take_step(call, job_id, lambda step: exchange.ask(step, spec.count, lease_seconds))
+    key = once.key if once else None
+    return await take_step(
+        call, job_id, lambda step: exchange.ask(step, spec.count, lease_seconds, key)
+    )
 
 
 @router.post("/jobs/{job_id}/tell")

@@ -13,6 +13,7 @@ offers = sa.Table(
     sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
     sa.Column("variables", sa.JSON(none_as_null=True)),
     sa.Column("lease_expires", sa.Double),
+    sa.Column("idempotency_key", sa.String(64)),
     sa.Column("result_hash", sa.String(32)),
     sa.Index(None, "task_id", "lease_expires"),
 )

@@ -91,6 +91,16 @@ def test_a_design_that_is_never_told_is_offered_again_after_its_lease(make_api, 
     assert tell(api, path, simulate(late)).json()["accepted"] == 1
 
 
+def test_a_retried_ask_gets_the_designs_of_its_lost_answer(api):
+    path = api.submit(GENERATIONAL)
+    lost, other, retried = (
+        api.post(f"{path}/ask", json={"count": 5}, headers={"Idempotency-Key": key}).json()
+        for key in "aba"
+    )
+    assert retried == lost != other
+    assert len(ask(api, path, 50)) == 10
+
+
 def test_mistakes_in_results_are_named_and_lose_nothing(api):
     path = api.submit(GENERATIONAL)
     good, other = map(simulate, ask(api, path, 2))
