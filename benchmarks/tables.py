@@ -12,6 +12,7 @@ import openpyxl
 from scipy.optimize import curve_fit
 
 from benchmarks.servers import Server
+from benchmarks.targets import Target, print_targets
 from cubefront.arrays import Matrix
 
 FORMULA = "a * exp(-b * x) + c * sin(d * z) + g"
@@ -100,17 +101,19 @@ def main() -> None:
         wait = slowest_answer(server, files["CSV"])
     peer = seconds(lambda: bare_scipy(files["CSV"]))
 
-    def row(what: str, figure: float, unit: str, most: float | None = None) -> None:
-        verdict = f"≤ {most:g}{unit} | {'yes' if figure <= most else 'no'}" if most else " | "
-        print(f"| {what} | {figure:.2f}{unit} | {verdict} |")
-
-    print("| Upload, then fit five parameters | Measured | Target | Met |\n|---|---|---|---|")
-    for kind, figure in times.items():
-        row(f"{ROWS:,} rows of {kind}", figure, " s", 5)
-    row(f"{GROWTH} times the rows", growth, "×", 1.2 * GROWTH)
-    row("Slowest answer to another client meanwhile", wait, " s", 0.5)
-    row(
-        "Against `loadtxt` and `curve_fit` in process, without validation", times["CSV"] / peer, "×"
+    print_targets(
+        [
+            *(
+                Target.at_most(f"Seconds to upload and fit {ROWS:,} rows of {kind}", figure, 5)
+                for kind, figure in times.items()
+            ),
+            Target.at_most(f"Time for each row at {GROWTH} times the rows", growth / GROWTH, 1.2),
+            Target.at_most("Seconds that another client waits meanwhile, at most", wait, 0.5),
+        ]
+    )
+    print(
+        f"\nThe CSV takes {times['CSV'] / peer:.1f} times as long as NumPy's `loadtxt` and SciPy's "
+        "`curve_fit` in one process, which neither check, store nor cross-validate."
     )
 
 

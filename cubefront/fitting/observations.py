@@ -17,7 +17,6 @@ from cubefront.tables.grid import listed
 _DEFAULT_DEGREE = 2
 _LARGEST = 1e140
 _NAME = re.compile(r"`([^`]+)`|\b([^\W\d]\w*)\b(?!\s*\()")
-_LEFT_SIDE = re.compile(r"\s*`?([^=`]{1,200}?)`?\s*=(?!=)")
 
 
 class Observations(NamedTuple):
@@ -69,10 +68,9 @@ def observe(table: Table, spec: FitSpec, warnings: list[str]) -> Observations:
 
 def _right_side(table: Table, text: str, target: str) -> str:
     """People write a model as an equation: `y = a * x`."""
-    left = _LEFT_SIDE.match(text)
-    return (
-        text[left.end() :].lstrip() if left and table.find(left[1]) == table.find(target) else text
-    )
+    left, _, right = text.partition("=")
+    is_equation = right[:1] not in ("", "=") and table.find(left.strip(" `")) == table.find(target)
+    return right.lstrip() if is_equation else text
 
 
 def _parse(table: Table, spec: FitSpec, text: str) -> Formula:

@@ -40,5 +40,6 @@ class FitSpec(Spec):
                 raise InputError(field, "This is for polynomials. Remove it, or the formula.")
         if not self.parameters:
             raise InputError("parameters", 'Give each one a starting value, as in {"a": 1}.')
+        enforce("max_formula_characters", len(self.formula), "formula")
         enforce("max_fit_parameters", len(self.parameters), "parameters")
         return self
