@@ -2,9 +2,9 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
-from cubefront.results import Front, Solution
+from cubefront.results import Front
 
 _FORMULA_OPENERS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -22,21 +22,8 @@ def front_to_csv(front: Front) -> str:
     """A row for each design: variables, objectives, details, violations and feasibility."""
     if not front.solutions:
         return to_csv([*front.goals, "violation", "feasible"], [])
-    header = [name for name, _ in _columns(front.solutions[0])]
-    return to_csv(header, ((value for _, value in _columns(s)) for s in front.solutions))
-
-
-def _columns(solution: Solution) -> Iterator[tuple[str, object]]:
-    for name, value in solution.variables.items():
-        if isinstance(value, list):
-            yield from ((f"{name}[{index}]", element) for index, element in enumerate(value))
-        else:
-            yield name, value
-    yield from solution.objectives.items()
-    yield from solution.details.items()
-    yield from ((f"violation[{name}]", value) for name, value in solution.constraints.items())
-    yield "violation", solution.violation
-    yield "feasible", solution.feasible
+    records = front.to_records()
+    return to_csv(records[0], (record.values() for record in records))
 
 
 def _cell(value: object) -> object:

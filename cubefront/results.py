@@ -1,12 +1,19 @@
 """What a run gives back, in the user's own names, units and signs."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Literal
 
 from cubefront.spec import Record
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from cubefront.arrays import Matrix
 
 Goal = Literal["minimize", "maximize"]
 Value = int | float | str | list[int] | list[float] | list[str]
 Design = dict[str, Value]
+Cell = int | float | str | bool | None
 StopReason = Literal[
     "max_evaluations",
     "max_iterations",
@@ -35,6 +42,34 @@ class Solution(Record):
     """Other quantities that the problem reports, such as a dam's slopes as H:V."""
     error: str | None = None
     """Why the evaluation failed, if it did."""
+
+    def to_record(self) -> dict[str, Cell]:
+        """One flat row: variables, objectives, details, violations and feasibility.
+
+        A vector's elements read `ribs[0]`. A name that is already taken gets an underscore.
+        """
+        cells: list[tuple[str, Cell]] = [
+            *_elements(self.variables),
+            *self.objectives.items(),
+            *self.details.items(),
+            *((f"violation[{name}]", value) for name, value in self.constraints.items()),
+            ("violation", self.violation),
+            ("feasible", self.feasible),
+        ]
+        record: dict[str, Cell] = {}
+        for name, value in cells:
+            while name in record:
+                name += "_"
+            record[name] = value
+        return record
+
+
+def _elements(design: Design) -> Iterator[tuple[str, Cell]]:
+    for name, value in design.items():
+        if isinstance(value, list):
+            yield from ((f"{name}[{index}]", value[index]) for index in range(len(value)))
+        else:
+            yield name, value
 
 
 class Statistics(Record):
@@ -87,6 +122,36 @@ class Front(Record):
     """The spread of each numeric variable and objective. A vector's elements read `ribs[0]`."""
     baseline: Baseline | None
     """The problem's baseline design, if it has one."""
+
+    def objective_array(self) -> "Matrix":
+        """A row for each design and a column for each of `goals`, in your own signs."""
+        import numpy as np
+
+        rows = [[solution.objectives[name] for name in self.goals] for solution in self.solutions]
+        return np.array(rows, dtype=float).reshape(len(rows), len(self.goals))
+
+    def variable_array(self) -> "NDArray[Any]":
+        """A row for each design and a column for each variable, or each element of a vector.
+
+        It holds floats, or objects where a variable is a choice of labels.
+        """
+        import numpy as np
+
+        rows = [[value for _, value in _elements(s.variables)] for s in self.solutions]
+        if not rows:
+            return np.empty((0, 0))
+        labelled = any(isinstance(value, str) for value in rows[0])
+        return np.array(rows, dtype=object if labelled else float)
+
+    def to_records(self) -> list[dict[str, Cell]]:
+        """A flat dict for each design, as `pandas.DataFrame` and `csv.DictWriter` take them."""
+        return [solution.to_record() for solution in self.solutions]
+
+    def to_csv(self) -> str:
+        """The records as the server's `?format=csv` gives them."""
+        from cubefront.csv_export import front_to_csv
+
+        return front_to_csv(self)
 
 
 class Indicators(Record):

@@ -1,24 +1,50 @@
-"""The `cubefront` command."""
+"""The `cubefront` command. Each command imports what it needs, so that `--help` is quick."""
 
 import sys
+from typing import Annotated
 
 import typer
 
-from app.cli import server
+from app.cli import datasets, experiments, fits, jobs, run, server, sweeps, templates
+from app.cli.exits import fail
+from cubefront import __version__
 from cubefront.errors import CubefrontError
 
+_OPTIMIZE = "Optimize"
+_USE = "Use a server"
+
 cli = typer.Typer(
-    help="Multi-objective design optimization.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
 )
+cli.command(rich_help_panel=_OPTIMIZE)(run.run)
+cli.command(rich_help_panel=_OPTIMIZE)(templates.template)
 cli.add_typer(server.commands)
+for group in (jobs, experiments, sweeps, datasets, experiments, fits):
+    cli.add_typer(group.commands, rich_help_panel=_USE)
 
 
-def main() -> None:
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Multi-objective design optimization."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        cli()
+        # Given its arguments, Typer does not expand a formula's `*` as a file pattern on Windows.
+        cli(arguments, prog_name="cubefront")
     except CubefrontError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(1)
+        fail(error, as_json="--json" in arguments)

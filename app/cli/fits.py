@@ -1,0 +1,123 @@
+"""`cubefront fits`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.exits import Exit
+from app.cli.options import AsJson, Id, Limit, Name, Url, connect
+from app.cli.output import counted, headline, print_json, print_table, say, warn
+from app.cli.resources import command_group, print_list
+from cubefront.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from cubefront.resources.fits import Fit
+
+commands = command_group("fit", "Fit formulas and polynomials to datasets.")
+
+
+@commands.command()
+def create(
+    dataset_id: Annotated[str, typer.Argument(metavar="DATASET", help="The dataset's id.")],
+    target: Annotated[str, typer.Option(help="The column to explain.")],
+    formula: Annotated[
+        str | None, typer.Option(help="The model.", show_default="a polynomial")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option("--parameter", "-p", metavar="NAME=START", help="One for each parameter."),
+    ] = None,
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option("--input", help="A polynomial's column.", show_default="all others"),
+    ] = None,
+    degree: Annotated[int | None, typer.Option(help="A polynomial's.", show_default="2")] = None,
+    folds: Annotated[int, typer.Option(help="Parts for cross-validation; 0 for none.")] = 5,
+    name: Name = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a model and show it. One that does not converge is shown too, with the exit code 1."""
+    parameters = _starting_values(parameter or [])
+    with connect(url) as client:
+        fit = client.fits.create(
+            dataset_id=dataset_id,
+            target=target,
+            formula=formula,
+            parameters=parameters,
+            inputs=inputs,
+            degree=degree,
+            folds=folds,
+            name=name,
+        )
+    _print(fit, as_json)
+    if not fit.converged:
+        raise typer.Exit(Exit.FAILED)
+
+
+def _starting_values(pairs: list[str]) -> dict[str, str]:
+    values = {}
+    for pair in pairs:
+        name, _, value = (part.strip() for part in pair.replace(":", "=").rpartition("="))
+        if not name or name in values:
+            message = f"Give each once, as NAME=START, such as a=1.5; not {quoted(pair)}."
+            raise InputError("--parameter", message)
+        values[name] = value
+    return values
+
+
+@commands.command()
+def show(id: Id, url: Url = None, as_json: AsJson = False) -> None:
+    """Show a fit's parameters and its analysis of variance."""
+    with connect(url) as client:
+        _print(client.fits.get(id), as_json)
+
+
+@commands.command("list")
+def list_fits(
+    url: Url = None,
+    dataset: Annotated[str | None, typer.Option(metavar="ID", help="Only this one's fits.")] = None,
+    limit: Limit = 20,
+    as_json: AsJson = False,
+) -> None:
+    """List fits, newest first."""
+    columns = {
+        "ID": "id",
+        "Created": "created_at",
+        "Target": "target",
+        "R²": "r_squared",
+        "Name": "name",
+    }
+    with connect(url) as client:
+        print_list(client.fits.list(dataset_id=dataset), limit, as_json, columns)
+
+
+def _print(fit: "Fit", as_json: bool) -> None:
+    print_json(fit) if as_json else _describe(fit)
+    warn(fit.warnings)
+
+
+def _describe(fit: "Fit") -> None:
+    state = "converged" if fit.converged else "DID NOT CONVERGE"
+    say(headline("fit", fit.id, fit.name, f"{state} on {counted(fit.row_count, 'row')}"))
+    say(f"{fit.target} = {fit.formula}", "")
+    print_table(
+        ["Parameter", "Value", "Standard error", "95% from", "to"],
+        (
+            [name, found.value, found.standard_error, *(found.confidence_interval or (None, None))]
+            for name, found in fit.parameters.items()
+        ),
+    )
+    say("")
+    print_table(
+        ["Source", "Sum of squares", "Degrees of freedom", "Mean square"],
+        (
+            [source.replace("_", " "), row.sum_of_squares, row.degrees_of_freedom, row.mean_square]
+            for source, row in fit.anova
+        ),
+    )
+    say("")
+    scores = [["fitted", fit.r_squared, fit.rmse]]
+    if held_out := fit.cross_validation:
+        scores.append(["cross-validated", held_out.r_squared, held_out.rmse])
+    print_table(["", "R²", "RMSE"], scores)

@@ -1,0 +1,45 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from cubefront.client import Client
+
+_BRIEF_RETRY_SECONDS = 2
+_PATIENT_RETRY_SECONDS = 600
+
+
+Id = Annotated[str, typer.Argument(metavar="ID", help="As `list` shows it.")]
+SpecFile = Annotated[
+    Path, typer.Argument(metavar="SPEC", help="A JSON or YAML file, or - for standard input.")
+]
+Url = Annotated[
+    str | None,
+    typer.Option(
+        envvar="CUBEFRONT_URL",
+        help="The server. Its key, if it needs one, goes in CUBEFRONT_API_KEY.",
+        show_default="http://127.0.0.1:8000",
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Limit = Annotated[int, typer.Option(min=0, help="The most to list; 0 for all.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="Replaces the spec's seed.")]
+Name = Annotated[str | None, typer.Option(help="A label.")]
+OnlyStatus = Annotated[
+    Literal["queued", "running", "succeeded", "failed", "cancelled"] | None,
+    typer.Option(help="Only those with this status."),
+]
+Out = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="Save the results; the suffix says how. May be repeated."),
+]
+
+
+def connect(url: str | None, *, patient: bool = False) -> "Client":
+    """A command says at once that no server answers, but one that waits outlasts a restart."""
+    from cubefront.client import Client
+
+    return Client(url, retry_seconds=_PATIENT_RETRY_SECONDS if patient else _BRIEF_RETRY_SECONDS)

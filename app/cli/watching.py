@@ -1,0 +1,56 @@
+"""A progress bar, and a Ctrl-C that lets the work end in good order."""
+
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class Interruption:
+    """Notes the first Ctrl-C or SIGTERM for the command to act on. A second ends it at once."""
+
+    requested = False
+
+    def __enter__(self) -> "Interruption":
+        self._before = {number: signal.signal(number, self._note) for number in _STOP_SIGNALS}
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._before.items():
+            signal.signal(number, handler)
+
+    def _note(self, number: int, frame: FrameType | None) -> None:
+        if self.requested:
+            raise KeyboardInterrupt
+        self.requested = True
+
+
+@contextmanager
+def progress_bar(
+    interruption: Interruption | None = None,
+) -> Iterator[Callable[[float, str], None]]:
+    """Gives a function to call with the share done and a few words. Only a terminal shows them."""
+    if not sys.stderr.isatty():
+        yield lambda fraction, words: None
+        return
+    from rich import progress
+    from rich.console import Console
+    from rich.text import Text
+
+    class Words(progress.ProgressColumn):
+        def render(self, task: progress.Task) -> Text:
+            stopping = interruption and interruption.requested
+            return Text("stopping; Ctrl-C again quits at once" if stopping else task.description)
+
+    columns = [
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        Words(),
+    ]
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("starting", total=1)
+        yield lambda fraction, words: bar.update(task, completed=fraction, description=words)

@@ -1,0 +1,110 @@
+"""The client itself."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, Self
+
+import httpx
+
+from cubefront.client.analyses import Analyses
+from cubefront.client.collections import Fields, merged
+from cubefront.client.connection import Connection
+from cubefront.client.experiments import Experiments
+from cubefront.client.jobs import Jobs
+from cubefront.client.simulation import Simulation, as_external, local_problem
+from cubefront.client.tables import Datasets, Fits, Sweeps
+from cubefront.errors import CubefrontError
+from cubefront.indicators import MeasuredPoints
+from cubefront.resources.catalog import CatalogEntry
+from cubefront.resources.evaluations import Evaluations
+from cubefront.resources.pages import Page
+from cubefront.results import Result, Solution
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+
+class Client:
+    """A Cubefront server. Threads may share one client."""
+
+    def __init__(
+        self,
+        url: str | None = None,
+        key: str | None = None,
+        *,
+        timeout: float = 120,
+        retry_seconds: float = 60,
+        http: httpx.Client | None = None,
+    ) -> None:
+        """`url` and `key` default to `CUBEFRONT_URL` and `CUBEFRONT_API_KEY`.
+
+        A request may take `timeout` seconds, and is sent again for `retry_seconds` while the
+        server is away or busy. Give `http` for certificates or proxies of your own.
+        """
+        url = url or os.environ.get("CUBEFRONT_URL") or DEFAULT_URL
+        key = key or os.environ.get("CUBEFRONT_API_KEY")
+        self._connection = Connection(url, key, timeout, retry_seconds, http)
+        self.url = self._connection.url
+        self.jobs = Jobs(self._connection)
+        self.experiments = Experiments(self._connection)
+        self.sweeps = Sweeps(self._connection)
+        self.datasets = Datasets(self._connection)
+        self.fits = Fits(self._connection)
+        self.analyses = Analyses(self._connection)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connections, unless they are those of your own `http`."""
+        self._connection.close()
+
+    def optimize(
+        self,
+        spec: Fields | None = None,
+        /,
+        *,
+        workers: int = 1,
+        batch: int | None = None,
+        **fields: Any,
+    ) -> Result:
+        """Run a job on the server and wait for it: `cubefront.optimize`, with the same spec.
+
+        Where a `python` problem holds a function, the server searches and the function runs
+        here, as in `jobs.drive`. Ctrl-C cancels the job, which keeps its front so far.
+        """
+        body, simulation = merged(spec, fields), None
+        if problem := local_problem(body.get("problem")):
+            simulation = Simulation(self.jobs, problem, workers, batch)
+            body["problem"] = as_external(problem)
+        job = self.jobs.submit(body)
+        try:
+            return simulation.finish(job) if simulation else self.jobs.result(job)
+        except KeyboardInterrupt as interrupt:
+            with suppress(CubefrontError):
+                self.jobs.cancel(job)
+            interrupt.add_note(f"The front so far is `client.jobs.front({job.id!r})`.")
+            raise
+        except CubefrontError as error:
+            error.add_note(f"The job's id is {job.id}.")
+            raise
+
+    def evaluate(self, problem: Fields, designs: Iterable[Mapping[str, Any]]) -> list[Solution]:
+        """Evaluate designs of your choice, feasible or not."""
+        body = {"problem": problem, "designs": list(designs)}
+        return self._connection.post(Evaluations, "/evaluations", body).results
+
+    def indicators(self, spec: Fields | None = None, /, **fields: Any) -> MeasuredPoints:
+        """The hypervolume of `points` and, given a `reference_front`, their distance from it."""
+        return self._connection.post(MeasuredPoints, "/indicators", merged(spec, fields))
+
+    def problems(self) -> list[CatalogEntry]:
+        """Every type of problem, with its schema and an example."""
+        return self._connection.get(Page[CatalogEntry], "/problems").items
+
+    def algorithms(self) -> list[CatalogEntry]:
+        """Every algorithm, with its schema and an example."""
+        return self._connection.get(Page[CatalogEntry], "/algorithms").items

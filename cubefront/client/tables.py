@@ -1,0 +1,72 @@
+"""Datasets, the fits to them, and the sweeps that make them."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from cubefront.client.collections import Collection, Fields, Id, Tasks, id_of, merged, pages
+from cubefront.resources.datasets import Dataset
+from cubefront.resources.fits import Fit
+from cubefront.resources.pages import Page
+from cubefront.resources.sweeps import Sweep
+from cubefront.tables.table import Value
+
+_ROWS_ON_A_PAGE = 10_000
+
+
+class Datasets(Collection[Dataset]):
+    """Tables."""
+
+    _root = "/datasets"
+    _record = Dataset
+
+    def upload(
+        self,
+        file: str | PathLike[str] | bytes,
+        /,
+        *,
+        idempotency_key: str | None = None,
+        **options: Any,
+    ) -> Dataset:
+        """Store a CSV, TSV or xlsx file, given by its path or as its bytes.
+
+        The options are the fields of `UploadOptions`, such as `name`, `sheet` and `decimal`.
+        """
+        if not isinstance(file, bytes):
+            options["name"] = options.get("name") or Path(file).name[:200]
+            file = Path(file).read_bytes()
+        return self._connection.post(Dataset, self._root, file, options, idempotency_key)
+
+    def rows(self, id: Id) -> Iterator[dict[str, Value]]:
+        """The rows as they were read, each by column name."""
+        page, query = Page[dict[str, Value]], {"limit": _ROWS_ON_A_PAGE}
+        return pages(self._connection, page, self._path(id, "rows"), query)
+
+    def csv(self, id: Id) -> str:
+        """All the rows as CSV."""
+        return self._text(id, "rows", format="csv")
+
+
+class Fits(Collection[Fit]):
+    """Fitted models."""
+
+    _root = "/fits"
+    _record = Fit
+
+    def create(
+        self, spec: Fields | None = None, /, *, idempotency_key: str | None = None, **fields: Any
+    ) -> Fit:
+        """Fit a formula or a polynomial. The fields are those of `FitRequest`."""
+        return self._connection.post(Fit, self._root, merged(spec, fields), None, idempotency_key)
+
+    def list(self, *, dataset_id: Id | None = None) -> Iterator[Fit]:
+        """Your fits, newest first."""
+        return self._list(dataset_id=dataset_id and id_of(dataset_id))
+
+
+class Sweeps(Tasks[Sweep]):
+    """Evaluations of a grid or a sample. Each ends as a dataset."""
+
+    _root = "/sweeps"
+    _record = Sweep
