@@ -7,7 +7,7 @@ import typer
 
 from app.cli.options import AsJson, Id, Limit, Name, Url, connect
 from app.cli.output import counted, headline, print_file, print_json, print_table, say, warn
-from app.cli.resources import command_group, print_list
+from app.cli.resources import add_delete, command_group, print_list
 from app.cli.spec_files import STANDARD_INPUT, read_bytes
 from cubefront.errors import FieldError, InputError
 
@@ -109,3 +109,6 @@ def _print(dataset: "Dataset", as_json: bool) -> None:
             ),
         )
     warn(dataset.warnings)
+
+
+add_delete(commands, "dataset")

@@ -6,6 +6,7 @@ import typer
 
 from app.cli.options import AsJson, Id, Url, connect
 from app.cli.output import counted, headline, print_file, print_json, print_table, say, to_json
+from app.cli.resources import add_delete
 from app.cli.tasks import Kind, Results, state_of, task_commands
 
 if TYPE_CHECKING:
@@ -83,3 +84,6 @@ def results(
             print_json(client.experiments.results(id, timeout=0))
         else:
             print_file(client.experiments.csv(id, table))
+
+
+add_delete(commands, "experiment")

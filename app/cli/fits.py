@@ -7,7 +7,7 @@ import typer
 from app.cli.exits import Exit
 from app.cli.options import AsJson, Id, Limit, Name, Url, connect
 from app.cli.output import counted, headline, print_json, print_table, say, warn
-from app.cli.resources import command_group, print_list
+from app.cli.resources import add_delete, command_group, print_list
 from cubefront.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -121,3 +121,6 @@ def _describe(fit: "Fit") -> None:
     if held_out := fit.cross_validation:
         scores.append(["cross-validated", held_out.r_squared, held_out.rmse])
     print_table(["", "R²", "RMSE"], scores)
+
+
+add_delete(commands, "fit")

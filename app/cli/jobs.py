@@ -7,6 +7,7 @@ import typer
 
 from app.cli.options import AsJson, Id, Limit, OnlyStatus, Url, connect
 from app.cli.output import headline, print_file, print_json, print_table, say, to_json
+from app.cli.resources import add_delete
 from app.cli.summary import print_summary
 from app.cli.tasks import Kind, Results, print_tasks, state_of, task_commands
 
@@ -109,3 +110,6 @@ def section(
     """Print the section of one of a dam job's designs, as SVG."""
     with connect(url) as client:
         print_file(client.jobs.section(id, solution))
+
+
+add_delete(commands, "job")

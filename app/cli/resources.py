@@ -15,9 +15,10 @@ Columns = Mapping[str, str | Callable[[Any], object]]
 
 
 def command_group(noun: str, help: str) -> typer.Typer:
-    """The commands on one kind of resource, with `delete` among them."""
-    commands = typer.Typer(name=f"{noun}s", help=help, no_args_is_help=True)
+    return typer.Typer(name=f"{noun}s", help=help, no_args_is_help=True)
 
+
+def add_delete(commands: typer.Typer, noun: str) -> None:
     @commands.command(help=f"Remove {noun}s for good.")
     def delete(
         ids: Annotated[list[str], typer.Argument(metavar="ID...", help="As `list` shows them.")],
@@ -27,8 +28,6 @@ def command_group(noun: str, help: str) -> typer.Typer:
             for id in ids:
                 getattr(client, f"{noun}s").delete(id)
                 note(f"Deleted the {noun} {id}")
-
-    return commands
 
 
 def print_list(items: Iterable[object], limit: int, as_json: bool, columns: Columns) -> None:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from app.cli.output import headline, say, to_json
+from app.cli.resources import add_delete
 from app.cli.tasks import Kind, Results, state_of, task_commands
 from cubefront.errors import CubefrontError
 
@@ -27,3 +28,6 @@ def _fetch(client: "Client", sweep: "Sweep") -> Results:
 
 SWEEP = Kind("sweep", (".csv", ".json"), _fetch)
 commands = task_commands(SWEEP, "Evaluate a grid or a sample of designs, to make a dataset.")
+
+
+add_delete(commands, "sweep")
