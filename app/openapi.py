@@ -12,11 +12,12 @@ _SCHEMAS = "#/components/schemas/"
 _ERRORS = {
     "401": "A valid API key is needed.",
     "403": "A server without keys does not answer this host or origin.",
+    "404": "The request names a resource that this key does not have.",
     "422": "The request has mistakes; `errors` names each.",
     "429": "Too much is waiting; try again after `Retry-After` seconds.",
     "503": "The database is away, or the work took too long.",
 }
-_ERRORS_WITH_ID = {"404": "No such resource belongs to this key.", "409": "Its state forbids this."}
+_ERRORS_WITH_ID = {"409": "The resource's state forbids this."}
 _ERRORS_WITH_BODY = {"413": "The body is too large."}
 
 

@@ -1,0 +1,69 @@
+"""Migrations, and the databases that earlier versions left."""
+
+import re
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from app.database import Database, wal_is_safe
+from app.migrate import declared_schema
+from app.queue.sweeper import Sweeper
+from app.settings import Settings
+from benchmarks.servers import CUBEFRONT, environment
+from cubefront.results import Front, Metrics
+from tests.support.jobs import simulate
+from tests.support.snapshots import EVALUATIONS, FOLDER
+
+RELEASES = sorted(FOLDER.glob("database-*.sqlite")) or [FOLDER / "none was kept"]
+
+
+def test_servers_that_migrate_at_once_reach_the_declared_schema(database_url):
+    options = {"env": environment(database_url=database_url), "stderr": subprocess.DEVNULL}
+    processes = [subprocess.Popen([*CUBEFRONT, "migrate"], **options) for _ in range(2)]
+    assert [process.wait() for process in processes] == [0, 0]
+    database = Database(Settings(database_url=database_url))
+    with closing(database), database.reading() as connection:
+        context = MigrationContext.configure(connection, opts={"compare_server_default": True})
+        assert compare_metadata(context, declared_schema()) == []
+
+
+def test_migrations_import_no_live_code():
+    scripts = list((Path(__file__).parents[2] / "alembic" / "versions").glob("*.py"))
+    assert scripts
+    for script in scripts:
+        assert not re.search(r"(from|import) (app|cubefront|worker)\b", script.read_text()), script
+
+
+def test_wal_is_used_only_where_its_race_is_fixed(api):
+    assert all(map(wal_is_safe, [(3, 44, 6), (3, 50, 7), (3, 51, 3), (3, 53, 0)]))
+    assert not any(map(wal_is_safe, [(3, 40, 1), (3, 44, 5), (3, 45, 9), (3, 51, 2)]))
+    with api.database.reading() as connection:
+        mode = connection.exec_driver_sql("PRAGMA journal_mode").scalar()
+    assert (mode == "wal") == wal_is_safe(sqlite3.sqlite_version_info)
+
+
+@pytest.mark.parametrize("kept", RELEASES, ids=lambda path: path.stem)
+def test_an_old_database_opens_and_its_jobs_finish(kept, make_api, tmp_path, caplog):
+    caplog.set_level("INFO", "worker")
+    api = make_api(database_url=f"sqlite:///{shutil.copy(kept, tmp_path)}")
+    jobs = {job["id"]: job["spec"]["name"] for job in api.get("/v1/jobs").json()["items"]}
+    assert set(jobs.values()) == {"finished", "half done", "external"}
+
+    Sweeper(api.service.settings, api.database, api.service.dispatcher).sweep()
+    api.drain()
+    assert caplog.messages.count("Resumed a job") == list(jobs.values()).count("half done")
+    for id, name in jobs.items():
+        path = f"/v1/jobs/{id}"
+        while name == "external" and (
+            designs := api.post(f"{path}/ask", json={"count": 50}).json()["designs"]
+        ):
+            api.post(f"{path}/tell", json={"results": list(map(simulate, designs))})
+        assert api.get(path).json()["status"] == "succeeded"
+        assert Front(**api.get(f"{path}/front").json()).solutions
+        assert Metrics(**api.get(f"{path}/metrics").json()).evaluations == EVALUATIONS
