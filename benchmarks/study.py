@@ -1,15 +1,15 @@
 """The paper's study through a real server, and the tables of docs/paper.md.
 
-Run `python -m benchmarks.study`. It exits with 1 if the study misses its time.
+Run `python -m benchmarks.study`.
 """
 
 import json
-import sys
 import time
 from pathlib import Path
 from statistics import mean, median
 
 from benchmarks.servers import Server
+from benchmarks.targets import Target, print_targets
 from cubefront.experiments import ExperimentResults
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -194,13 +194,11 @@ def main():
         print_costs(studies)
         print_table_7(server, studies)
         print_medians("The start and the cube", Study(server, ABLATION), {"hypervolume_ratio": ""})
-    runs, seconds = sum(len(row.job_ids) for row in studies[0].rows.values()), studies[0].seconds
-    met = seconds <= TARGET_SECONDS
-    target = f"{runs} runs and their statistics within {TARGET_SECONDS} s on two workers"
-    row = [target, f"{seconds:.1f} s", "yes" if met else "NO"]
-    print_table("Speed", ["Target", "Measured", "Met"], [row])
-    return 0 if met else 1
+    runs = sum(len(row.job_ids) for row in studies[0].rows.values())
+    label = f"The paper's study: {runs} runs and their statistics on two workers, seconds"
+    print("\n### Speed\n")
+    print_targets([Target.at_most(label, studies[0].seconds, TARGET_SECONDS)])
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

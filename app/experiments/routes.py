@@ -4,14 +4,15 @@ from typing import Annotated, Any
 
 import pydantic_core
 import sqlalchemy as sa
-from fastapi import Query, Response
+from fastapi import Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 
 from app.caller import Call, Caller, Once, Paging, Wait
 from app.database import Row
 from app.downloads import ALSO_CSV, Format, csv_response, json_response
-from app.experiments.work import KIND, RESULTS, open_scoring
+from app.experiments.work import KIND, RESULTS, open_scoring, outcome_of
+from app.queue import transitions
 from app.queue.collection import Tasks, task_fields
 from app.queue.tables import SPEC, tasks
 from app.refusals import Refusal
@@ -28,6 +29,8 @@ from cubefront.resources.pages import Page
 from cubefront.resources.tasks import UNFINISHED, Status
 
 router = api_router("Experiments")
+
+ExperimentId = Annotated[str, Path(description="The experiment's id.")]
 
 _run = tasks.alias("run")
 _ENDINGS = ("succeeded", "failed", "cancelled")
@@ -65,7 +68,7 @@ EXPERIMENTS = Tasks(
 
 @router.post("/experiments", status_code=202)
 async def create_experiment(
-    spec: Body[ExperimentSpec], call: Caller, once: Once, response: Response
+    call: Caller, once: Once, spec: Body[ExperimentSpec], response: Response
 ) -> Experiment:
     """Queue every run as a job of its own, or none if the whole is past a limit."""
     spec = spec.resolved()
@@ -81,37 +84,39 @@ async def list_experiments(
     window: Paging,
     status: Annotated[Status | None, Query(description="Only those with this status.")] = None,
 ) -> Page[Experiment]:
-    """Newest first."""
+    """Your experiments, newest first."""
     return await EXPERIMENTS.page(call, window, *([_STATUS.in_([status])] if status else []))
 
 
-@router.get("/experiments/{id}")
-async def get_experiment(id: str, call: Caller, wait: Wait) -> Experiment:
+@router.get("/experiments/{experiment_id}")
+async def get_experiment(call: Caller, experiment_id: ExperimentId, wait: Wait) -> Experiment:
     """Its status and progress. With `wait`, the answer comes as soon as it ends."""
-    return await EXPERIMENTS.get(call, id, wait)
+    return await EXPERIMENTS.get(call, experiment_id, wait)
 
 
-@router.get("/experiments/{id}/results", response_model=ExperimentResults, responses=ALSO_CSV)
+@router.get(
+    "/experiments/{experiment_id}/results", response_model=ExperimentResults, responses=ALSO_CSV
+)
 async def get_experiment_results(
-    id: str,
     call: Caller,
+    experiment_id: ExperimentId,
     format: Format = "json",
     table: Annotated[CsvTable, Query(description="What the lines of a CSV are.")] = "summary",
 ) -> Response:
     """The statistics once it has ended, and 409 before. A cancelled one scores what finished."""
-    results, _ = await _results(call, id)
+    results, _ = await _results(call, experiment_id)
     if format == "json":
         return json_response(results)
     text = await run_in_threadpool(
         lambda: results_to_csv(ExperimentResults.model_validate_json(results), table)
     )
-    return csv_response(text, f"experiment-{id}-{table}")
+    return csv_response(text, f"experiment-{experiment_id}-{table}")
 
 
-@router.get("/experiments/{id}/report", response_class=HTMLResponse)
-async def get_experiment_report(id: str, call: Caller) -> HTMLResponse:
+@router.get("/experiments/{experiment_id}/report", response_class=HTMLResponse)
+async def get_experiment_report(call: Caller, experiment_id: ExperimentId) -> HTMLResponse:
     """The results as one HTML page that opens offline."""
-    results, spec = await _results(call, id)
+    results, spec = await _results(call, experiment_id)
 
     def render() -> HTMLResponse:
         parsed = ExperimentResults.model_validate_json(results)
@@ -120,16 +125,16 @@ async def get_experiment_report(id: str, call: Caller) -> HTMLResponse:
     return await call.service.computations.run(render)
 
 
-@router.post("/experiments/{id}/cancel")
-async def cancel_experiment(id: str, call: Caller) -> Experiment:
+@router.post("/experiments/{experiment_id}/cancel")
+async def cancel_experiment(call: Caller, experiment_id: ExperimentId) -> Experiment:
     """Cancel the runs that have not ended. The others keep their results."""
-    return await EXPERIMENTS.cancel(call, id)
+    return await EXPERIMENTS.cancel(call, experiment_id)
 
 
-@router.delete("/experiments/{id}", status_code=204)
-async def delete_experiment(id: str, call: Caller) -> None:
+@router.delete("/experiments/{experiment_id}", status_code=204)
+async def delete_experiment(call: Caller, experiment_id: ExperimentId) -> None:
     """Remove it and all its runs."""
-    await EXPERIMENTS.delete(call, id)
+    await EXPERIMENTS.delete(call, experiment_id)
 
 
 async def _results(call: Call, id: str) -> tuple[bytes, bytes]:
@@ -138,8 +143,14 @@ async def _results(call: Call, id: str) -> tuple[bytes, bytes]:
     if row.status in UNFINISHED:
         message = f"The experiment has not ended. Wait with GET /v1/experiments/{id}?wait=60."
         raise Refusal(409, message)
+    if row.results:
+        return row.results, row.spec
 
+    # No worker scores an experiment that was cancelled, so whoever first asks has it done.
     def score() -> bytes:
-        return open_scoring(call.service.database, id, row.spec).finish().model_dump_json().encode()
+        outcome = outcome_of(open_scoring(call.service.database, id, row.spec).finish())
+        with call.service.database.writing() as connection:
+            transitions.save(connection, tasks.c.id == id, outcome)
+        return outcome.documents[RESULTS]
 
-    return row.results or await call.service.computations.run(score), row.spec
+    return await call.service.computations.run(score), row.spec

@@ -8,11 +8,12 @@ import pydantic_core
 import sqlalchemy as sa
 
 from app.database import Database
+from app.jobs.work import FRONT, METRICS, SNAPSHOTS
 from app.queue.tables import document, tasks
 from app.queue.work import Claim, Outcome, Work
 from cubefront.errors import RunError
 from cubefront.experiments.frames import FinishedRun
-from cubefront.experiments.results import FailedRun
+from cubefront.experiments.results import ExperimentResults, FailedRun
 from cubefront.experiments.scoring import Scoring
 from cubefront.experiments.spec import ExperimentSpec
 from cubefront.results import Front, Metrics, Progress
@@ -20,9 +21,9 @@ from cubefront.results import Front, Metrics, Progress
 KIND = "experiment"
 RESULTS = "results"
 
-_RUN = sa.select(
-    *tasks.c["status", "error"], *map(document, ("front", "metrics", "snapshots"))
-).where(tasks.c.id == sa.bindparam("job_id"))
+_RUN = sa.select(*tasks.c["status", "error"], *map(document, (FRONT, METRICS, SNAPSHOTS))).where(
+    tasks.c.id == sa.bindparam("job_id")
+)
 
 
 def open_scoring(database: Database, id: str, stored_spec: bytes) -> Scoring:
@@ -50,6 +51,10 @@ def open_scoring(database: Database, id: str, stored_spec: bytes) -> Scoring:
         return FinishedRun.of(front, Metrics.model_validate_json(row.metrics), snapshots)
 
     return Scoring(spec, fetch, job_ids)
+
+
+def outcome_of(results: ExperimentResults) -> Outcome:
+    return Outcome({RESULTS: results.model_dump_json().encode()}, results.warnings)
 
 
 class _ScoringWork:
@@ -81,8 +86,7 @@ class _ScoringWork:
             raise RunError("The statistics passed the server's time limit. Ask for fewer runs.")
         if self._stop_reason or not self.finished:
             return Outcome(stop_reason=self._stop_reason)
-        results = self._scoring.results
-        return Outcome({RESULTS: results.model_dump_json().encode()}, results.warnings)
+        return outcome_of(self._scoring.results)
 
 
 def open_work(claim: Claim, database: Database) -> Work:
