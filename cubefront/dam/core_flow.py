@@ -72,7 +72,6 @@ def _summary(height: float, level: float, slope: float, top_width: float) -> Vec
         conditions = Conditions(np.where(on_face & (x < 0), level, np.nan), on_face & (x > 0))
         flow = solve_flow(mesh, np.ones((1, 2)), conditions, flow)
     assert flow is not None
-    table, buried = flow.water_table()
-    end = table[min(np.flatnonzero(buried).max(initial=0) + 1, len(table) - 1), 0]
-    heights = np.interp(-top + _SHARES * (end + top), table[:, 0], table[:, 1])
+    surface = flow.free_surface
+    heights = np.interp(-top + _SHARES * (surface[-1, 0] + top), surface[:, 0], surface[:, 1])
     return np.append(log(flow.discharge), heights)

@@ -3,7 +3,7 @@
 Both give infinity where the circle has no admissible solution.
 """
 
-from math import atan2, cos, inf, pi, sin
+from math import atan2, cos, inf, radians, sin
 
 from cubefront.arrays import Matrix
 from cubefront.jit import subroutine
@@ -11,6 +11,8 @@ from cubefront.physics.slices import BOND, COS, DOWN, FORWARD, SIN, TAN, UPLIFT
 
 _TOLERANCE = 1e-8
 _ITERATIONS = 40
+# Past these inclinations of the interslice forces, Spencer's equations have only spurious roots.
+_LEAST_ANGLE, _MOST_ANGLE = radians(-25), radians(70)
 
 
 @subroutine
@@ -76,7 +78,7 @@ def _balance(
     for _ in range(_ITERATIONS):
         sin_angle, cos_angle = sin(angle), cos(angle)
         force = force_by_factor = force_by_angle = moment_by_factor = moment_by_angle = 0.0
-        moment, admissible = -driving, abs(angle) < pi / 2
+        moment, admissible = -driving, _LEAST_ANGLE < angle < _MOST_ANGLE
         for i in range(count):
             sine, cosine, friction = slices[i, SIN], slices[i, COS], slices[i, TAN]
             down, forward = slices[i, DOWN], slices[i, FORWARD]

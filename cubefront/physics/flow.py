@@ -13,11 +13,12 @@ import numpy as np
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 
-from cubefront.arrays import Mask, Matrix, Vector
+from cubefront.arrays import Indices, Mask, Matrix, Vector
 from cubefront.physics.errors import NO_DEADLINE, AnalysisError, Deadline
 from cubefront.physics.mesh import Mesh
 
 _ITERATIONS = 150
+_STEEP = 5  # to one
 _IMBALANCE = 1e-5  # the water that may go astray, over the discharge
 
 
@@ -37,18 +38,43 @@ class Flow(NamedTuple):
     pressure: Vector
     saturation: Vector
 
-    def water_table(self) -> tuple[Matrix, Mask]:
-        """The top of the saturated soil on each line of nodes, and whether soil lies above it."""
+    @property
+    def free_surface(self) -> Matrix:
+        """The top of the saturated soil, from where it leaves the outline to where it meets it."""
+        points, node = self.water_table()
+        buried = np.isin(node, self.mesh.triangles[:, 0])
+        if not buried.any():
+            return points[:0]
+        first, last = np.flatnonzero(buried)[[0, -1]]
+        kept = slice(max(first - 1, 0), last + 2)
+        return _without_stairs(points[kept], node[kept], self.mesh.nodes[:, 1])
+
+    def water_table(self) -> tuple[Matrix, Indices]:
+        """The top of the saturated soil on each line of nodes, and the last wet node under it."""
         (x, y), count = self.mesh.nodes.T, len(self.wet)
         covered = np.bincount(self.mesh.triangles[:, 0], minlength=count) > 0
         above = np.minimum(np.arange(count) + 1, count - 1)
         filled = np.where(covered, self.saturation[above], 0)
         # A node on the base is wet only in name, unless water presses or falls on it.
         soaked = self.wet & (np.roll(covered, 1) | (filled > 1e-6) | (self.pressure > 0))
-        nodes = np.flatnonzero(soaked)
-        nodes = nodes[np.diff(x[nodes], append=np.inf) > 0]
-        height = y[nodes] + filled[nodes] * (y[above] - y)[nodes]
-        return np.column_stack([x[nodes], height]), covered[nodes]
+        node = np.flatnonzero(soaked)
+        node = node[np.diff(x[node], append=np.inf) > 0]
+        return np.column_stack([x[node], y[node] + filled[node] * (y[above] - y)[node]]), node
+
+
+def _without_stairs(points: Matrix, node: Indices, y: Vector) -> Matrix:
+    """A steep surface comes down a row of cells at a time; put one point on each such stair."""
+    if len(points) < 4:
+        return points
+    inner, node = points[1:-1], node[1:-1]
+    stairs = np.flatnonzero(np.diff(y[node])) + 1
+    widths = np.split(np.gradient(points[:, 0])[1:-1], stairs)
+    rises = np.diff(y)[node[np.append(0, stairs)]]
+    middle = [
+        np.average(stair, axis=0, weights=width) if width.sum() < _STEEP * rise else stair
+        for stair, width, rise in zip(np.split(inner, stairs), widths, rises, strict=True)
+    ]
+    return np.vstack([points[0], *middle, points[-1]])
 
 
 def solve_flow(

@@ -30,7 +30,10 @@ def solve(spec: SeepageSpec, deadline: Deadline) -> Seepage:
 
     flow, change = None, np.inf
     for cells in _CELLS:
-        grid = Grid.over(section.polygons, boundary.marks, foci, cells)
+        # The last mesh shows where the free surface comes out, which this one looks at closely.
+        outlets = flow.free_surface if flow else foci[:0]
+        outlets = outlets[np.argsort(outlets[:, 1])[:1]]
+        grid = Grid.over(section.polygons, boundary.marks, np.vstack([foci, outlets]), cells)
         if grid.points > _MOST_POINTS:
             break
         mesh, coarser = grid.mesh(), flow
@@ -131,11 +134,7 @@ def _turns(ring: Matrix) -> Matrix:
 
 
 def _free_surface(flow: Flow, section: Section) -> list[list[float]]:
-    table, buried = flow.water_table()
-    if not buried.any():
-        return []
-    first, last = np.flatnonzero(buried)[[0, -1]]
-    points = table[max(first - 1, 0) : last + 2]
+    points = flow.free_surface
     if len(points) > 2:
         thinned = shapely.LineString(points).simplify(1e-4 * np.ptp(flow.mesh.nodes[:, 1]))
         points = shapely.get_coordinates(thinned)

@@ -1,5 +1,6 @@
 """From a slope stability request to its answer."""
 
+from collections.abc import Iterator
 from math import degrees, inf, isfinite, sqrt
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ from cubefront.physics.stability import (
     SlopeStabilitySpec,
 )
 
+# How far Spencer's least factor may lie above a circle of Bishop's that it cannot solve.
+_DOUBTFUL, _UNTRUSTED = 1.005, 1.05
 _SIGNS: dict[Direction, int] = {"right": 1, "left": -1}
 
 
@@ -47,7 +50,7 @@ def solve(spec: SlopeStabilitySpec, deadline: Deadline) -> SlopeStability:
     (factor, arc), slope, direction = slide
     x, y, radius, *ends = arc
     sign, angle = _SIGNS[direction], _analyse(slope, spec.method, arc)[1]
-    entry, exit_ = ([sign * end, y - sqrt(max(radius**2 - (end - x) ** 2, 0))] for end in ends)
+    entry, exit_ = ([sign * end, _height(arc, end)] for end in ends)
     return SlopeStability(
         factor_of_safety=factor,
         method=spec.method,
@@ -101,15 +104,13 @@ def _critical(
     warnings = []
     if method == "spencer":
         slide = search("spencer")
-        if slide.slip.factor == inf:
-            raise _unbalanced("any circle")
-        unsolved = _analyse(by_bishop.slope, "spencer", by_bishop.slip.arc)[0] == inf
-        if unsolved and slide.slip.factor > 1.005 * by_bishop.slip.factor:
-            warnings.append(
-                "Spencer's method has no solution on the circle where Bishop's gives "
-                f"{by_bishop.slip.factor:.3f}, so its factor may be too high. "
-                "A tension crack usually cures this."
-            )
+        least, factor = by_bishop.slip.factor, slide.slip.factor
+        if _analyse(by_bishop.slope, "spencer", by_bishop.slip.arc)[0] == inf:
+            where = f"the critical circle, where Bishop's gives {least:.3f}"
+            if factor > _UNTRUSTED * least:
+                raise _unbalanced(where)
+            if factor > _DOUBTFUL * least:
+                warnings.append(f"Spencer's method has no solution on {where}; it may be too high.")
     ground, (*_, entry, exit_) = slide.slope.strips.ground, slide.slip.arc
     at_left = entry <= ground[0, 0] and ground[1, 1] == ground[0, 1]
     if at_left or (exit_ >= ground[-1, 0] and ground[-2, 1] == ground[-1, 1]):
@@ -121,7 +122,7 @@ def _given(slopes: dict[Direction, Slope], circle: Circle, method: Method) -> _S
     slides = [
         _Slide(Slip(_analyse(slope, "bishop", arc)[0], arc), slope, direction)
         for direction, slope in slopes.items()
-        if (arc := _arc(slope, _SIGNS[direction] * circle.x, circle.y, circle.radius))
+        for arc in _arcs(slope, _SIGNS[direction] * circle.x, circle.y, circle.radius)
     ]
     if not slides:
         raise InputError(
@@ -149,22 +150,24 @@ def _unbalanced(where: str) -> AnalysisError:
     )
 
 
-def _arc(slope: Slope, x: float, y: float, radius: float) -> Arc | None:
-    """Of the stretches of a circle that lie under the ground, the one that falls furthest."""
+def _arcs(slope: Slope, x: float, y: float, radius: float) -> Iterator[Arc]:
+    """The stretches of a circle that lie under the ground."""
     ground, slack = slope.strips.ground, 1e-4 * slope.relief
     centre, crack = np.array([x, y]), np.array([0, slope.tension_crack_depth])
     exits = _crossings(ground, centre, radius, slack)
-    stretches = []
-    for start, top in _crossings(ground - crack, centre, radius, slack):
-        for end, bottom in exits[exits[:, 0] > start + 10 * slack][:1]:
-            middle = (start + end) / 2
-            if y - sqrt(max(radius**2 - (middle - x) ** 2, 0)) < np.interp(middle, *ground.T):
-                stretches.append((abs(top - bottom), end - start, float(start), float(end)))
-    return (x, y, radius, *max(stretches)[2:]) if stretches else None
+    for start in _crossings(ground - crack, centre, radius, slack):
+        end = next((end for end in exits if end > start + 10 * slack), start)
+        middle = (start + end) / 2
+        if start < end and _height((x, y, radius, start, end), middle) < np.interp(middle, *ground.T):
+            yield x, y, radius, start, end
 
 
-def _crossings(line: Matrix, centre: Matrix, radius: float, slack: float) -> Matrix:
-    """Where a circle's lower half crosses a line or touches one of its corners, left to right."""
+def _height(arc: Arc, x: float) -> float:
+    return arc[1] - sqrt(max(arc[2] ** 2 - (x - arc[0]) ** 2, 0))
+
+
+def _crossings(line: Matrix, centre: Matrix, radius: float, slack: float) -> list[float]:
+    """Each x where a circle's lower half crosses a line or touches one of its corners."""
     run, offset = np.diff(line, axis=0), line[:-1] - centre
     a, b = (run * run).sum(axis=1), (run * offset).sum(axis=1)
     discriminant = b * b - a * ((offset * offset).sum(axis=1) - radius**2)
@@ -172,5 +175,4 @@ def _crossings(line: Matrix, centre: Matrix, radius: float, slack: float) -> Mat
     crosses = (discriminant > 0) & (shares >= 0) & (shares <= 1)
     touches = np.abs(np.hypot(*(line - centre).T) - radius) < slack
     points = np.vstack([(line[:-1] + shares[..., None] * run)[crosses], line[touches]])
-    points = points[points[:, 1] <= centre[1] + slack]
-    return points[np.argsort(points[:, 0])]
+    return sorted(points[points[:, 1] <= centre[1] + slack, 0].tolist())
