@@ -1,11 +1,16 @@
 """Analyses that answer within the request."""
 
-from fastapi import Response
+from typing import Annotated
+
+from fastapi import Query, Response
 
 from app.analyses.settings import AnalysisSettings
 from app.caller import Caller
+from app.jobs.store import JOBS, JobId, read_front
+from app.refusals import Refusal
 from app.routing import Body, api_router
-from cubefront.dam.sections import DamSectionSpec, draw_section
+from cubefront.dam.sections import DAM_PROBLEMS, DamSectionSpec, draw_section
+from cubefront.errors import InputError
 from cubefront.physics import (
     Seepage,
     SeepageSpec,
@@ -14,6 +19,7 @@ from cubefront.physics import (
     analyse_seepage,
     analyse_slope,
 )
+from cubefront.spec import type_name
 
 router = api_router("Analyses")
 
@@ -48,4 +54,32 @@ async def draw_dam_section(spec: Body[DamSectionSpec], call: Caller) -> SvgRespo
 
     The section is always analysed on physics, whichever model the problem optimizes.
     """
+    return SvgResponse(await call.service.computations.run(draw_section, spec))
+
+
+@router.get("/jobs/{job_id}/section", response_class=SvgResponse)
+async def draw_job_section(
+    job_id: JobId,
+    call: Caller,
+    solution: Annotated[
+        int | None,
+        Query(ge=0, description="A place in the front's `solutions`, from 0; else the baseline."),
+    ] = None,
+) -> SvgResponse:
+    """The section of one design of a dam job, as SVG."""
+    problem = (await JOBS.get(call, job_id)).spec["problem"]
+    if problem["type"] not in map(type_name, DAM_PROBLEMS):
+        raise Refusal(
+            409, f"Only a dam has a section, and this job's problem is {problem['type']}."
+        )
+    design = None
+    if solution is not None:
+        solutions = (await read_front(call, job_id)).solutions
+        if solution >= len(solutions):
+            message = f"The front has {len(solutions)} solutions, numbered from 0."
+            raise InputError("solution", message)
+        design = solutions[solution].variables
+    elif problem.get("baseline", True) is None:
+        raise InputError("solution", "This job has no baseline, so say which solution to draw.")
+    spec = DamSectionSpec.parse({"problem": problem, "design": design})
     return SvgResponse(await call.service.computations.run(draw_section, spec))

@@ -45,8 +45,11 @@ class Flow(NamedTuple):
         buried = np.isin(node, self.mesh.triangles[:, 0])
         if not buried.any():
             return points[:0]
-        first, last = np.flatnonzero(buried)[[0, -1]]
-        kept = slice(max(first - 1, 0), last + 2)
+        # Its ends lie on the outline, unless water presses on the outline there.
+        submerged = self.pressure[node] > 1e-6 * self.pressure.max()
+        beside = np.convolve(buried, [1, 1, 1])[1:-1] > 0
+        first, last = np.flatnonzero(buried | (beside & ~submerged))[[0, -1]]
+        kept = slice(first, last + 1)
         return _without_stairs(points[kept], node[kept], self.mesh.nodes[:, 1])
 
     def water_table(self) -> tuple[Matrix, Indices]:

@@ -36,7 +36,7 @@ class _Slide(NamedTuple):
 
 
 def solve(spec: SlopeStabilitySpec, deadline: Deadline) -> SlopeStability:
-    slope = _slope(spec)
+    slope = slope_of(spec)
     slopes = {
         direction: slope if sign > 0 else slope.mirrored()
         for direction, sign in _SIGNS.items()
@@ -65,7 +65,7 @@ def solve(spec: SlopeStabilitySpec, deadline: Deadline) -> SlopeStability:
     )
 
 
-def _slope(spec: SlopeStabilitySpec) -> Slope:
+def slope_of(spec: SlopeStabilitySpec) -> Slope:
     section = Section(spec.zones)
     water = section.rounded(spec.piezometric_line) if spec.piezometric_line else None
     return Slope(
@@ -158,7 +158,9 @@ def _arcs(slope: Slope, x: float, y: float, radius: float) -> Iterator[Arc]:
     for start in _crossings(ground - crack, centre, radius, slack):
         end = next((end for end in exits if end > start + 10 * slack), start)
         middle = (start + end) / 2
-        if start < end and _height((x, y, radius, start, end), middle) < np.interp(middle, *ground.T):
+        if start < end and _height((x, y, radius, start, end), middle) < np.interp(
+            middle, *ground.T
+        ):
             yield x, y, radius, start, end
 
 

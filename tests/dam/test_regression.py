@@ -1,16 +1,13 @@
 """The regression problems against the paper's tables and its equations worked by hand."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.dam.rsdo import RsdoSpec
 from cubefront.errors import InputError
+from tests.physics.sections import published
 
-SARDASHT = json.loads((Path(__file__).parents[1] / "physics/cases/sardasht.json").read_text())
 SOIL = {"cohesion": 10, "friction_angle": 30, "unit_weight": 20}
 
 
@@ -66,7 +63,7 @@ def test_the_built_dam_sets_the_default_limits():
     assert constraints["seepage"] == constraints["cost"] == 0
 
 
-@pytest.mark.parametrize("case", SARDASHT["cases"])
+@pytest.mark.parametrize("case", published("sardasht"))
 def test_equation_4_for_each_material_set(case):
     angles, number = (case["core_angle"], case["downstream_angle"]), case["material_set"]
     fixed, _ = outputs(regression(material_set=number), *angles)
@@ -90,7 +87,7 @@ def test_each_set_has_its_own_price_and_a_stored_spec_keeps_it():
             "prices_by_set": {"5": {"core": 3}},
         }
     )
-    assert RockfillDamSpec.parse(json.loads(spec.model_dump_json())) == spec
+    assert RockfillDamSpec.parse(spec.model_dump(mode="json")) == spec
     costs = spec.build().evaluate(np.array([[45, 60, 5], [45, 60, 1.0]])).objectives[:, 2]
     assert costs[0] - costs[1] == pytest.approx(2 * 107 * (107 + 6))
 

@@ -1,0 +1,257 @@
+"""Slope stability against published cases, closed forms and a plain method of slices."""
+
+from math import atan, cos, radians, sin, tan
+
+import numpy as np
+import pytest
+import shapely.affinity
+from scipy.optimize import brentq
+
+from cubefront.errors import InputError
+from cubefront.physics import AnalysisError, SlopeStabilitySpec, analyse_slope, circles
+from cubefront.physics.search import FINE, QUICK, THOROUGH, Effort, critical_slip
+from cubefront.physics.stability_solver import slope_of
+from tests.physics.sections import box, cutting, moved, published, soil
+
+CASES = {case["name"]: case for case in published("slopes")}
+ACADS = CASES["acads-1c"]["request"]
+SEAM = {
+    "zones": [
+        soil(28, 20, 19, *cutting(20, depth=1)),
+        soil(0, 10, 19, *box(-40, -1.5, 60, -1)),
+        soil(28, 20, 19, *box(-40, -10, 60, -1.5)),
+    ]
+}
+POND = {
+    "zones": [soil(8, 25, 18, *cutting(20), saturated_unit_weight=20.5)],
+    "piezometric_line": [[-40, 8], [10, 5], [60, 5]],
+}
+both_methods = pytest.mark.parametrize("method", ["bishop", "spencer"])
+
+
+def factor(request, **changes):
+    return analyse_slope(request | changes).factor_of_safety
+
+
+@both_methods
+@pytest.mark.parametrize("name", CASES)
+def test_published_cases(name, method):
+    case = CASES[name]
+    assert factor(case["request"], method=method) == pytest.approx(case["xslope"][method], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("request_", "bishop", "spencer"),
+    [
+        (ACADS | {"seismic_coefficient": 0.15}, 1.0129, 0.9892),
+        (SEAM, 1.6160, 1.6133),
+        (POND, 1.4894, 1.4899),
+        (
+            {
+                "zones": [soil(32, 10, 20, *CASES["acads-1a"]["request"]["zones"][0]["polygon"])],
+                "tension_crack_depth": 3.81,
+                "tension_crack_water_depth": 3.81,
+            },
+            1.5896,
+            1.5852,
+        ),
+    ],
+    ids=["seismic", "weak seam", "pond", "flooded crack"],
+)
+def test_critical_circles_as_xslope_evaluates_them(request_, bishop, spencer):
+    assert factor(request_) == pytest.approx(bishop, rel=1e-3)
+    assert factor(request_, method="spencer") == pytest.approx(spencer, rel=1e-3)
+
+
+@both_methods
+@pytest.mark.parametrize(
+    ("water", "seismic"), [("dry", 0), ("dry", 0.1), ("submerged", 0), ("seeping", 0)]
+)
+def test_the_infinite_slope(method, water, seismic):
+    lines = {"submerged": [[-40, 30], [70, 30]], "seeping": [[0, 10], [30, 0]]}
+    request = {"zones": [soil(0, 35, 20, *cutting(30))], "piezometric_line": lines.get(water)}
+    beta = atan(1 / 3)
+    uplift = 9.81 / 20 / cos(beta) if water == "seeping" else 0
+    normal, shear = cos(beta) - seismic * sin(beta) - uplift, sin(beta) + seismic * cos(beta)
+    found = factor(request, method=method, seismic_coefficient=seismic)
+    assert found == pytest.approx(normal * tan(radians(35)) / shear, rel=1e-3)
+
+
+@both_methods
+@pytest.mark.parametrize(("angle", "number"), [(90, 0.261), (75, 0.219), (60, 0.191)])
+def test_taylors_stability_numbers(method, angle, number):
+    request = {"zones": [soil(40, 0, 20, *cutting(round(10 / tan(radians(angle)), 9)))]}
+    assert 40 / (20 * 10 * factor(request, method=method)) == pytest.approx(number, abs=6e-4)
+
+
+def test_a_deep_circle_in_clay_rests_on_the_base():
+    result = analyse_slope({"zones": [soil(40, 0, 20, *cutting(20, depth=200, reach=800))]})
+    assert result.circle.y - result.circle.radius == pytest.approx(-200, abs=1e-3)
+    assert 40 / (20 * 10 * result.factor_of_safety) == pytest.approx(0.181, abs=6e-4)
+    assert not result.warnings
+
+
+def test_a_section_too_narrow_for_its_circle_is_pointed_out():
+    [warning] = analyse_slope({"zones": [soil(40, 0, 20, *cutting(20, reach=5))]}).warnings
+    assert "wider" in warning
+
+
+@pytest.mark.parametrize("run", [0, 15])
+@pytest.mark.parametrize("crack", [0, 2])
+def test_a_submerged_slope_is_a_dry_one_of_buoyant_weight(run, crack):
+    dry = {"zones": [soil(15, 25, 20 - 9.81, *cutting(run))], "tension_crack_depth": crack}
+    wet = dry | {"zones": [soil(15, 25, 17, *cutting(run), saturated_unit_weight=20)]}
+    found = factor(wet, piezometric_line=[[0, 500], [1, 500]])
+    assert found == pytest.approx(factor(dry), rel=1e-4)
+
+
+@both_methods
+@pytest.mark.parametrize("name", ["acads-1c", "fredlund-krahn-piezo", "baker-leshchinsky-dam"])
+def test_mirroring_and_moving_change_nothing(name, method):
+    request = CASES[name]["request"] | {"method": method, "seismic_coefficient": 0.05}
+    there = analyse_slope(request)
+    here = analyse_slope(moved(request, lambda x, y: (5e5 - x, y + 3e3)))
+    assert here.factor_of_safety == pytest.approx(there.factor_of_safety, rel=1e-4)
+    assert {here.direction, there.direction} == {"left", "right"}
+    assert 5e5 - here.exit[0] == pytest.approx(there.exit[0], abs=0.2)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e3])
+def test_units_change_nothing(scale):
+    scaled = moved(POND, lambda x, y: (x * scale, y * scale))
+    scaled["zones"][0]["cohesion"] *= scale
+    assert factor(scaled) == pytest.approx(factor(POND), rel=1e-5)
+
+
+def test_direction_picks_one_face_of_an_embankment():
+    bank = {"zones": [soil(0, 35, 20, (0, 0), (55, 0), (25, 10), (20, 10))]}
+    friction = tan(radians(35))
+    assert factor(bank, direction="right") == pytest.approx(3 * friction, rel=1e-3)
+    assert factor(bank) == factor(bank, direction="left") == pytest.approx(2 * friction, rel=1e-3)
+
+
+def test_minimum_depth_passes_over_ravelling():
+    result = analyse_slope({"zones": [soil(0, 35, 20, *cutting(20))], "minimum_depth": 3})
+    x, circle = np.linspace(result.entry[0], result.exit[0], 2001), result.circle
+    arc = circle.y - np.sqrt(circle.radius**2 - (x - circle.x) ** 2)
+    assert (np.interp(x, [0, 20], [10, 0]) - arc).max() == pytest.approx(3, abs=0.01)
+    assert result.factor_of_safety > 2.05 * tan(radians(35))
+
+
+def layered_slope(seed):
+    """A random benched slope on tilted layers, with coordinates rounded as people type them."""
+    random = np.random.default_rng(seed)
+    x = np.cumsum([0, *random.uniform([20, 5, 2, 5, 20], [150, 30, 10, 30, 150])])
+    y = np.cumsum([0, 0, -random.uniform(3, 15), 0, -random.uniform(3, 15), 0])
+    base, tilt = y[-1] - random.uniform(1, 20), random.uniform(-0.05, 0.05)
+    body = shapely.Polygon([*zip(x, y, strict=True), (x[-1], base), (0, base)])
+    body, zones = shapely.affinity.translate(body, -x[2]), []
+    for level in [*np.sort(random.uniform(base, 0, 3)), 1e3]:
+        under = shapely.Polygon(
+            [(-1e3, -1e4), (1e3, -1e4), *((a, level + tilt * a) for a in (1e3, -1e3))]
+        )
+        for part in shapely.get_parts(body & under):
+            strength = random.uniform([2, 5, 17], [40, 38, 22]).tolist()
+            zones += [soil(*strength, *np.round(part.exterior.coords, 3).tolist())] * (
+                part.area > 0
+            )
+        body -= under
+    water = np.column_stack([x - x[2], y - random.uniform(2, 9)])
+    return {
+        "zones": zones,
+        "piezometric_line": water.tolist(),
+        "seismic_coefficient": seed % 2 / 10,
+    }
+
+
+def plain_bishop(request, result, slices=4000):
+    """The textbook method, with thin slices whose soils Shapely looks up."""
+    edges, circle = np.linspace(result.entry[0], result.exit[0], slices + 1), result.circle
+    x, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    sine = (circle.x - x) / circle.radius
+    cosine = np.sqrt(1 - sine**2)
+    base = circle.y - circle.radius * cosine
+    columns = shapely.linestrings(np.stack([np.column_stack([x, base + h]) for h in (0, 1e3)], 1))
+    weight, lever, cohesion, friction = np.zeros((4, slices))
+    nearest = np.full(slices, np.inf)
+    for zone in request["zones"]:
+        shape = shapely.Polygon(zone["polygon"])
+        pieces = shapely.intersection(columns, shape)
+        load = shapely.length(pieces) * zone["unit_weight"] * width
+        weight += load
+        lever += load * np.nan_to_num(circle.y - shapely.bounds(pieces)[:, 1::2].mean(axis=1))
+        distance = shapely.distance(shape, shapely.points(x, base))
+        closer, nearest = distance < nearest, np.minimum(distance, nearest)
+        cohesion[closer], friction[closer] = zone["cohesion"], tan(radians(zone["friction_angle"]))
+    pressure = 9.81 * (np.interp(x, *np.transpose(request["piezometric_line"])) - base).clip(0)
+    driving = weight @ sine + request["seismic_coefficient"] * lever.sum() / circle.radius
+    strength = cohesion * width + (weight - pressure * width) * friction
+    pole = (-sine * friction / cosine).max(initial=0) + 1e-6
+    return brentq(lambda f: (strength / (f * cosine + sine * friction)).sum() - driving, pole, 100)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_slopes_against_plain_slices_and_a_far_denser_search(seed):
+    request = layered_slope(seed)
+    result = analyse_slope(request)
+    least = result.factor_of_safety
+    assert least == pytest.approx(plain_bishop(request, result), rel=3e-3)
+    assert least == pytest.approx(factor(request, circle=result.circle.model_dump()), rel=1e-3)
+    slope = slope_of(SlopeStabilitySpec.parse(request))
+    dense = critical_slip(slope, "bishop", Effort(100, 16, 60, 14, 24))
+    assert least == pytest.approx(dense.factor, rel=1e-3)
+
+
+@both_methods
+def test_refining_the_search_and_the_slices_converges(method):
+    slope = slope_of(SlopeStabilitySpec.parse(ACADS)).mirrored()
+    quick, fine, thorough = (
+        critical_slip(slope, method, e).factor for e in (QUICK, FINE, THOROUGH)
+    )
+    assert quick == pytest.approx(thorough, rel=1e-3)
+    assert fine == pytest.approx(thorough, rel=2e-5)
+
+
+def test_the_warm_up_compiles_what_an_analysis_calls():
+    analyse_slope(POND | {"method": "spencer"})
+    for kernel in (circles.analyse, circles.scan, circles.descend):
+        kernel.compile()
+        assert len(kernel.dispatcher.signatures) == 1
+
+
+def test_spencers_method_gives_no_number_where_it_has_no_solution():
+    cliff = {"zones": [soil(30, 20, 20, *cutting(0, height=8))]}
+    circle = analyse_slope(cliff).circle.model_dump()
+    for changes in ({}, {"circle": circle}):
+        with pytest.raises(AnalysisError, match="did not converge"):
+            factor(cliff, method="spencer", **changes)
+
+
+def test_an_analysis_stops_at_its_time_limit():
+    with pytest.raises(AnalysisError, match="limit of 1e-06 s"):
+        analyse_slope(ACADS, max_seconds=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("changes", "field", "words"),
+    [
+        ({"circle": {"x": 10, "y": 100, "radius": 5}}, "circle", "enter the ground"),
+        ({"circle": {"x": 10, "y": 20, "radius": 35}}, "circle", "below the section"),
+        ({"circle": {"x": 40, "y": 5, "radius": 8}}, "circle", "Nothing drives"),
+        ({"direction": "left", "piezometric_line": None}, "zones", "anything to drive"),
+        (
+            {"zones": [soil(5, 30, 20, *box(0, 0, 9, 5))], "piezometric_line": None},
+            "zones",
+            "slopes",
+        ),
+        ({"piezometric_line": [[0, 1], [5, 1], [3, 1]]}, "piezometric_line", "doubles back"),
+        ({"tension_crack_water_depth": 1}, "tension_crack_water_depth", "deeper than the crack"),
+        ({"seismic": 0.1}, "seismic", "seismic_coefficient"),
+    ],
+)
+def test_a_mistake_names_its_field(changes, field, words):
+    with pytest.raises(InputError) as caught:
+        factor(POND, **changes)
+    [error] = caught.value.errors
+    assert error.field == field
+    assert words in error.message
