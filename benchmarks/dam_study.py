@@ -56,16 +56,16 @@ def sardasht() -> Iterator[Row]:
 
 
 def rsdo_front() -> Iterator[Row]:
-    yield "Algorithm", "Designs", "Below 1.5 by Bishop", "Least factor", "Eq. 4 for that design"
+    yield "Selection", "Designs", "Below 1.5 by Bishop", "Least factor", "Eq. 4 for that design"
     problem = RockfillDamSpec().build()
-    for algorithm in ("rcr-mopso", "auto"):
-        job = {"problem": {"type": "rsdo"}, "algorithm": {"type": algorithm}, "seed": 1}
-        solutions = optimize(job).front.solutions
+    for selection in ("best", "population"):
+        job = {"problem": {"type": "rsdo"}, "algorithm": {"type": "rcr-mopso"}, "seed": 1}
+        solutions = optimize(job | {"front": {"selection": selection}}).front.solutions
         values = problem.space.read_all([solution.variables for solution in solutions])
         factors = problem.report(values).outputs.objectives[:, 1]
         claimed = solutions[factors.argmin()].objectives["factor_of_safety"]
         counts = len(factors), (factors < 1.5).sum()
-        yield algorithm, *map(str, counts), f"{factors.min():.2f}", f"{claimed:.2f}"
+        yield selection, *map(str, counts), f"{factors.min():.2f}", f"{claimed:.2f}"
 
 
 def savings() -> Iterator[Row]:

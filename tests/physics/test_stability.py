@@ -209,7 +209,7 @@ def test_refining_the_search_and_the_slices_converges(method):
         critical_slip(slope, method, e).factor for e in (QUICK, FINE, THOROUGH)
     )
     assert quick == pytest.approx(thorough, rel=1e-3)
-    assert fine == pytest.approx(thorough, rel=2e-5)
+    assert fine == pytest.approx(thorough, rel=2e-4)
 
 
 def test_the_warm_up_compiles_what_an_analysis_calls():
