@@ -36,7 +36,7 @@ def read_spec(path: Path, **replacements: object) -> dict[str, Any]:
         spec = _parse_json(text) if _is_json(path, text) else _parse_yaml(text)
         if not isinstance(spec, dict):
             what = "This is not a spec" if text.strip() else "The file is empty"
-            raise InputError("", f"{what}. `cubefront template rsdo` prints one to start from.")
+            raise InputError("", f"{what}. `cubefront template formula` prints one to start from.")
     except InputError as error:
         raise error.under("standard input" if path == STANDARD_INPUT else str(path)) from None
     except RecursionError:

@@ -29,9 +29,9 @@ def print_summary(spec: dict[str, Any], result: "Result") -> None:
     say(", ".join([designs, *_indicators(metrics)]), "")
     _print_ranges(front)
     if front.baseline and front.baseline.comparisons:
-        better = counted(front.baseline.comparisons[0].dominated_by, "design")
-        baseline = "The baseline" if front.baseline.feasible else "The infeasible baseline"
-        say("", f"{baseline} is matched or beaten in every objective by {better}.")
+        better = front.baseline.comparisons[0].dominated_by
+        baseline = "the baseline" if front.baseline.feasible else "the (infeasible) baseline"
+        say("", f"Designs that improve on {baseline} with no objective worse: {better:,}")
 
 
 def _indicators(metrics: "Metrics") -> Iterator[str]:

@@ -13,7 +13,7 @@ from app.cli.output import counted, headline, note, print_json, say, warn
 from app.cli.resources import Columns, command_group, print_list
 from app.cli.saving import Formats, check_paths, save
 from app.cli.spec_files import read_spec
-from app.cli.watching import Interruption, progress_bar
+from app.cli.watching import Interruption, announcing_outages, progress_bar
 
 if TYPE_CHECKING:
     from cubefront.client import Client
@@ -72,7 +72,7 @@ class Kind:
         timeout: float | None = None,
         interruption: Interruption | None = None,
     ) -> None:
-        with connect(url, patient=True) as client:
+        with connect(url, patient=True) as client, announcing_outages():
             with progress_bar(interruption) as advance:
 
                 def watch(task: Any) -> None:

@@ -25,14 +25,13 @@ def template(
     specs = {type_name(spec): spec for spec in PROBLEMS}
     if problem is None:
         about = {name: str(spec.__doc__).splitlines()[0] for name, spec in specs.items()}
-        print_json(about) if as_json else print_table(["Problem", ""], about.items())
+        print_json(about) if as_json else print_table(["Problem", "What it is"], about.items())
         return
     if problem not in specs:
         raise InputError("", unknown("problem", problem, specs))
-    example = specs[problem].parse(specs[problem].example) if problem != "python" else None
-    fields = specs[problem].example if example is None else example.model_dump(mode="json")
+    fields = specs[problem].parse(specs[problem].example).model_dump(mode="json", exclude_none=True)
     spec = {
-        "problem": {"type": problem, **fields},
+        "problem": fields,
         "algorithm": {"type": type_name(DEFAULT_ALGORITHM)},
         "seed": 1,
     }

@@ -1,12 +1,17 @@
 """A progress bar, and a Ctrl-C that lets the work end in good order."""
 
+import logging
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
 from types import FrameType
 
+from app.cli.output import note
+
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SECONDS_BETWEEN_OUTAGES = 30
 
 
 class Interruption:
@@ -26,6 +31,27 @@ class Interruption:
         if self.requested:
             raise KeyboardInterrupt
         self.requested = True
+
+
+@contextmanager
+def announcing_outages() -> Iterator[None]:
+    """Say why nothing moves while the client keeps trying, but not at every attempt."""
+
+    class Announcer(logging.Handler):
+        last = -inf
+
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.created - self.last > _SECONDS_BETWEEN_OUTAGES:
+                note("The server is away or busy. Still trying.")
+            self.last = record.created
+
+    log, announcer = logging.getLogger("cubefront.client"), Announcer()
+    log.setLevel(logging.INFO)
+    log.addHandler(announcer)
+    try:
+        yield
+    finally:
+        log.removeHandler(announcer)
 
 
 @contextmanager

@@ -122,7 +122,8 @@ class Tasks(Collection[Work]):
         poll = _WATCHED_POLL_SECONDS if on_progress else _POLL_SECONDS
         while True:
             seconds = min(poll, max(deadline - time.monotonic(), 0))
-            task = self._connection.get(self._record, self._path(id), {"wait": f"{seconds:.3f}"})
+            query = {"wait": f"{seconds:.3f}"}
+            task = self._connection.get(self._record, self._path(id), query, until=deadline)
             if on_progress:
                 on_progress(task)
             if task.status == "failed":

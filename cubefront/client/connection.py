@@ -1,6 +1,7 @@
 """Requests that are safe to send again, and are sent again while the server is away or busy."""
 
 import json
+import logging
 import random
 import re
 import time
@@ -9,6 +10,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
 from itertools import count
+from math import inf
 from typing import Any, TypeVar
 
 import httpx
@@ -28,6 +30,8 @@ _LONGEST_PAUSE = 5.0
 _CONNECT_SECONDS = 5.0
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
+log = logging.getLogger("cubefront.client")
+
 
 class Connection:
     """One server's address, the key for it, and the patience to have with it."""
@@ -42,7 +46,7 @@ class Connection:
     ) -> None:
         host = _host_of(url)
         self.url = url.strip().rstrip("/").removesuffix("/v1")
-        self.retry_seconds = retry_seconds
+        self._retry_seconds = retry_seconds
         self._timeout = httpx.Timeout(timeout, connect=min(timeout, _CONNECT_SECONDS))
         self._headers = {"User-Agent": f"cubefront/{__version__}"}
         if key:
@@ -55,8 +59,10 @@ class Connection:
         if not self._borrowed:
             self._http.close()
 
-    def get(self, model: type[Answer], path: str, query: Query | None = None) -> Answer:
-        return self._parse(model, self.send("GET", path, query))
+    def get(
+        self, model: type[Answer], path: str, query: Query | None = None, *, until: float = inf
+    ) -> Answer:
+        return self._parse(model, self.send("GET", path, query, until=until))
 
     def post(
         self,
@@ -77,10 +83,13 @@ class Connection:
         idempotency_key: str | None = None,
         *,
         stream: bool = False,
+        until: float = inf,
     ) -> httpx.Response:
-        """The successful answer to a request under `/v1`. A body other than bytes goes as JSON."""
+        """The successful answer to a request under `/v1`. A body other than bytes goes as JSON.
+
+        No retry begins after `until`, a time on the monotonic clock.
+        """
         request = self._build(method, path, query or {}, body, idempotency_key)
-        deadline = None
         for attempt in count():
             pause = min(_FIRST_PAUSE * 2 ** min(attempt, 10), _LONGEST_PAUSE)
             pause *= random.uniform(0.5, 1)  # so that many clients do not come back as one
@@ -100,9 +109,10 @@ class Connection:
                     break
                 pause += _retry_after(response)
             # Counted from the first failure, which may itself have come after a long wait.
-            deadline = deadline or time.monotonic() + self.retry_seconds
-            if time.monotonic() + pause > deadline:
+            until = min(until, time.monotonic() + self._retry_seconds)
+            if time.monotonic() + pause > until:
                 break
+            log.info("Trying again in %.1f s. %s", pause, error)
             time.sleep(pause)
         raise error
 
