@@ -8,12 +8,13 @@ It needs a running server. Set CUBEFRONT_API_KEY if that server asks for a key.
 import argparse
 import csv
 import io
-import os
 from typing import Any
 
-import httpx
-
+from cubefront.client import Client
 from cubefront.dam.materials import SARDASHT_SETS
+from cubefront.errors import CubefrontError
+from cubefront.resources.sweeps import Sweep
+from cubefront.results import Solution
 
 Json = dict[str, Any]
 
@@ -48,28 +49,6 @@ AREAS = {  # Eq. 1 and 2
 }
 
 
-class Server:
-    def __init__(self, url: str) -> None:
-        key = os.environ.get("CUBEFRONT_API_KEY")
-        headers = {"Authorization": f"Bearer {key}"} if key else {}
-        self.http = httpx.Client(base_url=f"{url}/v1", headers=headers, timeout=120)
-
-    def call(self, method: str, path: str, **options: Any) -> Json:
-        response = self.http.request(method, path, **options)
-        if response.is_error:
-            raise SystemExit(f"{method} {path}: {response.json()['detail']}")
-        return response.json()
-
-    def finish(self, collection: str, task: Json) -> Json:
-        while task["status"] in ("queued", "running"):
-            task = self.call("GET", f"{collection}/{task['id']}?wait=30")
-        if task["status"] != "succeeded":
-            raise SystemExit(f"{collection}/{task['id']} {task['status']}: {task['error']}")
-        for warning in task["warnings"]:
-            print(f"Warning: {warning}")
-        return task
-
-
 def soils(material_set: int) -> dict[str, float]:
     """The properties of a set of the paper's Table 2 that Eq. 4 uses."""
     materials = SARDASHT_SETS[material_set]
@@ -84,13 +63,12 @@ def soils(material_set: int) -> dict[str, float]:
     }
 
 
-def simulate(server: Server, quick: bool) -> tuple[str, str]:
+def simulate(client: Client, quick: bool) -> list[str]:
     """Sweep the slope cases and the seepage cases side by side, and give their datasets' ids."""
 
-    def start(name: str, options: Json, levels: Json) -> Json:
-        sampling = {"type": "grid", "levels": levels}
-        spec = {"name": name, "problem": DAM | options, "sampling": sampling, "refine": False}
-        return server.call("POST", "/sweeps", json=spec)
+    def start(name: str, options: Json, levels: Json) -> Sweep:
+        grid = {"type": "grid", "levels": levels}
+        return client.sweeps.submit(name=name, problem=DAM | options, sampling=grid, refine=False)
 
     slopes = start(
         "slope cases",
@@ -102,37 +80,38 @@ def simulate(server: Server, quick: bool) -> tuple[str, str]:
         {"conductivity": CONDUCTIVITIES},
         {"core_angle": 3 if quick else 38, "downstream_angle": [64.85]},
     )
-    first, second = (server.finish("/sweeps", sweep)["dataset_id"] for sweep in (slopes, seepage))
-    return first, second
+    return [client.sweeps.wait(sweep).dataset_id for sweep in (slopes, seepage)]
 
 
-def with_soils(server: Server, dataset_id: str) -> str:
+def with_soils(client: Client, dataset_id: str) -> str:
     """A copy of the slope cases with each one's soil properties, uploaded as any table would be."""
-    cases = server.call("GET", f"/datasets/{dataset_id}/rows?limit=10000")["items"]
-    rows = [case | soils(int(case["material_set"])) for case in cases]
+    rows = [case | soils(int(case["material_set"])) for case in client.datasets.rows(dataset_id)]
     writer = csv.DictWriter(file := io.StringIO(), rows[0])
     writer.writeheader()
     writer.writerows(rows)
-    name = {"name": "slope cases with soils"}
-    return server.call("POST", "/datasets", params=name, content=file.getvalue())["id"]
+    return client.datasets.upload(file.getvalue().encode(), name="slope cases with soils").id
 
 
-def fit(server: Server, title: str, dataset_id: str, equation: Json) -> str:
-    result = server.call("POST", "/fits", json={"dataset_id": dataset_id, **equation})
-    print(f"\n{title}, fitted to {result['row_count']:,} cases: R² = {result['r_squared']:.3f}")
-    for name, estimate in result["parameters"].items():
-        found = f"{estimate['value']:9.4g} ± {estimate['standard_error']:<8.2g}"
+def fit(client: Client, title: str, dataset_id: str, equation: Json) -> str:
+    result = client.fits.create(equation, dataset_id=dataset_id, name=title)
+    print(f"\n{title}, fitted to {result.row_count:,} cases: R² = {result.r_squared:.3f}")
+    for name, estimate in result.parameters.items():
+        found = f"{estimate.value:9.4g} ± {estimate.standard_error:<8.2g}"
         print(f"  {name} = {found} (the paper: {equation['parameters'][name]})")
     print(f"  {'Source':<18}{'Sum of squares':>15}{'df':>6}{'Mean square':>14}")
-    for source, row in result["anova"].items():
-        mean = "" if row["mean_square"] is None else f"{row['mean_square']:.6g}"
-        print(
-            f"  {source:<18}{row['sum_of_squares']:>15.7g}{row['degrees_of_freedom']:>6}{mean:>14}"
-        )
-    return result["id"]
+    for source, row in result.anova:
+        mean = "" if row.mean_square is None else f"{row.mean_square:14.6g}"
+        print(f"  {source:<18}{row.sum_of_squares:15.7g}{row.degrees_of_freedom:6}{mean}")
+    warn(result.warnings)
+    return result.id
 
 
-def optimize(server: Server, safety_fit: str, seepage_fit: str, quick: bool) -> list[Json]:
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}")
+
+
+def optimize(client: Client, safety_fit: str, seepage_fit: str, quick: bool) -> list[Solution]:
     """The front of the fitted curves for Sardasht's first material set and its own clay."""
     problem = {
         "type": "formula",
@@ -150,25 +129,24 @@ def optimize(server: Server, safety_fit: str, seepage_fit: str, quick: bool) -> 
         ],
         "constraints": [{"name": "safe", "formula": f"factor_of_safety >= {REQUIRED_SAFETY}"}],
     }
-    spec = {
-        "name": "the fitted curves",
-        "problem": problem,
-        "algorithm": {"type": "rcr-mopso"},
-        "front": {"size": 4 if quick else 40},
-        "seed": 1,
-    }
-    job = server.finish("/jobs", server.call("POST", "/jobs", json=spec))
-    return server.call("GET", f"/jobs/{job['id']}/front")["solutions"]
+    result = client.optimize(
+        name="the fitted curves",
+        problem=problem,
+        algorithm={"type": "rcr-mopso"},
+        front={"size": 4 if quick else 40},
+        seed=1,
+    )
+    warn(result.warnings)
+    return result.front.solutions
 
 
-def check(server: Server, front: list[Json]) -> None:
+def check(client: Client, front: list[Solution]) -> None:
     """Simulate each design of the front in full, beside what the curves promised."""
     print("\n  Core  Downstream     Cost   Seepage: fitted  simulated   Safety: fitted  simulated")
     unsafe = 0
-    for design in sorted(front, key=lambda design: design["objectives"]["factor_of_safety"]):
-        angles, promised = design["variables"], design["objectives"]
-        answer = server.call("POST", "/evaluations", json={"problem": DAM, "designs": [angles]})
-        found = answer["results"][0]["objectives"]
+    for design in sorted(front, key=lambda design: design.objectives["factor_of_safety"]):
+        angles, promised = design.variables, design.objectives
+        found = client.evaluate(DAM, [angles])[0].objectives
         unsafe += found["factor_of_safety"] < REQUIRED_SAFETY
         print(
             f"{angles['core_angle']:6.1f}{angles['downstream_angle']:12.1f}{found['cost']:9.0f}"
@@ -180,19 +158,17 @@ def check(server: Server, front: list[Json]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Simulate, fit, optimize and check the dam.")
-    parser.add_argument("--url", default="http://127.0.0.1:8000", help="the server's address")
+    parser.add_argument("--url", help="the server; by default CUBEFRONT_URL or the local one")
     parser.add_argument("--quick", action="store_true", help="a few cases only")
     arguments = parser.parse_args()
-    server = Server(arguments.url.rstrip("/"))
     try:
-        slopes, seepage = simulate(server, arguments.quick)
-    except httpx.ConnectError:
-        raise SystemExit(
-            f"No server answers at {arguments.url}. Start one: cubefront serve"
-        ) from None
-    safety_fit = fit(server, "Eq. 4", with_soils(server, slopes), EQUATION_4)
-    seepage_fit = fit(server, "Eq. 5", seepage, EQUATION_5)
-    check(server, optimize(server, safety_fit, seepage_fit, arguments.quick))
+        with Client(arguments.url, retry_seconds=5) as client:
+            slopes, seepage = simulate(client, arguments.quick)
+            safety_fit = fit(client, "Eq. 4", with_soils(client, slopes), EQUATION_4)
+            seepage_fit = fit(client, "Eq. 5", seepage, EQUATION_5)
+            check(client, optimize(client, safety_fit, seepage_fit, arguments.quick))
+    except CubefrontError as error:
+        raise SystemExit(str(error)) from None
 
 
 if __name__ == "__main__":
