@@ -23,6 +23,7 @@ class Shape:
     levels: Indices
     unordered: Mask
     n_objectives: int
+    n_inequalities: int
 
     @property
     def width(self) -> int:
@@ -51,8 +52,11 @@ class Algorithm(Stateful, ABC):
         """The next batch, to be numbered from `serial`. `progress` is the run's share done."""
 
     @abstractmethod
-    def tell(self, evaluated: Population, serials: Indices) -> None:
-        """Take in results. The serial of an earlier result, which nobody asked for, is -1."""
+    def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
+        """Take in results, with each inequality's signed value (it holds at 0 or below).
+
+        The serial of an earlier result, which nobody asked for, is -1.
+        """
 
     @property
     @abstractmethod

@@ -76,7 +76,7 @@ class Genetic(Algorithm):
         )
         return offspring
 
-    def tell(self, evaluated: Population, serials: Indices) -> None:
+    def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         self.population = self.survive(self.population.join(evaluated))
 
     @property

@@ -89,7 +89,7 @@ class Mopso(Algorithm):
         self.inertia *= spec.inertia_damping
         return moved
 
-    def tell(self, evaluated: Population, serials: Indices) -> None:
+    def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         """The first rows are the swarm's. Any further ones compete for the repository alone."""
         size = self.spec.population_size
         if self.memories.size < size:

@@ -75,14 +75,14 @@ class RcrMopso(Algorithm):
         lonely = swarm.repository.designs.compress(swarm.crowds < spec.cube_threshold, 0)
         return np.concatenate((particles, self._reproduce(lonely)))
 
-    def tell(self, evaluated: Population, serials: Indices) -> None:
+    def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         # The death penalty needs no code: beside a feasible design, an infeasible one is dominated.
         if self.stage == "start":
-            self.start.tell(evaluated, serials)
+            self.start.tell(evaluated, inequalities, serials)
         elif self.stage == "cube":
             self._launch_swarm(self.start.population.join(evaluated))
         else:
-            self.swarm.tell(evaluated, serials)
+            self.swarm.tell(evaluated, inequalities, serials)
 
     def _reproduce(self, parents: Matrix) -> Matrix:
         return reproduce(parents, self._radius, self._cap, self.swarm.rng)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from cubefront.algorithms.auto import AutoSpec
 from cubefront.algorithms.base import AlgorithmSpec
 from cubefront.algorithms.mopso import MopsoSpec
 from cubefront.algorithms.nsga2 import Nsga2Spec
@@ -10,6 +11,7 @@ from cubefront.algorithms.rcr_mopso import RcrMopsoSpec
 from cubefront.spec import one_of, type_name
 
 ALGORITHMS: tuple[type[AlgorithmSpec], ...] = (
+    AutoSpec,
     RcrMopsoSpec,
     MopsoSpec,
     Nsga3Spec,

@@ -12,6 +12,19 @@ _WORST_TRADE = 1_000.0
 _MOST_TRIMS = 100
 
 
+@kernel
+def spans(points: Matrix) -> Vector:
+    """The range of each objective, or 1 where it has none."""
+    span = np.ones(points.shape[1])
+    for k in range(len(span)):
+        low, high = np.inf, -np.inf
+        for i in range(len(points)):
+            low, high = min(low, points[i, k]), max(high, points[i, k])
+        if high - low > 1e-300:
+            span[k] = high - low
+    return span
+
+
 @subroutine
 def _is_poor_trade(points: Matrix, row: int, axis: int, span: Vector) -> bool:
     """Whether some rival is far better on this axis and only a hair worse on any other."""

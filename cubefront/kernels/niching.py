@@ -4,6 +4,7 @@ import numpy as np
 
 from cubefront.arrays import Indices, Matrix, Vector, Words
 from cubefront.jit import kernel, subroutine
+from cubefront.kernels.linear import eliminate
 from cubefront.kernels.random import below
 
 
@@ -88,14 +89,7 @@ def _intercepts(extremes: Matrix, ideal: Vector, spans: Vector) -> Vector:
         for k in range(width):
             system[i, k] = (extremes[i, k] - ideal[k]) / spans[k]
     intercepts = np.ones(width)
-    # Gauss-Jordan. Each extreme lies nearest its own axis, so the diagonal serves as the pivots.
-    for pivot in range(width):
-        if abs(system[pivot, pivot]) < 1e-9:
-            return intercepts
-        for i in range(width):
-            factor = system[i, pivot] / system[pivot, pivot] * (i != pivot)
-            for k in range(width + 1):
-                system[i, k] -= factor * system[pivot, k]
+    eliminate(system)  # each extreme lies nearest its own axis, so no pivoting is needed
     for k in range(width):
         if not system[k, k] / system[k, width] > 1e-6:
             return intercepts

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.arrays import Matrix, Words
+from cubefront.arrays import Matrix, Vector, Words
 from cubefront.jit import kernel, subroutine
 
 
@@ -25,15 +25,29 @@ def uniform(rng: Words) -> float:
     return float(np.int64(scramble(rng[0]) >> np.uint64(11))) * 2.0**-53
 
 
-@subroutine
+@kernel
 def below(rng: Words, count: int) -> int:
     """A whole number in [0, count)."""
     return int(uniform(rng) * count)
 
 
 @subroutine
-def normal(rng: Words) -> float:
-    return np.sqrt(-2.0 * np.log(1.0 - uniform(rng))) * np.cos(2.0 * np.pi * uniform(rng))
+def log_uniform(rng: Words, low: float, high: float) -> float:
+    """A number whose order of magnitude is uniform between those of the bounds."""
+    return low * (high / low) ** uniform(rng)
+
+
+@subroutine
+def roulette(rng: Words, weights: Vector) -> int:
+    total = 0.0
+    for weight in weights:
+        total += weight
+    ball = uniform(rng) * total
+    for slot in range(len(weights) - 1):
+        ball -= weights[slot]
+        if ball < 0:
+            return slot
+    return len(weights) - 1
 
 
 @kernel

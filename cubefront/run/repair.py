@@ -61,7 +61,7 @@ class Linearized(NamedTuple):
 
 
 class Repair(Stateful):
-    saved = ("anchors", "bases", "held", "rows", "retries")
+    saved = ("anchors", "bases", "held", "constraints", "rows", "retries")
 
     def __init__(self, problem: Problem, nobody: Population, batch_size: int) -> None:
         self._columns = np.flatnonzero(problem.tolerances >= 0)
@@ -78,6 +78,8 @@ class Repair(Stateful):
         """For each design under evaluation, what its step was worked out from."""
         self.held = nobody
         """The algorithm's batch, with the best try so far in each row."""
+        self.constraints = np.empty((0, len(problem.constraints)))
+        """The constraints' values for `held`."""
         self.rows = np.empty(0, np.int64)
         """The rows of `held` that are being tried again."""
         self.retries = 0
@@ -99,11 +101,13 @@ class Repair(Stateful):
         if len(self.rows):
             rows, self.retries = self.rows[: tried.size], self.retries + 1
             better = tried.violation <= self.held.violation[rows]
-            for mine, theirs in zip(self.held, tried, strict=True):
+            for mine, theirs in zip(
+                (*self.held, self.constraints), (*tried, constraints), strict=True
+            ):
                 mine[rows[better]] = theirs[better]
         else:
             rows, self.retries = np.arange(tried.size), 0
-            self.held = tried.take(rows)
+            self.held, self.constraints = tried.take(rows), constraints.copy()
         works = np.flatnonzero(np.isfinite(tried.violation))
         designs, residuals = tried.designs[works], constraints[works][:, self._columns]
         if len(self.anchors.designs):

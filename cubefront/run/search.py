@@ -40,7 +40,8 @@ class Search(Stateful):
         self._max_iterations = spec.stop.max_iterations or np.inf
         self._max_seconds = spec.stop.max_seconds or np.inf
         space, m = problem.space, len(problem.objectives)
-        shape = Shape(space.levels, space.unordered, m)
+        self._inequalities = np.flatnonzero(problem.tolerances < 0)
+        shape = Shape(space.levels, space.unordered, m, len(self._inequalities))
         self.algorithm = spec.algorithm.build(shape, generator(spec.seed, 0))
         self.novelty = Novelty(space, generator(spec.seed, 1))
         self.repair = Repair(problem, shape.nobody(), max(spec.algorithm.sizes(m).values()))
@@ -97,7 +98,9 @@ class Search(Stateful):
     def adopt(self, designs: Matrix, outputs: Outputs) -> None:
         """Start from results that cost none of the budget."""
         self.novelty.add(designs)
-        self._tell(self._assess(designs, outputs)[0], np.full(len(designs), -1))
+        self._tell(
+            self._assess(designs, outputs)[0], outputs.constraints, np.full(len(designs), -1)
+        )
         self._check_stop()
 
     def absorb(self, designs: Matrix, outputs: Outputs, serials: Indices) -> None:
@@ -108,12 +111,13 @@ class Search(Stateful):
             self.failures += failures
             if not len(self.first_failure):
                 self.first_failure = designs[np.isinf(batch.violation)][:1]
+        constraints = outputs.constraints
         if self.repair.active:
-            self.repair.learn(batch, outputs.constraints, self.room)
+            self.repair.learn(batch, constraints, self.room)
             if len(self.repair.rows):
                 return
-            batch, serials = self.repair.held, self.serials
-        self._tell(batch, serials)
+            batch, constraints, serials = self.repair.held, self.repair.constraints, self.serials
+        self._tell(batch, constraints, serials)
         self.batches += 1
         self._review()
         self._check_stop()
@@ -127,7 +131,7 @@ class Search(Stateful):
         self.ended_by = self.ended_by or reason
         if len(self.repair.rows):
             self.repair.rows = self.repair.rows[:0]
-            self._tell(self.repair.held, self.serials)
+            self._tell(self.repair.held, self.repair.constraints, self.serials)
 
     def _assess(self, designs: Matrix, outputs: Outputs) -> tuple[Population, int]:
         problem = self._problem
@@ -140,10 +144,10 @@ class Search(Stateful):
         self.bookkeeping += perf_counter() - start
         return batch, failures
 
-    def _tell(self, batch: Population, serials: Indices) -> None:
+    def _tell(self, batch: Population, constraints: Matrix, serials: Indices) -> None:
         # Failures alone point nowhere. Told nothing, an algorithm goes on sampling at random.
         if self.keeper.least_violation < np.inf:
-            self.algorithm.tell(batch, serials)
+            self.algorithm.tell(batch, constraints.take(self._inequalities, 1), serials)
 
     def _review(self) -> None:
         fraction = self.fraction()

@@ -1,0 +1,117 @@
+"""The default algorithm: a small, growing population whose moves compete for the budget.
+
+docs/algorithms.md gives the reason for each part.
+"""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape
+from cubefront.algorithms.credit import Credit
+from cubefront.algorithms.experience import Experience
+from cubefront.arrays import Indices, Matrix, Words
+from cubefront.kernels.dominance import non_dominated, ranks, split_fronts
+from cubefront.kernels.frame import spans
+from cubefront.kernels.moves import choose_families, make_moves
+from cubefront.kernels.steering import leads, steer
+from cubefront.population import Population
+from cubefront.selection import quick_subset
+
+_FIRST_SAMPLE = 40
+_FIRST_SIZE = 16
+_GROWN_AT = 0.7  # of the run
+
+
+class AutoSpec(AlgorithmSpec):
+    """The default: learns which moves suit the problem, and keeps what adds most hypervolume."""
+
+    type: Literal["auto"] = "auto"
+    """The algorithm's name."""
+    population_size: int = Field(default=100, ge=2)
+    """The size that the population grows to."""
+
+    def build(self, shape: Shape, rng: Words) -> "Auto":
+        return Auto(self, shape, rng)
+
+    def sizes(self, n_objectives: int) -> dict[str, int]:
+        return {"population_size": self.population_size}
+
+
+class Auto(Algorithm):
+    asynchronous = True
+    saved = ("rng", "size", "population", "inequalities", "rank", "spans", "experience", "credit")
+
+    def __init__(self, spec: AutoSpec, shape: Shape, rng: Words) -> None:
+        self.shape, self.rng = shape, rng
+        self._first_size = min(_FIRST_SIZE, spec.population_size)
+        self._growth = spec.population_size - self._first_size
+        self.size = spec.population_size  # until the first ask, so that earlier results all count
+        self.population = shape.nobody()
+        self.inequalities = np.empty((0, shape.n_inequalities))
+        self.rank = np.empty(0, np.int64)
+        self.spans = np.ones(shape.n_objectives)
+        self.experience = Experience(shape)
+        self.credit = Credit(shape.width)
+
+    def ask(self, progress: float, serial: int) -> Matrix:
+        shape, rng, experience = self.shape, self.rng, self.experience
+        self.size = self._first_size + int(self._growth * min(progress / _GROWN_AT, 1) ** 1.5)
+        designs, objectives, _ = self.population
+        if len(designs) < self._first_size:
+            return shape.sample(_FIRST_SAMPLE, rng)
+        families = choose_families(objectives, self.rank, self.spans, 8 + self.size // 8, rng)
+        children, moves, columns = make_moves(
+            designs,
+            families,
+            *self.credit.weights(progress),
+            experience.ancestors,
+            shape.levels,
+            shape.unordered,
+            rng,
+        )
+        parents = families[::3]
+        outputs = np.concatenate((objectives, self.inequalities), axis=1)
+        steer(
+            children,
+            moves,
+            designs.take(parents, 0),
+            outputs.take(parents, 0),
+            self.spans,
+            experience.designs,
+            experience.outputs,
+            experience.slopes,
+            shape.levels,
+            shape.unordered,
+            rng,
+        )
+        self.credit.lend(serial, moves, columns)
+        return children
+
+    def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
+        newcomers, pool = self.population.size, self.population.join(evaluated)
+        rows, self.rank = _survive(pool, self.size)
+        self.population = pool.take(rows)
+        self.inequalities = np.concatenate((self.inequalities, inequalities)).take(rows, 0)
+        self.spans = spans(self.population.objectives)
+        self.credit.repay(serials, leads(*pool[1:], newcomers, rows, self.spans))
+        self.experience.add(evaluated, inequalities, self.population.designs, self.rng)
+
+    @property
+    def survivors(self) -> Population:
+        return self.population
+
+
+def _survive(pool: Population, size: int) -> tuple[Indices, Indices]:
+    """The best fronts' rows, the last front thinned by hypervolume, and the rank of each."""
+    rows, settled = non_dominated(pool.objectives, pool.violation), 0
+    rank = np.zeros(pool.size, np.int64)
+    if len(rows) < size:
+        rank = ranks(pool.objectives, pool.violation)
+        rows, settled = split_fronts(rank, size)
+    if len(rows) > size:
+        last = rows[settled:]
+        kept = last.take(quick_subset(pool.objectives.take(last, 0), size - settled))
+        rows = np.concatenate((rows[:settled], kept))
+    return rows, rank.take(rows)
