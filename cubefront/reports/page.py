@@ -6,8 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from hashlib import sha256
 from html import escape
-from importlib.resources import files
 from typing import Any
+
+from cubefront.reports.assets import bundle, plotly_script, view
+
+_STYLES = ("base.css", "controls.css", "result.css")
 
 Figure = Mapping[str, Any]
 """Plotly's `data` and `layout`."""
@@ -49,14 +52,10 @@ def data(value: object, **attributes: object) -> Html:
     return tag("script", Html(text), type="application/json", **attributes)
 
 
-def page(title: str, *content: Html, scripts: Sequence[str] = (), styles: str = "") -> str:
-    """A whole document. Its policy lets no other script run, and no request leave it."""
-    own = [_asset("plotly", "package_data/plotly.min.js"), _asset(__package__, "page.js"), *scripts]
-    allowed = " ".join(map(_fingerprint, own))
-    policy = (  # Plotly's WebGL plots compile their own code.
-        f"default-src 'none'; script-src {allowed} 'unsafe-eval'; "
-        "style-src 'unsafe-inline'; img-src data: blob:"
-    )
+def page(title: str, *content: Html, script: str = "figures.js") -> str:
+    """A whole document that runs one module of views/. No other script runs; no request leaves."""
+    scripts = [plotly_script(), bundle(script)]
+    policy = content_policy(" ".join(map(_fingerprint, scripts)))
     head = tag(
         "head",
         Html('<meta charset="utf-8">'),
@@ -64,18 +63,22 @@ def page(title: str, *content: Html, scripts: Sequence[str] = (), styles: str = 
         Html(f'<meta http-equiv="Content-Security-Policy" content="{policy}">'),
         Html('<link rel="icon" href="data:,">'),
         tag("title", title),
-        tag("style", Html(_asset(__package__, "page.css") + styles)),
+        tag("style", Html("".join(map(view, _STYLES)))),
     )
     main = tag("main", tag("h1", title), *content)
-    body = tag("body", main, *(tag("script", Html(script)) for script in own))
+    body = tag("body", main, *(tag("script", Html(own)) for own in scripts))
     return "<!doctype html>\n" + tag("html", head, body, lang="en")
 
 
-@cache
-def _asset(package: str, path: str) -> str:
-    return files(package).joinpath(path).read_text(encoding="utf-8")
+def content_policy(scripts: str, others: str = "") -> str:
+    """A Content-Security-Policy that allows scripts, and styles and images, from these sources."""
+    # Plotly styles its text inline, and saves a plot by way of an image. Our plots need no `eval`.
+    return (
+        f"default-src 'none'; base-uri 'none'; form-action 'none'; script-src {scripts}; "
+        f"style-src 'unsafe-inline' {others}; img-src data: blob: {others}"
+    ).strip()
 
 
 @cache
-def _fingerprint(script: str) -> str:
-    return f"'sha256-{b64encode(sha256(script.encode()).digest()).decode()}'"
+def _fingerprint(text: str) -> str:
+    return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,42 @@
+// The request as JSON. It and the form follow each other.
+
+import { el, newId } from "../../views/dom.js";
+import { indented, parse } from "../../views/json.js";
+import { isObject } from "./schema.js";
+
+export function requestEditor(form, route) {
+  const mistake = el("p.mistake", { id: newId(), role: "status" });
+  const text = el("textarea.code", {
+    "aria-label": "Request as JSON",
+    "aria-describedby": mistake.id,
+    spellcheck: "false",
+    wrap: "off",
+    oninput: read,
+  });
+  let typed = null;
+
+  function complain(message) {
+    mistake.textContent = message;
+    text.setCustomValidity(message);
+  }
+
+  function read() {
+    try {
+      typed = parse(text.value);
+    } catch (error) {
+      return complain(`This is not valid JSON: ${error.message}`);
+    }
+    complain(isObject(typed) ? "" : "A request is an object, in { and }.");
+    if (isObject(typed)) form.load(typed);
+  }
+
+  function write() {
+    if (form.value === typed) return;
+    text.value = indented(form.value);
+    complain("");
+  }
+
+  form.addEventListener("change", write);
+  write();
+  return el("section.editor", el("div.bar", el("h2", "Request"), el("code.quiet", route)), text, mistake);
+}

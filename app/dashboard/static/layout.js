@@ -1,0 +1,86 @@
+// The pieces that the dashboard's pages share.
+
+import { el } from "../views/dom.js";
+import { button } from "../views/widgets.js";
+import { download, send } from "./api.js";
+import { confirmDeletion, showFailure } from "./dialogs.js";
+
+/** A page's title, which also names the browser's tab. */
+export function heading(title, { badge, about, actions } = {}) {
+  document.title = `${title} · Cubefront`;
+  const words = el("div", el("h1", title, badge), about && el("p.note", about));
+  return el("div.heading", words, el("div.actions", actions));
+}
+
+export function linkButton(text, href, primary = false) {
+  return el(primary ? "a.button.primary" : "a.button", { href }, text);
+}
+
+/** A link in a list that is redrawn as it changes. */
+export function rowLink(text, href) {
+  return el("a.name", { href, "data-key": href }, text);
+}
+
+/** A button that runs `work` once at a time, and says so if it fails. */
+export function action(text, work, attributes) {
+  const run = async ({ currentTarget: own }) => {
+    if (own.ariaBusy) return;
+    own.ariaBusy = true;
+    await work().catch(showFailure);
+    own.ariaBusy = null;
+  };
+  return button(text, run, attributes);
+}
+
+export function downloadButton(text, path, name) {
+  return action(text, () => download(path, name));
+}
+
+export function deleteButton(noun, consequence, path, next) {
+  const remove = async () => {
+    if (!(await confirmDeletion(noun, consequence))) return;
+    await send(path, { method: "DELETE" });
+    location.hash = next;
+  };
+  return action("Delete", remove, { class: "danger" });
+}
+
+export function moment(timestamp) {
+  const style = { dateStyle: "medium", timeStyle: "short" };
+  return el("time", { datetime: timestamp }, new Date(timestamp).toLocaleString(undefined, style));
+}
+
+/** Links through a list whose page is chosen by `name` in the address. */
+export function pager(path, query, page, name = "cursor") {
+  const link = (text, cursor) => {
+    const next = new URLSearchParams(query);
+    if (cursor) next.set(name, cursor);
+    else next.delete(name);
+    return rowLink(text, `#${path}?${next}`);
+  };
+  const links = [
+    query.get(name) && link("‹ Newest"),
+    page.next_cursor && link("Older ›", page.next_cursor),
+  ].filter(Boolean);
+  return links.length ? el("div.pager", links) : null;
+}
+
+/** A query string. Lists repeat their name, and what is missing is left out. */
+export function search(values) {
+  const pairs = Object.entries(values).flatMap(([name, own]) => [own].flat().map((v) => [name, v]));
+  return new URLSearchParams(pairs.filter(([, value]) => value !== null && value !== undefined));
+}
+
+let plotly = null;
+
+/** Plotly's script is large, so only pages with plots wait for it. */
+export function loadPlotly() {
+  plotly ??= new Promise((onload, reject) => {
+    const onerror = () => {
+      plotly = null;
+      reject(new Error("The plotting script did not load. Reload the page."));
+    };
+    document.head.append(el("script", { src: "static/plotly/plotly.min.js", onload, onerror }));
+  });
+  return plotly;
+}

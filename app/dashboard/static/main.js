@@ -1,0 +1,56 @@
+// Shows the page that the address names.
+
+import { el, fill } from "../views/dom.js";
+import { releasePlots } from "../views/plot.js";
+import { heading } from "./layout.js";
+import { datasetPage } from "./pages/dataset.js";
+import { experimentPage } from "./pages/experiment.js";
+import { fitPage } from "./pages/fit.js";
+import { jobPage } from "./pages/job.js";
+import { experimentsPage, jobsPage } from "./pages/lists.js";
+import { newExperimentPage, newJobPage } from "./pages/new.js";
+import { tablesPage } from "./pages/tables.js";
+
+// A page is `async (root, { id, query, signal })`. The signal aborts when the user leaves it.
+const PAGES = [
+  [/^\/jobs$/, jobsPage],
+  [/^\/jobs\/new$/, newJobPage],
+  [/^\/jobs\/(\w+)$/, jobPage],
+  [/^\/experiments$/, experimentsPage],
+  [/^\/experiments\/new$/, newExperimentPage],
+  [/^\/experiments\/(\w+)$/, experimentPage],
+  [/^\/tables$/, tablesPage],
+  [/^\/tables\/(\w+)$/, datasetPage],
+  [/^\/tables\/fits\/(\w+)$/, fitPage],
+];
+
+const main = document.querySelector("main");
+let visit = null;
+
+async function navigate() {
+  const first = !visit;
+  visit?.abort();
+  visit = new AbortController();
+  const { signal } = visit;
+  const [path, search] = (location.hash.slice(1) || "/jobs").split("?");
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash && path.startsWith(link.hash.slice(1)) ? "page" : null;
+  }
+  releasePlots(main);
+  const root = el("div");
+  fill(main, root);
+  if (!first) main.focus({ preventScroll: true });
+
+  try {
+    const [pattern, page] = PAGES.find(([own]) => own.test(path)) ?? [];
+    if (!page) throw new Error("There is no such page.");
+    await page(root, { id: pattern.exec(path)[1], query: new URLSearchParams(search), signal });
+  } catch (error) {
+    if (signal.aborted) return;
+    releasePlots(root);
+    fill(root, heading("This cannot be shown"), el("p.error", { role: "alert" }, error.message));
+  }
+}
+
+addEventListener("hashchange", navigate);
+navigate();

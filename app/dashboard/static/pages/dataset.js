@@ -1,0 +1,83 @@
+// One table as it was read, and the form that fits a model to it.
+
+import { el, fill } from "../../views/dom.js";
+import { number, plural, valueText } from "../../views/format.js";
+import { card, note, table, tabs, warnings } from "../../views/widgets.js";
+import { get, post } from "../api.js";
+import { requestSchema } from "../forms/catalog.js";
+import { Form } from "../forms/form.js";
+import { deleteButton, downloadButton, heading, moment } from "../layout.js";
+import { fitsTable } from "./fit.js";
+import { datasetName } from "./tables.js";
+
+const [ROWS_SHOWN, COLUMNS_SHOWN] = [10, 40];
+const MODELS = {
+  Polynomial: ["target", "degree", "inputs", "folds", "name"],
+  Formula: ["target", "formula", "parameters", "folds", "name"],
+};
+
+export async function datasetPage(root, { id, signal }) {
+  const path = `v1/datasets/${id}`;
+  const dataset = await get(path, signal);
+  const [rows, fits, schema] = await Promise.all([
+    get(`${path}/rows?limit=${ROWS_SHOWN}`, signal),
+    get(`v1/fits?dataset_id=${id}`, signal),
+    requestSchema("FitRequest"),
+  ]);
+  const { columns, row_count: count } = dataset;
+  const size = `${plural(count, "row")} · ${plural(columns.length, "column")} · `;
+  const actions = [
+    downloadButton("Download CSV", `${path}/rows?format=csv`, `dataset-${id}.csv`),
+    deleteButton("table", "The fits that were made from it stay.", path, "#/tables"),
+  ];
+  fill(
+    root,
+    heading(datasetName(dataset), { about: [size, moment(dataset.created_at)], actions }),
+    warnings(dataset.warnings),
+    el("div.cards", fitCard(dataset, schema), columnsCard(columns)),
+    fits.items.length > 0 && card("Fits of this table", fitsTable(fits.items)),
+    rowsCard(columns.slice(0, COLUMNS_SHOWN), rows.items),
+  );
+}
+
+function columnsCard(columns) {
+  const rows = columns.map((column) => [
+    [el("code", column.name), column.header !== column.name && [" ", el("small", column.header)]],
+    [column.type, column.unit && [" ", el("small", column.unit)]],
+    ...[column.minimum, column.maximum, column.missing].map((value) => number(value)),
+  ]);
+  const header = ["Name in formulas", "Type", "Least", "Greatest", "Missing"];
+  return card("Columns", el("div.long", table(header, rows, 2)));
+}
+
+function rowsCard(columns, rows) {
+  const names = columns.map((column) => column.name);
+  const cells = rows.map((row) => names.map((name) => valueText(row[name], 10)));
+  return card("The first rows, as read", table(names, cells, 0));
+}
+
+function fitCard({ id, columns }, { properties }) {
+  const names = columns.filter(({ type }) => type === "number").map(({ name }) => name);
+  if (!names.length) return card("Fit a model", note("This table has no column of numbers."));
+  const own = {
+    ...properties,
+    target: { ...properties.target, enum: names },
+    inputs: { description: properties.inputs.description, type: "array", items: { enum: names } },
+  };
+  const forms = Object.entries(MODELS).map(([model, fields]) => {
+    const schema = {
+      properties: Object.fromEntries(fields.map((name) => [name, own[name]])),
+      required: ["target", "parameters"],
+    };
+    const start = model === "Formula" ? { formula: "", parameters: { a: 1, b: 1 } } : {};
+    const form = new Form(schema, { target: names.at(-1), ...start }, "Fit", async (spec) => {
+      location.hash = `/tables/fits/${(await post("v1/fits", { ...spec, dataset_id: id })).id}`;
+    });
+    return [model, form.element(form.fields)];
+  });
+  const [[first, element]] = forms;
+  const panel = el("div", element);
+  const choose = (model) => fill(panel, new Map(forms).get(model));
+  const switcher = tabs("Kind of model", Object.keys(MODELS), first, panel, choose);
+  return el("section", el("div.bar", el("h2", "Fit a model"), switcher), panel);
+}

@@ -1,0 +1,54 @@
+// One experiment: its runs while it works, and then its results.
+
+import { el, fill, refill } from "../../views/dom.js";
+import { plural } from "../../views/format.js";
+import { drawFigures } from "../../views/plot.js";
+import { card } from "../../views/widgets.js";
+import { get, send } from "../api.js";
+import { downloadButton, loadPlotly, search } from "../layout.js";
+import { EXPERIMENT, hasEnded, watchTask } from "../tasks.js";
+import { jobsTable } from "./lists.js";
+
+export async function experimentPage(root, { id, signal }) {
+  const path = `v1/experiments/${id}`;
+  const experiment = await get(path, signal);
+  const body = el("div");
+
+  async function showRunning() {
+    const { items } = await get(`v1/jobs?${search({ experiment_id: id, status: "running" })}`, signal);
+    const idle = el("p.empty", "No run is with a worker just now. The results follow the last.");
+    refill(body, card("Running now", items.length ? jobsTable(items) : idle));
+  }
+
+  // The results are the report's own content, so that the two cannot differ.
+  async function showResults() {
+    const [response] = await Promise.all([send(`${path}/report`, { signal }), loadPlotly()]);
+    const text = await response.text();
+    const report = new DOMParser().parseFromString(text.slice(text.indexOf("<main")), "text/html");
+    fill(body, [...report.querySelectorAll("main > :not(h1, details)")]);
+    for (const link of body.querySelectorAll('a[href^="#"]')) link.onclick = scrollWithinPage;
+    drawFigures(body);
+  }
+
+  const { problems, algorithms } = experiment.spec;
+  await watchTask(root, EXPERIMENT, experiment, {
+    about: [
+      `${plural(algorithms.length, "algorithm")} on ${plural(problems.length, "problem")} · `,
+      el("a", { href: `#/jobs?experiment=${id}` }, "all runs"),
+    ],
+    body,
+    downloads: [
+      downloadButton("Download CSV", `${path}/results?format=csv`, `experiment-${id}.csv`),
+      downloadButton("Download report", `${path}/report`, `experiment-${id}.html`),
+    ],
+    canDownload: hasEnded,
+    show: (current) => (hasEnded(current) ? showResults() : showRunning()),
+    signal,
+  });
+}
+
+/** The address's fragment names the dashboard's page, so a link to a heading must not change it. */
+function scrollWithinPage(event) {
+  event.preventDefault();
+  document.getElementById(event.currentTarget.hash.slice(1)).scrollIntoView();
+}

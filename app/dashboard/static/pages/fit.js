@@ -1,0 +1,106 @@
+// One fitted model, and how far it can be trusted.
+
+import { el, fill } from "../../views/dom.js";
+import { NOTHING, number, words } from "../../views/format.js";
+import { COLOURS, draw, plotText, shorten } from "../../views/plot.js";
+import { card, figures, table, warnings } from "../../views/widgets.js";
+import { get } from "../api.js";
+import { deleteButton, heading, linkButton, loadPlotly, moment, rowLink } from "../layout.js";
+
+export async function fitPage(root, { id, signal }) {
+  const path = `v1/fits/${id}`;
+  const [fit] = await Promise.all([get(path, signal), loadPlotly()]);
+  signal.throwIfAborted();
+  const [observed, residuals] = [el("div.plot"), el("div.plot")];
+  const source = el("a", { href: `#/tables/${fit.dataset_id}` }, "its table");
+  fill(
+    root,
+    heading(fitName(fit), {
+      badge: !fit.converged && el("span.badge.failed", "not converged"),
+      about: [el("code", id), " · ", source, " · ", moment(fit.created_at)],
+      actions: [
+        linkButton("Use in a job", `#/jobs/new?fit=${id}`),
+        deleteButton("fit", "Jobs that use it keep their own copy.", path, "#/tables"),
+      ],
+    }),
+    warnings(fit.warnings),
+    headline(fit),
+    el(
+      "div.cards",
+      card("Observed against fitted", observed),
+      card("Residuals", residuals),
+      parametersCard(fit),
+      anovaCard(fit),
+    ),
+  );
+  drawPoints(fit, observed, residuals);
+}
+
+export function fitsTable(fits) {
+  const rows = fits.map((fit) => [
+    rowLink(fitName(fit), `#/tables/fits/${fit.id}`),
+    el("code", shorten(fit.formula, 50)),
+    number(fit.r_squared),
+    moment(fit.created_at),
+  ]);
+  return el("div.list", table(["Name", "Formula", "R²", "Created"], rows, 2));
+}
+
+function fitName({ name, target }) {
+  return name ?? `Fit of ${target}`;
+}
+
+function headline({ r_squared, rmse, row_count, cross_validation: check }) {
+  return figures([
+    ["R²", number(r_squared, 6)],
+    ["RMSE", number(rmse, 4)],
+    check && ["Cross-validated R²", number(check.r_squared, 6), `${check.folds} folds`],
+    check && ["Cross-validated RMSE", number(check.rmse, 4), "on rows left out"],
+    ["Rows used", number(row_count)],
+  ]);
+}
+
+function parametersCard({ target, formula, parameters }) {
+  const rows = Object.entries(parameters).map(([name, estimate]) => [
+    el("code", name),
+    number(estimate.value, 7),
+    number(estimate.standard_error, 3),
+    estimate.confidence_interval?.map((end) => number(end, 4)).join(" to ") ?? NOTHING,
+  ]);
+  const header = ["Parameter", "Estimate", "Standard error", "95% interval"];
+  return card("Parameters", el("pre.formula", `${target} = ${formula}`), table(header, rows));
+}
+
+function anovaCard({ anova }) {
+  const rows = Object.entries(anova).map(([source, row]) => [
+    words(source),
+    number(row.sum_of_squares, 6),
+    number(row.degrees_of_freedom),
+    number(row.mean_square, 6),
+  ]);
+  const header = ["Source", "Sum of squares", "Degrees of freedom", "Mean square"];
+  return card("Analysis of variance", table(header, rows));
+}
+
+function drawPoints({ target, points: { rows, observed, fitted } }, agreement, residuals) {
+  const name = plotText(shorten(target, 30));
+  const ends = [Math.min(...fitted), Math.max(...fitted)];
+  const plot = (element, title, values, ideal) => {
+    const line = { color: "#8a94a1", width: 1, dash: "dash" };
+    const points = {
+      x: fitted,
+      y: values,
+      customdata: rows,
+      mode: "markers",
+      marker: { color: COLOURS.design, size: 7, opacity: 0.7 },
+      hovertemplate: "row %{customdata}: %{y:.5~g}, fitted %{x:.5~g}<extra></extra>",
+    };
+    draw(element, [{ x: ends, y: ideal, mode: "lines", line, hoverinfo: "skip" }, points], {
+      xaxis: { title: { text: `Fitted ${name}` } },
+      yaxis: { title: { text: title } },
+      showlegend: false,
+    });
+  };
+  plot(agreement, `Observed ${name}`, observed, ends);
+  plot(residuals, "Observed less fitted", observed.map((y, i) => y - fitted[i]), [0, 0]);
+}

@@ -1,0 +1,60 @@
+// One job, live until it ends.
+
+import { isDam } from "../../views/dam.js";
+import { el, fill } from "../../views/dom.js";
+import { describeJob } from "../../views/format.js";
+import { resultView } from "../../views/result.js";
+import { drawSection, get } from "../api.js";
+import { downloadButton, loadPlotly } from "../layout.js";
+import { JOB, watchTask } from "../tasks.js";
+
+export async function jobPage(root, { id, signal }) {
+  const path = `v1/jobs/${id}`;
+  const job = await get(path, signal);
+  const { problem } = job.spec;
+  const body = el("div");
+  // Left out, the design is the baseline, which may lie outside the variables' bounds.
+  const section = (design) => drawSection(problem, design?.variables, signal);
+  let showResult = null;
+
+  async function show(current) {
+    if (!hasResult(current)) return fill(body, waiting(current));
+    const [front, metrics] = await Promise.all([
+      get(`${path}/front`, signal),
+      get(`${path}/metrics`, signal),
+      loadPlotly(),
+    ]);
+    const advice = front.solutions.length ? await get(`${path}/recommendation`, signal) : null;
+    showResult ??= resultView(body, problem, isDam(problem) ? section : null);
+    const { warnings, stop_reason } = current;
+    showResult({ front, metrics, warnings, stop_reason }, advice?.solution);
+  }
+
+  const experiment = el("a", { href: `#/experiments/${job.experiment_id}` }, "its experiment");
+  await watchTask(root, JOB, job, {
+    about: [describeJob(job.spec), job.experiment_id && [" · ", experiment]],
+    body,
+    downloads: [
+      downloadButton("Download CSV", `${path}/front?format=csv`, `front-${id}.csv`),
+      downloadButton("Download report", `${path}/report`, `job-${id}.html`),
+    ],
+    canDownload: hasResult,
+    // A job that failed early has a count of evaluations and nothing else; its error says why.
+    show: (current) => show(current).catch((e) => (e.status === 409 ? null : Promise.reject(e))),
+    signal,
+  });
+}
+
+function hasResult({ status, progress }) {
+  return status === "succeeded" || progress.evaluations > 0;
+}
+
+function waiting({ id, status, spec }) {
+  const route = (name) => el("code", `POST /v1/jobs/${id}/${name}`);
+  const external = ["Waiting for your simulator: ", route("ask"), ", then ", route("tell"), "."];
+  const texts = {
+    queued: "Waiting for a worker.",
+    running: spec.problem.type === "external" ? external : "Evaluating the first designs.",
+  };
+  return el("section.empty", texts[status] ?? "The job ended without any design.");
+}

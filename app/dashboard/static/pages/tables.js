@@ -1,0 +1,52 @@
+// The stored tables and fits, and uploading a table.
+
+import { el, fill } from "../../views/dom.js";
+import { number } from "../../views/format.js";
+import { card, note, table } from "../../views/widgets.js";
+import { get, send } from "../api.js";
+import { querySchema } from "../forms/catalog.js";
+import { Form } from "../forms/form.js";
+import { heading, moment, pager, rowLink, search } from "../layout.js";
+import { fitsTable } from "./fit.js";
+
+const LONGEST_NAME = 200;
+
+export async function tablesPage(root, { query, signal }) {
+  const [datasets, fits, schema] = await Promise.all([
+    get(`v1/datasets?${search({ cursor: query.get("tables") })}`, signal),
+    get(`v1/fits?${search({ cursor: query.get("fits") })}`, signal),
+    querySchema("/v1/datasets"),
+  ]);
+  const rows = datasets.items.map((dataset) => [
+    rowLink(datasetName(dataset), `#/tables/${dataset.id}`),
+    number(dataset.row_count),
+    number(dataset.columns.length),
+    moment(dataset.created_at),
+  ]);
+  const stored = el("div.list", table(["Name", "Rows", "Columns", "Created"], rows));
+  fill(
+    root,
+    heading("Tables", { about: "Fit a model to your own results, then optimize on it." }),
+    uploadForm(schema),
+    rows.length > 0 && card("Your tables", stored, pager("/tables", query, datasets, "tables")),
+    fits.items.length > 0 &&
+      card("Your fits", fitsTable(fits.items), pager("/tables", query, fits, "fits")),
+  );
+}
+
+export function datasetName({ id, name }) {
+  return name ?? `Table ${id.slice(-6)}`;
+}
+
+function uploadForm(schema) {
+  const file = el("input", { type: "file", required: true, "aria-label": "Table file" });
+  const form = new Form(schema, {}, "Upload", async (options) => {
+    const [body] = file.files;
+    const query = search({ name: body.name.slice(0, LONGEST_NAME), ...options });
+    const response = await send(`v1/datasets?${query}`, { method: "POST", body });
+    location.hash = `/tables/${(await response.json()).id}`;
+  });
+  const options = el("details", el("summary", "How to read it"), form.fields);
+  const about = note("A CSV, TSV or xlsx file. Its layout is worked out from the file itself.");
+  return card("Upload a table", about, form.element(file, options));
+}

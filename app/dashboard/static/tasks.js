@@ -1,0 +1,74 @@
+// What jobs and experiments share: their names, their status, and watching one until it ends.
+
+import { el, fill } from "../views/dom.js";
+import { number, plural } from "../views/format.js";
+import { request } from "../views/widgets.js";
+import { get, post, repeat } from "./api.js";
+import { action, deleteButton, heading, linkButton, moment } from "./layout.js";
+
+const PAUSE_MILLISECONDS = 100;
+
+export const JOB = {
+  noun: "job",
+  name: ({ id, spec }) => spec.name ?? `${spec.problem.type} ${id.slice(-6)}`,
+  done: ({ progress }) => plural(progress.evaluations, "evaluation"),
+  loss: "Its front and metrics go with it.",
+};
+
+export const EXPERIMENT = {
+  noun: "experiment",
+  name: ({ id, spec }) => spec.name ?? `Experiment ${id.slice(-6)}`,
+  done: ({ progress: { runs, succeeded, failed } }) =>
+    `${number(succeeded)} of ${plural(runs, "run")}${failed ? `, ${number(failed)} failed` : ""}`,
+  loss: "Its results and all its runs go with it.",
+};
+
+export function hasEnded({ status }) {
+  return status !== "queued" && status !== "running";
+}
+
+export function statusBadge({ status }) {
+  return el(`span.badge.${status}`, status);
+}
+
+export function progressBar(kind, task) {
+  const bar = el("progress", { value: task.progress.fraction, "aria-label": "Progress" });
+  return el("div.progress", !hasEnded(task) && bar, el("span", kind.done(task)));
+}
+
+/**
+ * A task's page. `show(current)` fills `body`, now and whenever the task has moved on.
+ * `downloads` appear once `canDownload(current)` holds.
+ */
+export async function watchTask(root, kind, task, options) {
+  const { about, body, downloads, canDownload, show, signal } = options;
+  const [list, path] = [`#/${kind.noun}s`, `v1/${kind.noun}s/${task.id}`];
+  const [badge, state] = [el("span", { role: "status" }), el("div")];
+  const cancel = action("Cancel", () => post(`${path}/cancel`));
+  const again = linkButton("Edit and rerun", `${list}/new?from=${task.id}`);
+  const remove = !task.experiment_id && deleteButton(kind.noun, kind.loss, path, list);
+  const actions = [downloads, again, cancel, remove];
+  const top = heading(kind.name(task), {
+    badge,
+    about: [about, " · ", moment(task.created_at)],
+    actions,
+  });
+  fill(root, top, state, body, request(task.spec));
+
+  let shown = null;
+  await repeat(signal, async () => {
+    // The server answers as soon as the task ends. Unlike an event stream, this can carry the key.
+    if (shown) task = await get(`${path}?wait=1`, signal);
+    const now = JSON.stringify([task.status, task.progress]);
+    if (now !== shown) {
+      if (badge.textContent !== task.status) fill(badge, statusBadge(task));
+      const error = task.error && el("p.error", { role: "alert" }, task.error);
+      fill(state, hasEnded(task) ? error : progressBar(kind, task));
+      cancel.hidden = hasEnded(task);
+      for (const download of downloads) download.hidden = !canDownload(task);
+      await show(task);
+      shown = now;
+    }
+    return hasEnded(task) ? null : PAUSE_MILLISECONDS;
+  });
+}

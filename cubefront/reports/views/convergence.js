@@ -1,0 +1,43 @@
+// How the front's quality rose as evaluations were spent.
+
+import { el, fill } from "./dom.js";
+import { COLOURS, draw } from "./plot.js";
+import { select } from "./widgets.js";
+
+const MEASURES = { hypervolume_ratio: "Hypervolume ratio", hypervolume: "Hypervolume", igd: "IGD" };
+
+export function convergenceCard() {
+  const plot = el("div.plot");
+  const picker = el("div");
+  const element = el("section", el("div.bar", el("h2", "Convergence"), picker), plot);
+  let [history, measure] = [[], null];
+
+  function redraw(chosen) {
+    measure = chosen;
+    const line = {
+      x: history.map((point) => point.evaluations),
+      y: history.map((point) => point[measure]),
+      mode: history.length > 1 ? "lines" : "markers",
+      line: { color: COLOURS.design, width: 2 },
+      hovertemplate: "%{y:.5~g} after %{x:,} evaluations<extra></extra>",
+    };
+    draw(plot, [line], {
+      xaxis: { title: { text: "Evaluations" }, rangemode: "tozero" },
+      yaxis: { title: { text: MEASURES[measure] }, type: measure === "igd" ? "log" : "linear" },
+      hovermode: "x",
+    });
+  }
+
+  function show(metrics) {
+    history = metrics.history;
+    const known = Object.entries(MEASURES).filter(([name]) => history.some((p) => p[name] !== null));
+    element.hidden = !known.length;
+    if (!known.length) return;
+    if (!measure && known.length > 1) {
+      fill(picker, select(known, known[0][0], redraw, { "aria-label": "Measure of convergence" }));
+    }
+    redraw(measure ?? known[0][0]);
+  }
+
+  return { element, show };
+}

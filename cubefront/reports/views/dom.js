@@ -1,0 +1,45 @@
+// Builds elements. Strings always enter the page as text, never as markup.
+
+let lastId = 0;
+
+export function newId() {
+  return `element-${++lastId}`;
+}
+
+/** `el("a.button", { href, onclick }, "Text")`. The attributes may be left out. */
+export function el(selector, ...content) {
+  const [name, ...classes] = selector.split(".");
+  return build(document.createElement(name), classes, content);
+}
+
+export function svg(selector, ...content) {
+  const [name, ...classes] = selector.split(".");
+  return build(document.createElementNS("http://www.w3.org/2000/svg", name), classes, content);
+}
+
+function build(element, classes, content) {
+  if (classes.length) element.classList.add(...classes);
+  const attributes = content[0]?.constructor === Object ? content.shift() : {};
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (isPresent(value)) element.setAttribute(name, value === true ? "" : value);
+  }
+  return fill(element, content);
+}
+
+/** Replaces an element's children. Lists are flattened; null and false are left out. */
+export function fill(element, ...content) {
+  element.replaceChildren(...content.flat(Infinity).filter(isPresent));
+  return element;
+}
+
+function isPresent(value) {
+  return value !== null && value !== undefined && value !== false;
+}
+
+/** Like `fill`, but what the user had focused keeps the focus if its `data-key` is still there. */
+export function refill(element, ...content) {
+  const key = element.contains(document.activeElement) && document.activeElement.dataset.key;
+  fill(element, content);
+  if (key) element.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
+}

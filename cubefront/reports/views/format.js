@@ -1,0 +1,43 @@
+// Numbers as people read them. Downloads keep every digit.
+
+export const NOTHING = "–";
+
+export function number(value, digits = 5) {
+  if (value === null || value === undefined) return NOTHING;
+  const size = Math.abs(value);
+  if (size === 0) return "0";
+  if (size < 1e-4 || size >= 1e12) {
+    return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
+  }
+  const whole = Number.isInteger(value) || size >= 10 ** digits;
+  const precision = whole ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+  return value.toLocaleString("en-US", precision);
+}
+
+/** A design's value: a number, a label or a vector of either. */
+export function valueText(value, digits) {
+  if (Array.isArray(value)) return value.map((item) => valueText(item, digits)).join("; ");
+  return typeof value === "string" ? value : number(value, digits);
+}
+
+export function plural(count, noun) {
+  return `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function duration(seconds) {
+  if (seconds < 1) return `${number(seconds * 1000, 2)} ms`;
+  if (seconds < 120) return `${number(seconds, 3)} s`;
+  return seconds < 7200 ? `${number(seconds / 60, 3)} min` : `${number(seconds / 3600, 3)} h`;
+}
+
+/** One of the API's own names in words: `max_evaluations` reads "Max evaluations". */
+export function words(name) {
+  const text = name.replace(/^n_/, "number of ").replaceAll("_", " ");
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** The problem, algorithm and seed of a job in one line. */
+export function describeJob({ problem, algorithm, seed }) {
+  const model = problem.model ? ` (${problem.model})` : "";
+  return `${problem.type}${model} · ${algorithm.type} · seed ${seed}`;
+}

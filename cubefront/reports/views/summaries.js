@@ -1,0 +1,70 @@
+// The front as a whole: its headline figures, its spread and how it compares with the baseline.
+
+import { el } from "./dom.js";
+import { duration, number, plural } from "./format.js";
+import { improvement, quantityName } from "./quantities.js";
+import { card, figures, note, table } from "./widgets.js";
+
+const STOP_REASONS = {
+  max_evaluations: "budget spent",
+  max_iterations: "iteration limit",
+  max_seconds: "time was up",
+  stagnation: "stopped improving",
+  exhausted: "every design tried",
+  cancelled: "cancelled",
+  time_limit: "server's time limit",
+};
+
+export function headline({ front, metrics, stop_reason }) {
+  const comparison = front.baseline?.comparisons[0];
+  const { hypervolume, hypervolume_ratio: ratio, igd, failed_evaluations: failed } = metrics;
+  const kind = front.feasible ? (front.final ? "on the front" : "so far") : "none feasible";
+  const spent = [STOP_REASONS[stop_reason], failed && `${number(failed)} failed`].filter(Boolean);
+  const quality = [
+    metrics.hypervolume_estimated && "estimated",
+    ratio !== null && `${number(100 * ratio, 4)}% of the true front's`,
+  ].filter(Boolean);
+  return figures([
+    ["Designs", number(front.solutions.length), kind],
+    comparison && ["Beat the baseline", number(comparison.dominated_by), "worse in no objective"],
+    ["Evaluations", number(metrics.evaluations), spent.join(", ")],
+    ["Hypervolume", number(hypervolume, 4), quality.join(", ")],
+    igd !== null && ["IGD", number(igd, 3), `IGD+ ${number(metrics.igd_plus, 3)}`],
+    ["Search time", duration(metrics.seconds), plural(metrics.iterations, "iteration")],
+  ]);
+}
+
+export function baselineCard(problem, { baseline, solutions }) {
+  if (!baseline?.comparisons.length) return null;
+  const compare = (comparison) => [
+    el("h3", comparison.label),
+    note(
+      `${number(comparison.dominated_by)} of ${plural(solutions.length, "design")}: ` +
+        "no worse in any objective, and better in at least one.",
+    ),
+    table(
+      ["Objective", "Baseline", "Front's mean", "Front's best"],
+      Object.entries(comparison.objectives).map(([name, value]) => [
+        quantityName(problem, name),
+        number(value),
+        improvement(comparison.mean_improvement_percent[name]),
+        improvement(comparison.best_improvement_percent[name]),
+      ]),
+    ),
+  ];
+  return card(
+    "Against the baseline",
+    !baseline.feasible && note("The baseline itself is infeasible."),
+    baseline.comparisons.map(compare),
+  );
+}
+
+export function spreadCard(problem, { summary }) {
+  const rows = Object.entries(summary).map(([name, spread]) => [
+    quantityName(problem, name),
+    ...[spread.minimum, spread.mean, spread.maximum].map((value) => number(value)),
+    number(spread.standard_deviation, 3),
+  ]);
+  const header = ["Quantity", "Least", "Mean", "Greatest", "Std. deviation"];
+  return rows.length ? card("Spread over the front", el("div.long", table(header, rows))) : null;
+}

@@ -1,0 +1,81 @@
+// The small pieces that every view is made of.
+
+import { el, newId } from "./dom.js";
+import { indented } from "./json.js";
+
+export function button(text, onclick, attributes = {}) {
+  return el("button", { type: "button", onclick, ...attributes }, text);
+}
+
+export function card(title, ...content) {
+  return el("section", el("h2", title), content);
+}
+
+export function note(...content) {
+  return el("p.note", content);
+}
+
+export function warnings(texts) {
+  return texts.map((text) => el("p.warning", text));
+}
+
+/** Headline figures, from `[label, value, remark]`. Entries that are false are left out. */
+export function figures(entries) {
+  const figure = ([label, value, remark]) =>
+    el("div", el("dt", label), el("dd", value, remark ? el("small", remark) : null));
+  return el("dl.headline", entries.filter(Boolean).map(figure));
+}
+
+/** The columns from `numbersFrom` on are aligned as numbers. */
+export function table(header, rows, numbersFrom = 1) {
+  const cells = (name, row) =>
+    row.map((cell, index) => el(index >= numbersFrom ? `${name}.number` : name, cell));
+  const body = rows.map((row) => el("tr", cells("td", row)));
+  return el("div.table", el("table", el("thead", el("tr", cells("th", header))), el("tbody", body)));
+}
+
+/** A drop-down list of `[value, text]`. The values may be anything. */
+export function select(options, chosen, onchange, attributes = {}) {
+  return el(
+    "select",
+    { ...attributes, onchange: (event) => onchange(options[event.target.selectedIndex][0]) },
+    options.map(([value, text]) => el("option", { selected: value === chosen }, text)),
+  );
+}
+
+/** Tabs over `panel`, which the arrow keys move between. */
+export function tabs(label, names, chosen, panel, onchange) {
+  Object.assign(panel, { id: newId(), role: "tabpanel" });
+  const mark = (name) =>
+    buttons.forEach((tab, index) => {
+      tab.ariaSelected = names[index] === name;
+      tab.tabIndex = names[index] === name ? 0 : -1;
+      panel.ariaLabel = name;
+    });
+  const choose = (name) => {
+    mark(name);
+    onchange(name);
+  };
+  const buttons = names.map((name) =>
+    button(name, () => choose(name), { role: "tab", "aria-controls": panel.id }),
+  );
+  const onkeydown = (event) => {
+    const step = arrowStep(event);
+    const next = buttons.at((buttons.indexOf(event.target) + step) % buttons.length);
+    if (!step) return;
+    next.focus();
+    next.click();
+  };
+  mark(chosen);
+  return el("div.tabs", { role: "tablist", "aria-label": label, onkeydown }, buttons);
+}
+
+/** 1 for the right arrow key, -1 for the left and otherwise 0. */
+export function arrowStep(event) {
+  return (event.key === "ArrowRight") - (event.key === "ArrowLeft");
+}
+
+export function request(spec) {
+  const text = el("pre", indented(spec));
+  return el("details", el("summary", "The request, to repeat it"), text);
+}
