@@ -37,9 +37,12 @@ class Kernel:
 
     def compile(self) -> None:
         """Compile for the annotated types, or load that code from the disk cache."""
+        from numba.core.sigutils import normalize_signature
+
         hints = [p.annotation for p in inspect.signature(self.function).parameters.values()]
         types = [_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints]
-        self.dispatcher.compile(f"({', '.join(types)},)")
+        # The cache is keyed on the signature as given, and a call gives it as a tuple of types.
+        self.dispatcher.compile(normalize_signature(f"({', '.join(types)},)")[0])
 
 
 def kernel(function: Function) -> Function:

@@ -42,11 +42,10 @@ def _best_of_sorted(points: Matrix, size: int, reference: Vector | None = None) 
         return np.sort(inside[_most_volume(unit[inside], size)])
     if not len(inside):
         return quick_subset(points, size)
-    spare = size - len(inside)
-    fillers = (
-        outside[_best_of_sorted(points[outside], spare)] if spare and reference is not None else []
-    )
-    return np.sort(np.concatenate((inside, fillers))).astype(np.int64)
+    if reference is None or len(inside) == size:
+        return inside
+    fillers = outside[_best_of_sorted(points[outside], size - len(inside))]
+    return np.sort(np.concatenate((inside, fillers)))
 
 
 def _most_volume(unit: Matrix, size: int) -> Indices:

@@ -43,7 +43,7 @@ def evaluate(spec: EvaluationsSpec) -> list[Solution]:
 
 
 def failed_rows(outputs: Outputs) -> Mask:
-    return ~(np.abs(np.hstack(outputs)) <= LARGEST).all(axis=1)
+    return ~np.all(np.abs(np.hstack(outputs)) <= LARGEST, axis=1)
 
 
 def violations(problem: Problem, constraints: Matrix) -> Matrix:

@@ -81,7 +81,7 @@ def one_of(kind: str, specs: Iterable[type[Spec]], default: str | None = None) -
 
     # Dispatching by hand keeps the tag out of the paths in errors.
     def choose(value: Any, _: Any) -> Spec:
-        if isinstance(value, tuple(by_name.values())):
+        if isinstance(value, Spec) and isinstance(value, tuple(by_name.values())):
             return value
         if not isinstance(value, Mapping):
             example = value if isinstance(value, str) and value in by_name else next(iter(by_name))

@@ -1,16 +1,18 @@
-"""Compiling every kernel ahead of the first job."""
+"""Compiling every kernel ahead of the first job, and saying so."""
 
 import importlib
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 import cubefront
 from cubefront.jit import KERNELS
 
 
-def warm_up(announce: Callable[[str], None] = lambda message: None) -> None:
-    """Load every kernel from the disk cache. Any that must be compiled first is announced."""
+@contextmanager
+def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
+    """Say so if a kernel is compiled inside this block, and afterwards how long the block took."""
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc]
@@ -19,18 +21,22 @@ def warm_up(announce: Callable[[str], None] = lambda message: None) -> None:
         def on_start(self, _: object) -> None:
             if not self.announced:
                 self.announced = True
-                announce(
-                    "Compiling the numerical kernels. This happens once and takes up to a minute."
-                )
+                announce("Compiling the numerical kernels. This happens once, in up to a minute.")
 
         def on_end(self, _: object) -> None:
             pass
 
-    for module in pkgutil.walk_packages(cubefront.__path__, "cubefront."):
-        importlib.import_module(module.name)
     start, announcer = perf_counter(), Announcer()
     with event.install_listener("numba:compile", announcer):
-        for kernel in KERNELS:
-            kernel.compile()
+        yield
     if announcer.announced:
         announce(f"Compiled the kernels in {perf_counter() - start:.0f} s.")
+
+
+def warm_up(announce: Callable[[str], None] = lambda message: None) -> None:
+    """Load every kernel from the disk cache, compiling those that are not there."""
+    for module in pkgutil.walk_packages(cubefront.__path__, "cubefront."):
+        importlib.import_module(module.name)
+    with announcing_compiles(announce):
+        for kernel in KERNELS:
+            kernel.compile()

@@ -19,7 +19,7 @@ def cut_by_grid(
     pressure: float,
     rng: Words,
 ) -> tuple[Indices, Indices]:
-    """Grid these rows and cut them to `size`. Gives those left, and the crowd in each one's cell."""
+    """Grid these rows and cut them to `size`. Gives those left, and the crowd in their cells."""
     members, starts, counts = _group(locate(objectives, rows, divisions, inflation))
     _delete(members, starts, counts, len(rows) - size, pressure, rng)
     kept, crowds = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)

@@ -8,7 +8,7 @@ from cubefront.jit import kernel, subroutine
 
 def generator(seed: int, stream: int) -> Words:
     """A generator. Those of one seed and different streams are independent."""
-    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64).view(np.uint64)
 
 
 @subroutine

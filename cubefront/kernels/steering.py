@@ -84,7 +84,7 @@ def _keep_within(
     unordered: Mask,
     rng: Words,
 ) -> None:
-    """Project a child to just inside the inequalities, with its discrete columns on their levels."""
+    """Project a child to just inside the inequalities, with discrete columns on their levels."""
     width = len(child)
     movable, edges = np.empty(width, np.bool_), np.zeros(width)
     step, has_steps = 0.0, False

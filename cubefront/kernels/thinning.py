@@ -51,13 +51,13 @@ def added_volume(columns: Fixed, count: int, x: int, y: int, z: int, near: Fixed
     for start in range(0, count, 64):
         first, reaching = np.uint64(start), np.uint64(0)
         for bit in range(np.uint64(min(count - start, 64))):
-            i = first + bit
-            inside = (columns[0, i] < a) & (columns[1, i] < b) & (columns[2, i] < c)
+            row = first + bit  # unsigned, so that Numba adds no check for a negative index
+            inside = (columns[0, row] < a) & (columns[1, row] < b) & (columns[2, row] < c)
             reaching |= np.uint64(inside) << bit
         while reaching:
             lowest = reaching & (~reaching + np.uint64(1))
             reaching ^= lowest
-            rival = start + (np.float64(lowest).view(np.int64) >> 52) - 1023
+            rival = start + (np.float64(lowest).view(np.int64) >> 52) - 1023  # its exponent
             place = found
             while place and columns[0, near[place - 1]] > columns[0, rival]:
                 near[place] = near[place - 1]

@@ -1,5 +1,6 @@
 """The scalable problems of Deb, Thiele, Laumanns and Zitzler 2005, and Jain and Deb's C2-DTLZ2."""
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 from math import gamma, pi
 from typing import ClassVar, Literal, Self
@@ -104,7 +105,15 @@ def _patches(m: int) -> TrueFront:
     return TrueFront(dtlz(7, m, x), hypervolume)
 
 
-_FRONTS = {1: _plane, 2: _sphere, 3: _sphere, 4: _sphere, 5: _arc, 6: _arc, 7: _patches}
+_FRONTS: dict[int, Callable[[int], TrueFront | None]] = {
+    1: _plane,
+    2: _sphere,
+    3: _sphere,
+    4: _sphere,
+    5: _arc,
+    6: _arc,
+    7: _patches,
+}
 
 
 class DtlzSpec(ProblemSpec):
