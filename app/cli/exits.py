@@ -23,6 +23,8 @@ def fail(error: CubefrontError, as_json: bool) -> NoReturn:
     """Say what went wrong, to a person on standard error and to a script on standard output."""
     lines = str(error).splitlines()
     note(*([f"Error: {error}"] if len(lines) <= 1 else ["Error:", *(f"  {s}" for s in lines)]))
+    if getattr(error, "status", None) == 401:
+        note("Give the key in the variable CUBEFRONT_API_KEY.")
     if as_json:
         mistakes = error.errors if isinstance(error, InputError) else []
         print_json({"error": str(error), "errors": [asdict(mistake) for mistake in mistakes]})

@@ -104,7 +104,7 @@ def section(
     url: Url = None,
     solution: Annotated[
         int | None,
-        typer.Option(min=0, help="Its place in the front, from 0.", show_default="a balanced one"),
+        typer.Option(min=0, help="Its place in the front, from 0.", show_default="the baseline"),
     ] = None,
 ) -> None:
     """Print the section of one of a dam job's designs, as SVG."""

@@ -63,7 +63,7 @@ def parse(text: str) -> object:
         cause = f"This is not valid YAML: {error.problem}"
         if "'\\t'" in cause:
             cause = "YAML takes no tabs. Use spaces"
-        elif "block" in str(error.context) or "alias" in str(error.context):
+        elif re.search("block|alias|not allowed here", f"{error.context} {error.problem}"):
             cause += ". Check the indentation, and put quotes around a formula"
         raise _mistake(error.problem_mark, cause) from None
     except (yaml.YAMLError, ValueError, KeyError) as error:

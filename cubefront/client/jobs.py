@@ -75,7 +75,7 @@ class Jobs(Tasks[Job]):
         return self._text(id, "report")
 
     def section(self, id: Id, solution: int | None = None) -> str:
-        """A dam's section as SVG, for the design at that place in the front's `solutions`."""
+        """A dam's section as SVG: that of `front.solutions[solution]`, or else the baseline's."""
         return self._text(id, "section", solution=solution)
 
     def events(self, id: Id) -> Iterator[JobEvent]:
