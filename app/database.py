@@ -42,10 +42,12 @@ class Database:
         if settings.database_url:
             url = sa.make_url(settings.database_url)
         else:
-            settings.data_dir.mkdir(parents=True, exist_ok=True)
+            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             url = sa.URL.create(
                 "sqlite", database=str(settings.data_dir.resolve() / "cubefront.db")
             )
+        self.location = url.database if url.host is None else f"{url.host}/{url.database}"
+        """Which database this is, without any password."""
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self._engine = _sqlite(url) if self.is_sqlite else _postgresql(url, settings.lease_seconds)
         self._sqlite_writer = threading.Lock()
@@ -107,7 +109,6 @@ def _postgresql(url: sa.URL, lease_seconds: float) -> sa.Engine:
         pool_size=10,
         max_overflow=10,
         pool_timeout=_PATIENCE_SECONDS,
-        pool_pre_ping=True,
         hide_parameters=True,
     )
 
@@ -116,6 +117,15 @@ def _postgresql(url: sa.URL, lease_seconds: float) -> sa.Engine:
         # A process frozen inside a transaction must not keep its row locks for ever.
         milliseconds = round(1000 * max(lease_seconds, _PATIENCE_SECONDS))
         connection.execute(f"SET idle_in_transaction_session_timeout = {milliseconds}")
+
+    @sa.event.listens_for(engine, "checkout")
+    def replace_if_closed(connection: Any, *_: object) -> None:
+        """A ping without the round trip: read any farewell, then the end of the stream."""
+        try:
+            connection.pgconn.consume_input()
+            connection.pgconn.consume_input()
+        except connection.OperationalError as error:
+            raise sa.exc.DisconnectionError from error
 
     return engine
 

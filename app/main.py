@@ -14,7 +14,7 @@ from app.service import Service
 
 
 def create_app(service: Service) -> FastAPI:
-    """The routes of every feature, on a database that is already migrated."""
+    """The routes of every feature, on this service."""
     app = FastAPIOffline(
         title="Cubefront",
         summary="Multi-objective design optimization.",
@@ -24,11 +24,12 @@ def create_app(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
         separate_input_output_schemas=False,
-        lifespan=lambda _: service.running(),
+        lifespan=lambda _: service.serving(),
     )
     app.state.service = service
     app.state.meters = Meters(service.database)
-    for feature in feature_modules("routes"):
+    # Routes are tried in order and listed in order, and those of jobs are the most wanted.
+    for feature in sorted(feature_modules("routes"), key=lambda f: f.__package__ != "app.jobs"):
         app.include_router(feature.router)
     install_error_handlers(app)
     app.add_middleware(Guard, service=service)

@@ -1,5 +1,6 @@
 """Runs the API under uvicorn."""
 
+import gc
 import logging
 import socket
 import sys
@@ -23,10 +24,15 @@ def serve(settings: Settings) -> None:
     migrate(service.database)
     _refuse_exposure(service)
     listener = _listen(settings.host, settings.port)
+    # The workers load while this process imports the routes.
+    service.start()
+    app = create_app(service)
+    # What is loaded by now stays, so collections need not pause requests to look through it.
+    gc.freeze()
     # Each time a request needs the GIL back from a computation, it waits this long.
     sys.setswitchinterval(0.001)
     config = uvicorn.Config(
-        create_app(service),
+        app,
         log_config=None,
         access_log=False,
         server_header=False,

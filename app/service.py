@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import asynccontextmanager
 from typing import TypeVar, cast
 from weakref import WeakValueDictionary
 
@@ -29,17 +29,25 @@ class Service:
         self.turns: WeakValueDictionary[object, asyncio.Lock] = WeakValueDictionary()
         """Locks by any name, each of which lasts while a request holds it or waits for it."""
         self.dispatcher = dispatcher_for(settings, self.database)
+        self.sweeper = Sweeper(settings, self.database, self.dispatcher)
         self.watcher = Watcher(self.database)
 
     def settings_of(self, kind: type[FeatureSettings]) -> FeatureSettings:
         """A feature's own settings, as they were at the start."""
         return cast(FeatureSettings, self._all_settings[kind])
 
+    def start(self) -> None:
+        """Start the workers and the sweeper, on a database that is already migrated."""
+        self.dispatcher.start()
+        self.sweeper.start()
+
     @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
-        async with AsyncExitStack() as stack:
-            stack.callback(self.database.close)
-            stack.enter_context(self.dispatcher.running())
-            stack.enter_context(Sweeper(self.settings, self.database, self.dispatcher).running())
-            await stack.enter_async_context(self.watcher.running())
-            yield
+    async def serving(self) -> AsyncIterator[None]:
+        """The time in which requests are answered. At its end, everything stops."""
+        try:
+            async with self.watcher.running():
+                yield
+        finally:
+            self.sweeper.stop()
+            self.dispatcher.stop()
+            self.database.close()

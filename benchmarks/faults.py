@@ -202,7 +202,7 @@ def _judge(stack: Stack, specs: dict[str, dict[str, Any]], struck: Counter[str])
         ended_twice=sum(count > 1 for count in endings.values()),
         different=different,
         interrupted=interrupted,
-        resumed=stack.logs.count("Resumed a job"),
+        resumed=stack.logs.count("Resumed the job"),
         faults=struck,
     )
 

@@ -61,7 +61,7 @@ def postgresql():
     yield from _private("PostgreSQL")
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def redis():
     yield from _private("Redis")
 

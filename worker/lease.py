@@ -87,7 +87,7 @@ class Lease:
                 time.sleep(_RETRY_SECONDS)
 
     def _keep(self) -> None:
-        wanted_at = time.monotonic()
+        wanted_at, grace = time.monotonic(), min(_GRACE_SECONDS, self._settings.lease_seconds)
         while not self._left.wait(min(_BEAT_SECONDS, self._settings.lease_seconds / 4)):
             with suppress(*OUTAGES):
                 self._renew()
@@ -95,7 +95,7 @@ class Lease:
             hung = self.overtime > self._settings.lease_seconds
             if not (self.lost or hung or self._stopping()):
                 wanted_at = time.monotonic()
-            elif time.monotonic() - wanted_at > _GRACE_SECONDS and not self._left.is_set():
+            elif time.monotonic() - wanted_at > grace and not self._left.is_set():
                 self._abandon(hung)
 
     def _renew(self) -> None:

@@ -1,5 +1,6 @@
 """The one runner, which Celery and local processes both drive."""
 
+import gc
 import logging
 import os
 import time
@@ -29,6 +30,8 @@ def prepare() -> None:
     """Do all slow loading before the first claim."""
     feature_modules("work")
     warm_up(log.warning)
+    # What is loaded by now stays, so collections need not look through it.
+    gc.freeze()
 
 
 class Runner:
@@ -64,7 +67,7 @@ class Runner:
 
     def _run(self, claim: Claim) -> None:
         verb = "Resumed" if claim.checkpoint else "Started"
-        log.info("%s a %s", verb, claim.kind, extra={"attempt": claim.attempts})
+        log.info("%s the %s", verb, claim.kind, extra={"attempt": claim.attempts})
         with Lease(claim, self._settings, self._database, lambda: self._stopping) as lease:
             try:
                 log.info(self._drive(open_work(claim, self._database), lease))

@@ -85,7 +85,7 @@ def worker(
 def migrate(data_dir: DataDir = None) -> None:
     """Bring the database up to date."""
     with _migrated(data_dir):
-        typer.echo("The database is up to date.", err=True)
+        typer.echo("It is up to date.", err=True)
 
 
 @keys.command("create")
@@ -140,6 +140,8 @@ def _migrated(data_dir: Path | None) -> Iterator["Connection"]:
     from app.settings import Settings
 
     with _explained(), closing(Database(Settings.load(data_dir=data_dir))) as database:
+        # A key made in the wrong folder would leave the real server open, so say which this is.
+        typer.echo(f"Database: {database.location}", err=True)
         migrate(database)
         with database.writing() as connection:
             yield connection

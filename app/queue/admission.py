@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from app.owned import Collection, Idempotency, new_id
 from app.queue.tables import SPEC, documents, tasks
+from app.queue.transitions import turn_now_served
 from app.refusals import Refusal, limit_of
 from cubefront.errors import InputError
 from cubefront.resources.tasks import UNFINISHED
@@ -14,21 +15,10 @@ JOB = "job"
 
 _ALL = Collection(tasks, "task")
 _MINE = tasks.c.owner == sa.bindparam("owner")
-_QUEUED = tasks.c.status == "queued"
 _UNFINISHED_COUNT = sa.select(sa.func.count()).where(_MINE, tasks.c.status.in_(UNFINISHED))
-_NOW_SERVING = sa.select(sa.func.min(tasks.c.turn)).where(_QUEUED).scalar_subquery()
-
-
-def _turn_after(lane: sa.ColumnElement[bool]) -> sa.Select[int]:
-    last = sa.select(sa.func.max(tasks.c.turn)).where(_MINE, _QUEUED, lane).scalar_subquery()
-    return sa.select(sa.func.coalesce(last + 1, _NOW_SERVING, 0))
-
-
-# Fair queuing. A key's tasks take consecutive turns from the one now being served, so keys
-# alternate however much each has queued. The runs of its experiments form a second lane, so that
-# they do not hold up its own single jobs either.
-_NEXT_SINGLE_TURN = _turn_after(tasks.c.parent_id.is_(None))
-_NEXT_CHILD_TURN = _turn_after(tasks.c.parent_id.is_not(None))
+_LAST_TURN = sa.select(sa.func.max(tasks.c.turn)).where(_MINE, tasks.c.status == "queued")
+_LAST_SINGLE_TURN = _LAST_TURN.where(tasks.c.parent_id.is_(None))
+_LAST_CHILD_TURN = _LAST_TURN.where(tasks.c.parent_id.is_not(None))
 
 
 def admit(
@@ -47,11 +37,11 @@ def admit(
     if id := _ALL.earlier(connection, owner, once):
         return [id]
     _enforce_cap(connection, owner, 1 + len(jobs), most)
-    turn = connection.execute(_NEXT_SINGLE_TURN, {"owner": owner}).scalar_one()
+    turn = _next_turn(connection, owner, _LAST_SINGLE_TURN)
     id, _ = _ALL.create(connection, owner, once, turn=turn, **values)
     ids = [id, *(new_id() for _ in jobs)]
     if jobs:
-        first = connection.execute(_NEXT_CHILD_TURN, {"owner": owner}).scalar_one()
+        first = _next_turn(connection, owner, _LAST_CHILD_TURN)
         shared = {"owner": owner, "kind": JOB, "parent_id": id}
         rows = [{"id": job, "turn": turn, **shared} for turn, job in enumerate(ids[1:], first)]
         connection.execute(tasks.insert(), rows)
@@ -60,6 +50,16 @@ def admit(
         documents.insert(), [{"task_id": id, "name": SPEC, "content": text} for id, text in specs]
     )
     return ids
+
+
+def _next_turn(connection: sa.Connection, owner: str, last_turn: sa.Select[int]) -> int:
+    """Fair queuing: a key's tasks take consecutive turns, from the one that is now being served.
+
+    So keys alternate, however much each has queued. The runs of a key's experiments are counted
+    apart, so that they do not hold up its own single jobs either.
+    """
+    last = connection.scalar(last_turn, {"owner": owner})
+    return max(turn_now_served(connection), 0 if last is None else last + 1)
 
 
 def _enforce_cap(connection: sa.Connection, owner: str, count: int, most: int) -> None:

@@ -3,8 +3,7 @@
 import logging
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from celery import Celery
 from kombu import Connection
@@ -40,14 +39,12 @@ class Publisher:
         self._woken = threading.Event()
         self._stopping = False
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
+    def start(self) -> None:
         threading.Thread(target=self._publish_for_ever, name="publisher", daemon=True).start()
-        try:
-            yield
-        finally:
-            self._stopping = True
-            self._woken.set()
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._woken.set()
 
     def announce(self, ids: Sequence[str]) -> None:
         self._pending.extend(ids)

@@ -66,7 +66,7 @@ class Tasks(Generic[Resource]):
             return ids, self._read(connection, owner, ids[0])
 
         ids, task = await call.write(store)
-        log.info("Accepted a %s", self.kind, extra={"job_id": task.id})
+        log.info("Accepted the %s", self.kind, extra={"job_id": task.id})
         if task.status == "queued":
             call.service.dispatcher.announce(ids)
         return task

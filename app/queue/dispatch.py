@@ -1,7 +1,6 @@
 """How workers hear that there is work."""
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from typing import Protocol
 
 from app.database import Database
@@ -12,7 +11,9 @@ MOST_ANNOUNCED = 64
 
 
 class Dispatcher(Protocol):
-    def running(self) -> AbstractContextManager[None]: ...
+    def start(self) -> None: ...
+
+    def stop(self) -> None: ...
 
     def announce(self, ids: Sequence[str]) -> None:
         """Tell of new tasks. This neither blocks nor fails; the sweeper makes up for a loss."""

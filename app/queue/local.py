@@ -7,8 +7,8 @@ When the server goes, however it goes, the worker's input ends and it stops.
 import logging
 import subprocess
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 
 from app.database import OUTAGES, Database
 from app.queue.processes import worker_command, worker_environment, worker_name
@@ -27,17 +27,15 @@ class LocalWorkers:
     def __init__(self, settings: Settings, database: Database) -> None:
         self._slots = [_Slot(settings, database) for _ in range(settings.workers)]
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
+    def start(self) -> None:
         for slot in self._slots:
             slot.start()
-        try:
-            yield
-        finally:
-            for slot in self._slots:
-                slot.ask_to_stop()
-            for slot in self._slots:
-                slot.await_stop()
+
+    def stop(self) -> None:
+        for slot in self._slots:
+            slot.ask_to_stop()
+        for slot in self._slots:
+            slot.await_stop()
 
     def announce(self, ids: Sequence[str]) -> None:
         for slot in self._slots:
@@ -84,7 +82,8 @@ class _Slot(threading.Thread):
     def ask_to_stop(self) -> None:
         self._stopping.set()
         self.woken.set()
-        self._process.terminate()
+        assert self._process.stdin
+        self._process.stdin.close()
 
     def await_stop(self) -> None:
         self.join(_STOP_SECONDS)
@@ -104,7 +103,8 @@ class _Slot(threading.Thread):
         assert self._process.stdin
         assert self._process.stdout
         self.woken.set()
-        with suppress(OSError), self._process.stdin as calls, self._process.stdout as answers:
+        calls, answers = self._process.stdin, self._process.stdout
+        with suppress(OSError, ValueError), calls, answers:  # A pipe was broken, or closed.
             while answers.readline() and not self._stopping.is_set():
                 self.ready = True
                 while not self.woken.wait(_LOOK_SECONDS):

@@ -2,8 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
 from datetime import timedelta
 
 import sqlalchemy as sa
@@ -49,15 +48,11 @@ class Sweeper:
         self._dispatcher = dispatcher
         self._stopping = threading.Event()
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        thread = threading.Thread(target=self._repeat, name="sweeper", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            self._stopping.set()
-            thread.join(timeout=1)
+    def start(self) -> None:
+        threading.Thread(target=self._repeat, name="sweeper", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping.set()
 
     def sweep(self, *, leases: bool = True) -> None:
         if leases:
@@ -70,11 +65,15 @@ class Sweeper:
             self._delete_older_than(timedelta(days=self._settings.retention_days))
 
     def _repeat(self) -> None:
-        # No lease can be renewed during an outage, so after one the workers get a round to do it.
+        # No lease is renewed during an outage or while the machine sleeps, so after either the
+        # workers get a round in which to do it.
         calm = False
-        while not self._stopping.wait(_PAUSE_SECONDS):
+        while True:
+            paused_at = time.time()
+            if self._stopping.wait(_PAUSE_SECONDS):
+                return
             try:
-                self.sweep(leases=calm)
+                self.sweep(leases=calm and time.time() - paused_at < 3 * _PAUSE_SECONDS)
                 calm = True
             except OUTAGES as error:
                 if calm:

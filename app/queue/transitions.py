@@ -22,6 +22,7 @@ _READY = (
     .order_by(_queued.c.turn, _queued.c.id)
 )
 _NEXT = _READY.limit(1).with_for_update(skip_locked=True, of=_queued).scalar_subquery()
+_TURN = _READY.with_only_columns(_queued.c.turn).limit(1)
 _CLAIM = (
     tasks.update()
     .where(tasks.c.id == _NEXT, tasks.c.status == "queued")
@@ -35,13 +36,17 @@ _CLAIM = (
 )
 _INPUTS = sa.select(document(SPEC), document(CHECKPOINT)).where(tasks.c.id == sa.bindparam("id"))
 _FORGET = documents.delete().where(
-    documents.c.task_id == sa.bindparam("id"), documents.c.name.in_(sa.bindparam("names"))
+    documents.c.task_id == sa.bindparam("task_id"), documents.c.name == sa.bindparam("name")
 )
 
 
 def ready_ids(connection: sa.Connection, most: int) -> Sequence[str]:
     """The tasks next in line. A parent is not ready until all its children have ended."""
     return connection.scalars(_READY.limit(most)).all()
+
+
+def turn_now_served(connection: sa.Connection) -> int:
+    return connection.scalar(_TURN) or 0
 
 
 def claim_next(connection: sa.Connection, worker: str, lease_seconds: float) -> Claim | None:
@@ -105,14 +110,12 @@ def _end(
     ending = update.values(status=status, finished_at=utc_now(), **RELEASED, **values)
     ids = connection.scalars(ending).all()
     if ids:
-        connection.execute(
-            documents.delete().where(documents.c.task_id.in_(ids), documents.c.name == CHECKPOINT)
-        )
+        connection.execute(_FORGET, [{"task_id": id, "name": CHECKPOINT} for id in ids])
     return ids
 
 
 def _replace(connection: sa.Connection, id: str, contents: Mapping[str, bytes]) -> None:
     if contents:
-        connection.execute(_FORGET, {"id": id, "names": list(contents)})
         rows = [{"task_id": id, "name": name, "content": c} for name, c in contents.items()]
+        connection.execute(_FORGET, rows)
         connection.execute(documents.insert(), rows)

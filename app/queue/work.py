@@ -70,4 +70,4 @@ def open_work(claim: Claim, database: Database) -> Work:
     for feature in feature_modules("work"):
         if claim.kind == getattr(feature, "KIND", None):
             return feature.open_work(claim, database)
-    raise RunError(f"The worker does not know how to run a {claim.kind}. Upgrade it.")
+    raise RunError(f"The worker does not know how to run this {claim.kind}. Upgrade it.")

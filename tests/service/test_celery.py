@@ -7,7 +7,6 @@ from pathlib import Path
 
 import yaml
 
-from app.queue.sweeper import Sweeper
 from app.settings import variable_name
 from benchmarks.servers import CUBEFRONT, CeleryWorker, Server, wait_for
 from tests.support.jobs import QUICK, ended, library_front, start
@@ -25,7 +24,8 @@ def test_the_compose_file_has_no_secret_and_publishes_only_the_api():
     assert ours == {variable_name("database_url"), variable_name("broker_url")}
 
 
-def test_the_compose_commands_run_a_job_and_hand_one_back(postgresql, redis, python_job):
+@pytest.fixture(scope="module")
+def deployed(postgresql, redis, python_job):
     server = Server(database_url=postgresql.new_database(), broker_url=redis.url, workers=1)
     worker = CeleryWorker(server)
     on_loopback = {"0.0.0.0": "127.0.0.1", "8000": str(server.port)}
@@ -34,47 +34,56 @@ def test_the_compose_commands_run_a_job_and_hand_one_back(postgresql, redis, pyt
         assert program == "cubefront"
         process.command = [*CUBEFRONT, *(on_loopback.get(word, word) for word in arguments)]
     server.http.headers["Authorization"] = f"Bearer {server.cli('keys', 'create', 'first')}"
-
     with server, worker:
-        job = server.run_job(QUICK)
-        assert server.http.get(f"/v1/jobs/{job['id']}/front").json() == library_front(QUICK)
-
-        path = start(server.http, python_job("paced", 100_000))
-        worker.stop()
-        assert worker.process.returncode == 0
-        job = server.http.get(path).json()
-        assert (job["status"], job["attempts"]) == ("queued", 0)
+        yield server, worker
 
 
-def test_with_redis_silent_or_down_jobs_are_accepted_and_later_run(redis):
-    with Server(broker_url=redis.url) as server, CeleryWorker(server):
+def test_a_celery_worker_gives_the_librarys_front(deployed):
+    server, _ = deployed
+    job = server.run_job(QUICK)
+    assert server.http.get(f"/v1/jobs/{job['id']}/front").json() == library_front(QUICK)
 
-        def post():
-            response = server.http.post("/v1/jobs", json=QUICK, timeout=3)
-            assert response.status_code == 202
-            return response.headers["location"]
 
-        os.kill(redis.process.pid, signal.SIGSTOP)
-        try:
-            paths = [post(), post()]
-        finally:
-            redis.kill()
-        paths.append(post())
-        assert "broker" in server.http.get("/readyz").json()["detail"]
-        redis.start()
-        assert [ended(server.http, path)["status"] for path in paths] == ["succeeded"] * 3
+def test_with_redis_silent_or_down_jobs_are_accepted_and_later_run(deployed, redis):
+    server, _ = deployed
+
+    def post():
+        response = server.http.post("/v1/jobs", json=QUICK, timeout=3)
+        assert response.status_code == 202
+        return response.headers["location"]
+
+    os.kill(redis.process.pid, signal.SIGSTOP)
+    try:
+        paths = [post(), post()]
+    finally:
+        redis.kill()
+    paths.append(post())
+    assert "broker" in server.http.get("/readyz").json()["detail"]
+    redis.start()
+    assert [ended(server.http, path)["status"] for path in paths] == ["succeeded"] * 3
+
+
+def test_sigterm_hands_the_job_back_at_no_cost(deployed, python_job):
+    server, worker = deployed
+    path = start(server.http, python_job("paced", 100_000))
+    worker.stop()
+    assert worker.process.returncode == 0
+    job = server.http.get(path).json()
+    assert (job["status"], job["attempts"]) == ("queued", 0)
+    assert "Handed back" in worker.log
 
 
 def test_the_sweeper_replaces_lost_messages_but_floods_no_queue(make_api, redis):
-    api, broker = make_api(broker_url=redis.url), redis.client()
-    sweeper = Sweeper(api.service.settings, api.database, api.service.dispatcher)
+    api, broker = make_api(broker_url=redis.url, broker_queue="own"), redis.client()
+    sweeper = api.service.sweeper
+    api.service.dispatcher.start()
     api.submit(QUICK)
-    wait_for(lambda: broker.llen("cubefront"))
-    broker.flushall()
-    wait_for(lambda: sweeper.sweep() or broker.llen("cubefront"))
+    wait_for(lambda: broker.llen("own"))
+    broker.delete("own")
+    wait_for(lambda: sweeper.sweep() or broker.llen("own"))
     time.sleep(0.1)
-    backlog = broker.llen("cubefront")
+    backlog = broker.llen("own")
     for _ in range(10):
         sweeper.sweep()
     time.sleep(0.1)
-    assert broker.llen("cubefront") == backlog
+    assert broker.llen("own") == backlog

@@ -68,8 +68,8 @@ def test_logs_are_json_with_job_and_request_ids(own):
     wait_for(lambda: "forged" in own.log)
     lines = [json.loads(line) for line in own.log.splitlines()]
     about = {line["message"]: line for line in lines if line.get("job_id") == id}
-    assert about["Accepted a job"]["request_id"] == "trace-1"
-    assert about["Started a job"]["process"] in own.children()
+    assert about["Accepted the job"]["request_id"] == "trace-1"
+    assert about["Started the job"]["process"] in own.children()
 
 
 def test_the_lease_is_renewed_during_one_slow_evaluation(own, python_job):

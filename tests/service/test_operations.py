@@ -32,7 +32,8 @@ def test_metrics_count_jobs_and_requests_by_route(api):
 
 
 def test_a_database_outage_gives_503_and_passes(make_api, postgresql):
-    api = make_api(database_url=postgresql.new_database())
+    url = postgresql.new_database()
+    api, idle = make_api(database_url=url), make_api(database_url=url)
     path = api.submit(QUICK)
     postgresql.stop()
     try:
@@ -44,7 +45,7 @@ def test_a_database_outage_gives_503_and_passes(make_api, postgresql):
         assert samples(api)["cubefront_database_up",] == 0
     finally:
         postgresql.start()
-    assert api.get(path).json()["status"] == "queued"
+    assert api.get(path).json()["status"] == idle.get(path).json()["status"] == "queued"
 
 
 def test_the_docs_page_needs_no_other_host(api):

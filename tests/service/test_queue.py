@@ -100,6 +100,14 @@ def test_keys_take_turns_and_each_keeps_its_order(api):
     assert order == [ada[0], bob[0], ada[1], bob[1], ada[2], bob[2]]
 
 
+def test_a_newcomer_gets_no_credit_for_the_turns_before_it_came(api):
+    submit_parent(api, 20, owner="ada")
+    for _ in range(10):
+        claim(api)
+    submit_parent(api, 20, owner="bob")
+    assert [claim(api).owner for _ in range(4)] == ["ada", "bob", "ada", "bob"]
+
+
 def test_a_parent_is_ready_when_its_last_child_has_ended(api):
     parent = submit_parent(api, 2)
     first, second = claim(api), claim(api)

@@ -13,7 +13,6 @@ from alembic.migration import MigrationContext
 
 from app.database import Database, wal_is_safe
 from app.migrate import declared_schema
-from app.queue.sweeper import Sweeper
 from app.settings import Settings
 from benchmarks.servers import CUBEFRONT, environment
 from cubefront.results import Front, Metrics
@@ -55,9 +54,9 @@ def test_an_old_database_opens_and_its_jobs_finish(kept, make_api, tmp_path, cap
     jobs = {job["id"]: job["spec"]["name"] for job in api.get("/v1/jobs").json()["items"]}
     assert set(jobs.values()) == {"finished", "half done", "external"}
 
-    Sweeper(api.service.settings, api.database, api.service.dispatcher).sweep()
+    api.service.sweeper.sweep()
     api.drain()
-    assert caplog.messages.count("Resumed a job") == list(jobs.values()).count("half done")
+    assert caplog.messages.count("Resumed the job") == list(jobs.values()).count("half done")
     for id, name in jobs.items():
         path = f"/v1/jobs/{id}"
         while name == "external" and (

@@ -9,7 +9,7 @@ from app.service import Service
 
 
 class Api(TestClient):
-    """A client of an app that has no workers: queued work waits for `drain`."""
+    """A client of an app with no workers and no sweeper: queued work waits for `drain`."""
 
     def __init__(self, settings, address="127.0.0.1"):
         self.service = Service(settings)

@@ -13,7 +13,7 @@ def hang(design):
 
 
 def slow(design):
-    time.sleep(3)
+    time.sleep(3.5)
     return paced(design)
 
 
