@@ -1,9 +1,11 @@
 """The paper's study through a real server, and the tables of docs/paper.md.
 
-Run `python -m benchmarks.study`.
+Run `python -m benchmarks.study`. With `--write`, the tables also replace those in that page.
 """
 
 import json
+import re
+import sys
 import time
 from pathlib import Path
 from statistics import mean, median
@@ -13,6 +15,7 @@ from benchmarks.targets import Target, print_targets
 from cubefront.experiments import ExperimentResults
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+PAGE = Path(__file__).parents[1] / "docs" / "paper.md"
 STUDY, ABLATION = (
     json.loads((EXAMPLES / f"{name}-study.json").read_text()) for name in ("paper", "ablation")
 )
@@ -69,9 +72,12 @@ class Study:
 
 
 def print_table(title, header, rows):
-    print(f"\n### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(map(str, row))} |")
+    table = "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+    print(f"## {title}\n\n{table}", flush=True)
+    if "--write" in sys.argv:
+        page = PAGE.read_text(encoding="utf-8")
+        old = re.compile(r"(^\|.*\n)+", re.MULTILINE).search(page, page.index(f"## {title}\n"))
+        PAGE.write_text(page[: old.start()] + table + page[old.end() :], encoding="utf-8")
 
 
 def change(ratio):
@@ -196,7 +202,7 @@ def main():
         print_medians("The start and the cube", Study(server, ABLATION), {"hypervolume_ratio": ""})
     runs = sum(len(row.job_ids) for row in studies[0].rows.values())
     label = f"The paper's study: {runs} runs and their statistics on two workers, seconds"
-    print("\n### Speed\n")
+    print("## Speed\n")
     print_targets([Target.at_most(label, studies[0].seconds, TARGET_SECONDS)])
 
 

@@ -13,7 +13,7 @@ from cubefront.formulas.graph import Graph
 from cubefront.formulas.machine import Op
 from cubefront.formulas.parser import Node, parse
 from cubefront.formulas.source import Mistake, Source
-from cubefront.formulas.tokens import canonical
+from cubefront.formulas.tokens import canonical, is_plain_name
 from cubefront.formulas.values import Condition, Labels, Numbers, Value, numeric
 from cubefront.limits import enforce
 
@@ -126,7 +126,8 @@ class Compiler:
         for value in values.values():
             if isinstance(value, Labels) and written in value.labels:
                 raise Mistake(f"Put a label in quotes: {quoted(written)}.")
-        message = unknown("name", written, names.known)
+        spellings = (name if is_plain_name(name) else f"`{name}`" for name in names.known)
+        message = unknown("name", written, spellings)
         if written.lower() in FUNCTIONS:
             message += f" To call the function, add brackets: {written}(…)."
         raise Mistake(message)

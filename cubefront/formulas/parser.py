@@ -227,4 +227,6 @@ class _Parser:
             message = f"An operator is missing. To multiply, write {quoted(f'{left}*{right}')}."
             if before.kind == "name" and token.kind != "symbol":
                 message += " A function needs brackets, and a name with spaces needs `backticks`."
+            elif token.text == "(" and self.tokens[self.at - 3].text == "^":
+                message += " A function's power goes last: sin(x)^2."
         return self.source.error(token.start, message)

@@ -44,6 +44,8 @@ def numeric(value: Value) -> Numbers:
         return value
     if not isinstance(value, Labels):
         raise Mistake("Text in quotes can only be compared with a choice of labels.")
+    if all(label.replace(".", "", 1).isdigit() for label in value.labels):
+        raise Mistake("This choice's values are in quotes, so they are labels; remove the quotes.")
     advice = f"compare it, as in == {quoted(value.labels[0])}"
     if value.properties:
         advice = f"use a property such as .{next(iter(value.properties))}, or {advice}"

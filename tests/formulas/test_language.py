@@ -143,6 +143,7 @@ def test_a_branch_not_taken_does_no_harm(value, formula):
         ("2(x + 1)", 2, "'2*('"),
         ("(x)(y)", 4, "')*('"),
         ("x(y + 1)", 1, "x*(…)"),
+        ("sin²(x)", 5, "sin(x)^2"),
         ("sin x", 5, "needs brackets"),
         ("1,5 * x", 2, "Write 1.5"),
         ("x * (1,000)", 7, "1000 for thousands"),

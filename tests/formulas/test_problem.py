@@ -92,6 +92,12 @@ def test_constraints_get_names_and_tolerances(build):
         ({"constants": {"k": [1, float("nan")]}}, "constants.k.1", "finite"),
         ({"constraints": [{"formula": "x - 1"}]}, "constraints.0.formula", "needs a comparison"),
         ({"constraints": [{"formula": "x < 1", "tolerance": 1}]}, "constraints.0.tolerance", "=="),
+        ({"constants": {"a b": 1}, "definitions": {"d": "a_b"}}, "definitions.d", "`a b`"),
+        (
+            {"variables": [{"name": "x", "type": "choice", "values": ["1.5", "2"]}]},
+            "objectives.0.formula",
+            "remove the quotes",
+        ),
         ({"baseline": {"x": 1}}, "baseline.y", "Give a value"),
         ({"models": {"m": {**MODEL, "formula": "n"}}}, "models.m.formula", "Unknown name 'n'"),
         ({"models": {"m": {**MODEL, "parameters": {"x": 1}}}}, "models.m.parameters.x", "input"),
