@@ -1,5 +1,6 @@
 """`cubefront run`."""
 
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,6 +17,7 @@ from app.cli.watching import Interruption, progress_bar
 from cubefront.errors import InputError
 
 if TYPE_CHECKING:
+    from cubefront.results import Result
     from cubefront.run import Run
 
 _STEP_SECONDS = 0.1
@@ -51,9 +53,11 @@ def run(
 
 
 def _run_here(fields: dict[str, Any], out: list[Path], as_json: bool) -> None:
+    from cubefront.warmup import announcing_compiles
+
     with Interruption() as interruption:
-        with progress_bar(interruption) as advance:
-            job = _open(fields)
+        job = _open(fields)
+        with progress_bar(interruption) as advance, announcing_compiles(note):
             while not (job.finished or interruption.requested):
                 job.advance(_STEP_SECONDS)
                 advance(job.progress.fraction, JOB.words(job.progress))
@@ -65,7 +69,7 @@ def _run_here(fields: dict[str, Any], out: list[Path], as_json: bool) -> None:
         status = "cancelled" if cancelled else "succeeded"
         spec = job.spec.model_dump(mode="json")
         described = {"id": None, "status": status, "spec": spec, "progress": job.progress}
-        job_results(described, status, result, lambda: "").deliver(out, as_json)
+        job_results(described, status, result, partial(_report, spec, result)).deliver(out, as_json)
     if cancelled:
         raise typer.Exit(Exit.INTERRUPTED)
     if not (out or as_json):
@@ -81,3 +85,9 @@ def _open(fields: dict[str, Any]) -> "Run":
         message = "An external problem needs a server for its simulator to ask. Add --url."
         raise InputError("problem.type", message)
     return job
+
+
+def _report(spec: dict[str, Any], result: "Result") -> str:
+    from cubefront.reports.job import job_to_html
+
+    return job_to_html(spec, result)

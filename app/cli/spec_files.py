@@ -15,6 +15,7 @@ _JSON_SLIPS = {
     r"//|/\*|#": "JSON has no comments; remove this one, or use YAML",
     r",?\s*[}\]]": "Remove the comma before the bracket, or add the value that is missing",
     "['‘’“”„]": 'Use straight double quotes (")',
+    "```": "Remove the lines of backticks that came with the pasted text",
     "True|False|None": "Write true, false or null",
     r"\.\d": "Write a 0 before the point",
     r"[^\S \t\r\n]|[\u200b\ufeff]": "Replace this invisible character with a plain space",
@@ -60,7 +61,7 @@ def _decode_as_windows(error: UnicodeDecodeError, path: Path) -> str:
     line = data.count(b"\n", 0, error.start)
     text = data.decode("cp1252", "replace")
     partly_utf8 = not data.decode(errors="ignore").isascii()
-    if error.encoding != "utf-8" or partly_utf8 or re.search("[\x00\ufffd]|[À-ÿ]{3}", text):
+    if error.encoding != "utf-8" or partly_utf8 or re.search("[\x00\ufffd]|[^\x00-\x7f]{3}", text):
         raise InputError("", f"Line {line + 1} is not UTF-8. Save the file as UTF-8.")
     sample = quoted(text.split("\n")[line].strip())
     warn([f"{path} is not UTF-8 and was read as Windows-1252, so line {line + 1} is {sample}."])

@@ -60,19 +60,29 @@ def parse(text: str) -> object:
     try:
         documents = [document for document in yaml.load_all(text, _Loader) if document is not None]
     except yaml.MarkedYAMLError as error:
-        cause = f"This is not valid YAML: {error.problem}"
-        if "'\\t'" in cause:
-            cause = "YAML takes no tabs. Use spaces"
-        elif re.search("block|alias|not allowed here", f"{error.context} {error.problem}"):
-            cause += ". Check the indentation, and put quotes around a formula"
-        raise _mistake(error.problem_mark, cause) from None
+        raise _mistake(error.problem_mark, _cause(error, text.split("\n"))) from None
+    except InputError:
+        raise
     except (yaml.YAMLError, ValueError, KeyError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError("", f"This is not valid YAML: {str(error).splitlines()[0]}.") from None
     if len(documents) > 1:
         raise InputError("", f"This holds {len(documents)} documents. Keep one spec in a file.")
     return documents[0] if documents else None
+
+
+def _cause(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
+    number = error.problem_mark.line if error.problem_mark else 0
+    near = "".join(lines[max(number - 1, 0) : number + 1])
+    if "'\\t'" in str(error.problem):
+        return "YAML takes no tabs. Use spaces"
+    if "\xa0" in near:
+        return "Replace the no-break spaces here, or on the line before, with plain ones"
+    if "```" in near:
+        return "Remove the lines of backticks that came with the pasted text"
+    cause = f"This is not valid YAML: {error.problem}"
+    if re.search("block|alias|not allowed here", f"{error.context} {error.problem}"):
+        cause += ". Check the indentation, and put quotes around a formula"
+    return cause
 
 
 def _mistake(mark: Any, cause: str) -> InputError:
