@@ -70,7 +70,7 @@ class RcrMopso(Algorithm):
             self._launch_swarm(self.start.population)
         swarm_progress = (progress - spec.start_fraction) / (1 - spec.start_fraction)
         particles = swarm.ask(swarm_progress, serial)
-        if swarm.memories.size < spec.population_size:
+        if not spec.cube or swarm.memories.size < spec.population_size:
             return particles
         lonely = swarm.repository.designs.compress(swarm.crowds < spec.cube_threshold, 0)
         return np.concatenate((particles, self._reproduce(lonely)))
