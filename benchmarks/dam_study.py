@@ -21,7 +21,7 @@ def cases(name: str) -> list[dict]:
 
 
 def beside(ours: float, reference: float | None) -> str:
-    return f"{ours:.4g} ({100 * (ours / reference - 1):+.2f}%)" if reference else f"{ours:.4g}"
+    return f"{ours:#.4g}" + (f" ({ours / reference - 1:+z.2%})" if reference else "")
 
 
 def slopes() -> Iterator[Row]:

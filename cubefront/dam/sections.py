@@ -7,10 +7,10 @@ from pydantic import model_validator
 from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.dam.rsdo import RsdoSpec
 from cubefront.errors import InputError
-from cubefront.problems.base import build_problem
+from cubefront.problems.base import ProblemSpec, build_problem
 from cubefront.spec import Spec, one_of
 
-DAM_PROBLEMS = (RockfillDamSpec, RsdoSpec)
+DAM_PROBLEMS: tuple[type[ProblemSpec], ...] = (RockfillDamSpec, RsdoSpec)
 
 if TYPE_CHECKING:
     AnyDam = RockfillDamSpec | RsdoSpec

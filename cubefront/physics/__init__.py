@@ -6,7 +6,7 @@ The solvers load on first use, so that reading a spec imports neither SciPy nor 
 from collections.abc import Mapping
 from typing import Any
 
-from cubefront.physics.errors import AnalysisError, Deadline
+from cubefront.physics.errors import AnalysisError
 from cubefront.physics.seepage import Seepage, SeepageSpec
 from cubefront.physics.stability import SlopeStability, SlopeStabilitySpec
 
@@ -27,7 +27,7 @@ def analyse_slope(
     """The factor of safety of a given circle, or of the critical one."""
     from cubefront.physics.stability_solver import solve
 
-    return solve(SlopeStabilitySpec.parse(spec), Deadline(max_seconds))
+    return solve(SlopeStabilitySpec.parse(spec), max_seconds)
 
 
 def analyse_seepage(
@@ -36,4 +36,4 @@ def analyse_seepage(
     """The discharge through a section, and its free surface."""
     from cubefront.physics.seepage_solver import solve
 
-    return solve(SeepageSpec.parse(spec), Deadline(max_seconds))
+    return solve(SeepageSpec.parse(spec), max_seconds)

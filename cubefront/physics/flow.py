@@ -159,4 +159,6 @@ def _assemble(mesh: Mesh, conductivity: Matrix) -> tuple[csc_array, csc_array]:
 
 def _wet_like(coarser: Flow, mesh: Mesh) -> Mask:
     table, _ = coarser.water_table()
+    if not len(table):
+        return np.zeros(len(mesh.nodes), dtype=bool)
     return mesh.nodes[:, 1] <= np.interp(mesh.nodes[:, 0], table[:, 0], table[:, 1])

@@ -28,10 +28,11 @@ class Effort(NamedTuple):
 
 
 QUICK = Effort(stations=10, levels=4, descents=4, halvings=6, pieces=5)
-FINE = Effort(stations=24, levels=7, descents=8, halvings=10, pieces=12)
-THOROUGH = Effort(stations=48, levels=10, descents=24, halvings=12, pieces=24)
+FINE = Effort(stations=24, levels=7, descents=8, halvings=8, pieces=8)
+THOROUGH = Effort(stations=40, levels=8, descents=20, halvings=9, pieces=12)
 
 _MOST_CORNERS = 40
+_GRID_PIECES = 4
 
 
 class Slip(NamedTuple):
@@ -51,14 +52,16 @@ def critical_slip(
     points = slope.strips.ground
     distance = np.append(0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
     ground = np.column_stack([points, distance])
-    model = slope.tables, solver(slope, method, effort.pieces), (ground, slope.floors)
+    outline = ground, slope.floors
+    # The grid only ranks circles, for which a few slices do.
+    rough, exact = (solver(slope, method, pieces) for pieces in (_GRID_PIECES, effort.pieces))
     stations = _stations(ground, slope.relief, effort.stations)
 
     shape = len(stations), int(slope.floors[:, 4].max()) + 1, len(stations)
     factors, depths = np.full(shape, inf), np.zeros(shape)
     for i, entry in enumerate(stations[:-1]):
         deadline.check()
-        scan(*model, entry, stations, effort.levels, factors[i], depths[i])
+        scan(slope.tables, rough, outline, entry, stations, effort.levels, factors[i], depths[i])
 
     best = Slip(inf, (0.0, 0.0, 0.0, 0.0, 0.0))
     spacing = np.gradient(stations)
@@ -66,7 +69,8 @@ def critical_slip(
         deadline.check()
         point = np.array([stations[i], stations[j], depths[i, floor, j]])
         steps = np.array([spacing[i], spacing[j], 1 / effort.levels]) / 2
-        best = min(best, Slip(*descend(*model, floor, point, steps, effort.halvings)))
+        slip = descend(slope.tables, exact, outline, floor, point, steps, effort.halvings)
+        best = min(best, Slip(*slip))
     return best
 
 

@@ -23,9 +23,14 @@ class Section:
         self.tolerance = _tolerance(shapes)
         """How far apart two points may be that were meant to be the same."""
         self._reach = 5e-3 * float(np.ptp(corners, axis=0).min())
-        self._shapes = self._joined(shapes)
-        self._refuse_overlaps()
-        self.outline = self._solid()
+        try:
+            self.outline = self._join(shapes, self.tolerance)
+        except InputError as error:
+            # Mending can itself spoil a neck that is really that thin.
+            try:
+                self.outline = self._join(shapes, min(self.tolerance, 1e-8 * self.size))
+            except InputError:
+                raise error from None
         self.polygons: list[Matrix] = [_corners(shape) for shape in self._shapes]
 
     def rounded(self, points: Sequence[Sequence[float]]) -> Matrix:
@@ -66,14 +71,16 @@ class Section:
             raise self._error(index, fault)
         return shape
 
-    def _joined(self, shapes: list[shapely.Polygon]) -> list[shapely.Polygon]:
-        """Give each zone a corner wherever a neighbour has one on its edge."""
+    def _join(self, drawn: Sequence[shapely.Polygon], tolerance: float) -> shapely.Polygon:
+        """Give each zone a corner wherever a neighbour has one on its edge; return the outline."""
+        self._shapes = shapes = list(drawn)
         for index, shape in enumerate(shapes):
             if others := shapes[:index] + shapes[index + 1 :]:
                 corners = shapely.multipoints(np.unique(shapely.get_coordinates(others), axis=0))
-                snapped = shapely.snap(shape, corners, self.tolerance)
+                snapped = shapely.snap(shape, corners, tolerance)
                 shapes[index] = snapped if snapped.is_valid else shape
-        return shapes
+        self._refuse_overlaps()
+        return self._solid()
 
     def _refuse_overlaps(self) -> None:
         pairs = shapely.STRtree(self._shapes).query(self._shapes, predicate="intersects")

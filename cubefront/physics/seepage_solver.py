@@ -20,7 +20,8 @@ _MOST_POINTS = 120_000
 _MOST_FOCI = 12
 
 
-def solve(spec: SeepageSpec, deadline: Deadline) -> Seepage:
+def solve(spec: SeepageSpec, max_seconds: float | None) -> Seepage:
+    deadline = Deadline(max_seconds)
     section = Section(spec.zones)
     boundary = _Boundary(spec, section)
     conductivity = np.array([zone.conductivities for zone in spec.zones])

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from math import degrees, inf, isfinite, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from cubefront.arrays import Matrix
 from cubefront.errors import InputError
-from cubefront.physics.circles import OUTSIDE, analyse
+from cubefront.jit import Kernel
+from cubefront.physics.circles import OUTSIDE, analyse, descend, scan
 from cubefront.physics.errors import AnalysisError, Deadline
 from cubefront.physics.search import THOROUGH, Method, Slip, critical_slip, solver
 from cubefront.physics.section import Section
@@ -35,7 +36,10 @@ class _Slide(NamedTuple):
     direction: Direction
 
 
-def solve(spec: SlopeStabilitySpec, deadline: Deadline) -> SlopeStability:
+def solve(spec: SlopeStabilitySpec, max_seconds: float | None) -> SlopeStability:
+    for kernel in (analyse, scan, descend):
+        cast(Kernel, kernel).compile()  # A first compile is not the analysis's time.
+    deadline = Deadline(max_seconds)
     slope = slope_of(spec)
     slopes = {
         direction: slope if sign > 0 else slope.mirrored()

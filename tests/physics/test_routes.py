@@ -68,6 +68,12 @@ def test_a_corner_rounded_off_its_neighbours_edge_is_mended(corner):
     assert typed == pytest.approx(exact, rel=1e-3)
 
 
+def test_a_neck_thinner_than_the_mending_is_kept():
+    cap = (-40, 10), (0, 10), (-5, 12), (-10, 10.004), (-15, 12), (-40, 12)
+    rock = soil(9, 30, 20, *cutting(20))
+    assert analyse_slope({"zones": [rock, soil(9, 30, 20, *cap)]}).factor_of_safety > 1
+
+
 def test_size_and_time_are_limited(make_api):
     api = make_api(max_section_points=6, max_analysis_seconds=1e-6)
     body = {"zones": [soil(5, 30, 20, *cutting(20))]}

@@ -44,11 +44,12 @@ def test_published_cases(name):
 
 
 def test_the_free_surface_is_kozenys_parabola():
-    x, y = np.transpose(analyse_seepage(CASES["kozeny-drain"]["request"]).free_surface)
-    focal = sqrt(30**2 + 10**2) - 30
-    assert (x[0], y[0]) == (-30, 10)
-    assert np.hypot(x, y) + x == pytest.approx(focal, abs=0.1)  # as far from focus as directrix
-    assert (np.diff(x) > 0).all()
+    surface = analyse_seepage(CASES["kozeny-drain"]["request"]).free_surface
+    focal, y = sqrt(30**2 + 10**2) - 30, np.linspace(0, 10, 500)
+    parabola = shapely.linestrings((focal**2 - y**2) / (2 * focal), y)
+    assert shapely.hausdorff_distance(shapely.linestrings(surface), parabola) < 0.1
+    assert surface[0] == [-30, 10]
+    assert (np.diff(surface, axis=0) * [1, -1] > 0).all()
 
 
 def test_a_seepage_face_stands_above_the_tailwater():
@@ -133,6 +134,11 @@ def test_still_water_does_not_flow():
     assert result.discharge == 0
     assert "Nothing flows" in result.warnings[0]
     assert np.transpose(result.free_surface)[1] == pytest.approx(18.5, abs=1e-3)
+
+
+def test_an_empty_reservoir_wets_nothing():
+    result = analyse_seepage(BOWLES | {"heads": [head(0, (0, 0), (50, 20))]})
+    assert (result.discharge, result.free_surface) == (0, [])
 
 
 @pytest.mark.parametrize("seed", range(10))
