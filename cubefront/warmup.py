@@ -4,7 +4,6 @@ import importlib
 import pkgutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from time import perf_counter
 
 import cubefront
 from cubefront.jit import KERNELS
@@ -12,7 +11,7 @@ from cubefront.jit import KERNELS
 
 @contextmanager
 def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
-    """Say so if a kernel is compiled inside this block, and afterwards how long the block took."""
+    """Say so, once, if a kernel is compiled inside this block."""
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc]
@@ -26,11 +25,8 @@ def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             pass
 
-    start, announcer = perf_counter(), Announcer()
-    with event.install_listener("numba:compile", announcer):
+    with event.install_listener("numba:compile", Announcer()):
         yield
-    if announcer.announced:
-        announce(f"Compiled the kernels in {perf_counter() - start:.0f} s.")
 
 
 def warm_up(announce: Callable[[str], None] = lambda message: None) -> None:

@@ -1,4 +1,4 @@
-"""The test problems against pymoo's, against the suite's formulas, and against their true fronts."""
+"""The test problems against pymoo's, the suite's formulas and their own true fronts."""
 
 import moocore
 import numpy as np
