@@ -15,22 +15,30 @@ KERNELS: list["Kernel"] = []
 class Kernel:
     """A function that Numba compiles when it is first called, from Python or another kernel."""
 
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        self.function = function
-        self.options = options
+    def __init__(self, function: Callable[..., Any], *, cache: bool) -> None:
+        self.function, self._cache = function, cache
         update_wrapper(self, function)
 
-    @cached_property
-    def dispatcher(self) -> Any:
+    def _jit(self, **options: bool) -> Any:
         import numba
 
         # Without the GIL, a worker's lease is renewed even during one long kernel.
-        return numba.njit(self.function, nogil=True, error_model="numpy", **self.options)
+        shared = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return numba.njit(self.function, **shared, **options)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        return self._jit(cache=self._cache)
+
+    @cached_property
+    def _callee(self) -> Any:
+        """The version that other kernels call. With no way in from Python, it compiles sooner."""
+        return self._jit(no_cpython_wrapper=True)
 
     @property
     def _numba_type_(self) -> Any:
-        """How Numba types this object when another kernel calls it."""
-        return self.dispatcher._numba_type_
+        """How Numba types this object inside another kernel."""
+        return self._callee._numba_type_
 
     def __call__(self, *arguments: Any) -> Any:
         return self.dispatcher(*arguments)
@@ -54,4 +62,4 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Mark a function that only kernels call. It is compiled and cached as part of them."""
-    return cast(Function, Kernel(function, no_cfunc_wrapper=True))
+    return cast(Function, Kernel(function, cache=False))
