@@ -32,6 +32,8 @@ class Limits(BaseModel):
     """Arithmetic steps in one evaluation of a problem's formulas, vectors counted in full."""
     max_designs: PositiveInt = 5_000
     """Designs in one request to evaluate."""
+    max_refined_designs: PositiveInt = 250
+    """Designs in one request to evaluate, for a problem that simulates each."""
     max_indicator_points: PositiveInt = 10_000
     """Points, and reference points, in one request for indicators."""
     max_section_points: PositiveInt = 1_000
@@ -51,7 +53,7 @@ class Limits(BaseModel):
     max_experiment_evaluations: PositiveInt = 1_000_000_000
     """Evaluations in all the runs of an experiment."""
     max_experiment_values: PositiveInt = 20_000_000
-    """Objective values in all the fronts of an experiment."""
+    """Numbers that the runs of an experiment store: their fronts, and copies of the problem."""
 
     @contextmanager
     def applied(self) -> Iterator[None]:

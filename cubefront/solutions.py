@@ -26,10 +26,11 @@ class EvaluationsSpec(Spec):
 
     @model_validator(mode="after")
     def _designs_fit(self) -> Self:
-        enforce("max_designs", len(self.designs), "designs")
-        space = build_problem(self.problem).space
+        problem = build_problem(self.problem)
+        limit = "max_refined_designs" if problem.refines else "max_designs"
+        enforce(limit, len(self.designs), "designs")
         try:
-            space.read_all(self.designs)
+            problem.space.read_all(self.designs)
         except InputError as error:
             raise error.under("designs") from None
         return self
