@@ -20,7 +20,7 @@ from cubefront.population import Population
 from cubefront.selection import quick_subset
 
 _FIRST_SAMPLE = 40
-_FIRST_SIZE = 16
+_FIRST_SIZE = 12
 _GROWN_AT = 0.7  # of the run
 
 

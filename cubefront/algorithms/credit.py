@@ -12,7 +12,7 @@ _MEMORY = 1_000  # evaluations, after which a reward has faded to a third
 
 # Jumps seldom pay, but nothing else leaves a local front, so each keeps a larger share.
 _FLOORS = np.full(DESCEND + 1, 0.03)
-_FLOORS[[RESET, NUDGE, ECHO, DESCEND]] = 0.06, 0.09, 0.12, 0.06
+_FLOORS[[RESET, NUDGE, ECHO, DESCEND]] = 0.06, 0.09, 0.12, 0.12
 
 
 class Credit(Stateful):
@@ -42,13 +42,14 @@ def _weights(
     by_move: Matrix, by_column: Matrix, floors: Vector, progress: float
 ) -> tuple[Vector, Vector]:
     moves, columns = np.empty(len(floors)), np.empty(by_column.shape[1])
-    # Early on, small gains are a sign of being stuck and earn little; late, they are all there is.
-    total = 0.3 * (1 - progress) + 1e-300
+    total = squares = 1e-300
     for move in range(len(moves)):
         moves[move] = by_move[0, move] / by_move[1, move]
-        total += moves[move]
+        total, squares = total + moves[move], squares + moves[move] ** 2
+    # Early on, small gains are a sign of being stuck and earn little; late, they are all there is.
+    earned = total / (total + 0.3 * (1 - progress))
     for move in range(len(moves)):
-        moves[move] = moves[move] / total + floors[move]
+        moves[move] = floors[move] + earned * moves[move] ** 2 / squares
     for j in range(len(columns)):
         columns[j] = (by_column[0, j] / by_column[1, j]) ** 2 + 1e-3
     return moves, columns

@@ -77,6 +77,8 @@ def make_moves(
                 if j == column or uniform(rng) < share:
                     new = child[j] + np.copysign(radius, uniform(rng) - 0.5)
                     child[j] = changed(child[j], new, levels[j], unordered[j], rng)
+        elif move == RESET:
+            _reset(child, column, levels, unordered, rng)
         elif move != DESCEND:
             old = child[column]
             new = _jump(move, old, ancestors, column, rng)
@@ -108,10 +110,19 @@ def _shift(
 
 
 @subroutine
+def _reset(child: Vector, column: int, levels: Indices, unordered: Mask, rng: Words) -> None:
+    """Draw a column afresh, and maybe more. Half land on a bound, where optima often lie."""
+    while True:
+        new = 2 * uniform(rng) - 0.5
+        child[column] = changed(child[column], new, levels[column], unordered[column], rng)
+        if uniform(rng) < 0.55:
+            return
+        column = below(rng, len(child))
+
+
+@subroutine
 def _jump(move: int, value: float, ancestors: Matrix, column: int, rng: Words) -> float:
-    """A new value for one column: the way out of a local front, or onto a lost piece of one."""
-    if move == RESET:  # overshooting gives the bounds, where optima often lie, a fair chance
-        return 1.2 * uniform(rng) - 0.1
+    """A new value for one column: the way out of a local front."""
     if move == NUDGE:
         return value + polynomial_step(15.0, rng)
     # Once good values of a column lie in different basins, so their distance is a basin's width.

@@ -17,14 +17,21 @@ _SWEEPS = 25
 
 
 @subroutine
-def _nearest(design: Vector, designs: Matrix, count: int) -> tuple[Indices, Vector]:
-    """The `count` nearest other designs, farthest first, and minus each row's squared distance."""
+def _nearest(
+    design: Vector, outputs: Vector, spans: Vector, designs: Matrix, results: Matrix, count: int
+) -> tuple[Indices, Vector]:
+    """The `count` nearest other designs, farthest first, and minus each row's squared distance.
+
+    The objectives count toward the distance, so that a step along a steep column is a long one.
+    """
     closeness = np.full(len(designs) + 1, -np.inf)
     heap = np.full(count, len(designs))
     for i in range(len(designs)):
         distance = 0.0
         for j in range(len(design)):
             distance += (designs[i, j] - design[j]) ** 2
+        for k in range(len(spans)):
+            distance += ((results[i, k] - outputs[k]) / spans[k]) ** 2
         closeness[i] = -distance
         if distance > 1e-20 and closeness[i] > closeness[heap[0]]:
             heap[0] = i
@@ -34,14 +41,22 @@ def _nearest(design: Vector, designs: Matrix, count: int) -> tuple[Indices, Vect
 
 @subroutine
 def refit(
-    slopes: Matrix, first: int, design: Vector, outputs: Vector, designs: Matrix, results: Matrix
+    slopes: Matrix,
+    first: int,
+    design: Vector,
+    outputs: Vector,
+    spans: Vector,
+    designs: Matrix,
+    results: Matrix,
 ) -> None:
     """Correct a block of columns of `slopes`, by least squares on the nearest known designs.
 
     A column in which those designs do not differ keeps the slope that an earlier fit gave it.
     """
     width = min(len(design), FITTED_COLUMNS)
-    rows, closeness = _nearest(design, designs, min(2 * width + 4, len(designs)))
+    rows, closeness = _nearest(
+        design, outputs, spans, designs, results, min(2 * width + 4, len(designs))
+    )
     softening = -0.05 * closeness[rows[0]] if rows[0] < len(designs) else 0.01
     system = np.zeros((width, width + len(outputs)))
     row = np.empty(width + len(outputs))

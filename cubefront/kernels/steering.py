@@ -34,7 +34,7 @@ def steer(
         child, parent, outputs = children[i], parents[i], parent_outputs[i]
         if moves[i] == DESCEND or (len(outputs) > len(spans) and uniform(rng) < 0.5):
             first = below(rng, max(width - FITTED_COLUMNS, 0) + 1)
-            refit(slopes, first, parent, outputs, designs, results)
+            refit(slopes, first, parent, outputs, spans, designs, results)
             room = np.full(len(outputs), np.inf)
             if moves[i] == DESCEND:
                 _descend(child, slopes, spans, room, unordered, rng)
