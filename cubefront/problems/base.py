@@ -93,7 +93,7 @@ class Problem(ABC):
 
     def explain_failure(self, values: Vector) -> str:
         """Why one design's evaluation failed, as a clause such as "f1 is not a number"."""
-        return "the evaluation gave no finite result"
+        return "a result is not a number, or is beyond ±1e300"
 
     def warnings(self, front: Matrix) -> list[str]:
         """What users should know about the model, given the values of a front (maybe none)."""

@@ -68,8 +68,9 @@ class Repair(Stateful):
         self._tolerances = problem.tolerances[self._columns]
         self._movable = problem.space.levels == 0
         shape = (len(self._columns), problem.space.width)
-        values = shape[0] * max(shape)
-        self.active = bool(self._movable.any()) and 0 < values * batch_size <= _JACOBIAN_VALUES
+        self._survey = min(2 * shape[1], shape[1] + 50) + 2
+        values, rows = shape[0] * max(shape), max(batch_size, self._survey)
+        self.active = bool(self._movable.any()) and 0 < values * rows <= _JACOBIAN_VALUES
         self._capacity = min(_ANCHORS, _JACOBIAN_VALUES // max(values, 1))
         empty = Linearized(nobody.designs, np.empty((0, shape[0])), np.empty((0, *shape)))
         self.anchors = empty
@@ -83,6 +84,10 @@ class Repair(Stateful):
         self.rows = np.empty(0, np.int64)
         """The rows of `held` that are being tried again."""
         self.retries = 0
+
+    def shortfall(self, count: int) -> int:
+        """How many random designs a first batch lacks for the Jacobians to be fitted on it."""
+        return 0 if len(self.anchors.designs) else max(self._survey - count, 0)
 
     def aim(self, designs: Matrix) -> Matrix:
         """A fresh batch, projected."""
@@ -129,8 +134,9 @@ def _regress(designs: Matrix, residuals: Matrix) -> Linearized:
     """First Jacobians, from a least-squares fit: a plane, bent along each axis if data allow."""
     count, width = designs.shape
     centred = designs - 0.5
-    bends = count > 2 * width + 1
-    terms = np.hstack((np.ones((count, 1)), centred, centred**2 * bends))
+    bent = width if count > 2 * width + 1 else 0
+    terms = np.hstack((np.ones((count, 1)), centred, centred[:, :bent] ** 2))
     weights = np.linalg.lstsq(terms, residuals)[0].T
-    slopes, curvatures = weights[:, 1 : width + 1], weights[:, width + 1 :]
-    return Linearized(designs, residuals, slopes + 2 * curvatures * centred[:, None])
+    jacobians = np.tile(weights[:, 1 : width + 1], (count, 1, 1))
+    jacobians[:, :, :bent] += 2 * weights[:, width + 1 :] * centred[:, None, :bent]
+    return Linearized(designs, residuals, jacobians)

@@ -41,7 +41,7 @@ class Search(Stateful):
         self._max_seconds = spec.stop.max_seconds or np.inf
         space, m = problem.space, len(problem.objectives)
         self._inequalities = np.flatnonzero(problem.tolerances < 0)
-        shape = Shape(space.levels, space.unordered, m, len(self._inequalities))
+        shape = self._shape = Shape(space.levels, space.unordered, m, len(self._inequalities))
         self.algorithm = spec.algorithm.build(shape, generator(spec.seed, 0))
         self.novelty = Novelty(space, generator(spec.seed, 1))
         self.repair = Repair(problem, shape.nobody(), max(spec.algorithm.sizes(m).values()))
@@ -87,6 +87,8 @@ class Search(Stateful):
             designs = self.repair.retry()
         else:
             designs = self.algorithm.ask(self.fraction(), self.asked)
+            if self.repair.active and (more := self.repair.shortfall(len(designs))):
+                designs = np.vstack((designs, self._shape.sample(more, self.novelty.rng)))
             designs = self.novelty.renew(designs[: self._budget - self.proposed])
             if self.repair.active:
                 designs = self.repair.aim(designs)

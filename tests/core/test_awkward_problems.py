@@ -77,6 +77,14 @@ def test_two_equalities_in_many_variables(solve):
     assert len(w) > 20
 
 
+def test_an_equality_in_more_variables_than_a_batch_has_designs(solve):
+    result = solve(
+        formulas([real("w", size=150)], ["sum(w^2)", "max sum(w[:10])"], ["sum(w) == 1"])
+    )
+    assert result.front.feasible
+    assert values_of(result, "w").sum(axis=1) == pytest.approx(1, abs=1.0001e-4)
+
+
 def test_nan_objective(solve):
     result = solve(formulas([real("x", -1, 1)], ["sqrt(x)", "1 - x"]))
     f1, f2 = objectives_of(result).T
