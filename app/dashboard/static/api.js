@@ -6,7 +6,7 @@ import { askForKey, storedKey } from "./key.js";
 
 const RETRY_MILLISECONDS = 2000;
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(status, { detail, errors = [] }) {
     super(detail);
     Object.assign(this, { status, errors });
@@ -39,7 +39,7 @@ export async function get(path, signal) {
   return parse(await (await send(path, { signal })).text());
 }
 
-export function sendJson(path, value, signal) {
+function sendJson(path, value, signal) {
   const headers = { "Content-Type": "application/json" };
   return send(path, { method: "POST", headers, body: JSON.stringify(value), signal });
 }

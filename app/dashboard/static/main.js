@@ -1,6 +1,6 @@
 // Shows the page that the address names.
 
-import { el, fill } from "../views/dom.js";
+import { el, fill, restoreFocus } from "../views/dom.js";
 import { releasePlots } from "../views/plot.js";
 import { heading } from "./layout.js";
 import { datasetPage } from "./pages/dataset.js";
@@ -28,7 +28,7 @@ const main = document.querySelector("main");
 let visit = null;
 
 async function navigate() {
-  const first = !visit;
+  const [first, focused] = [!visit, document.activeElement.dataset.key];
   visit?.abort();
   visit = new AbortController();
   const { signal } = visit;
@@ -39,12 +39,16 @@ async function navigate() {
   releasePlots(main);
   const root = el("div");
   fill(main, root);
-  if (!first) main.focus({ preventScroll: true });
+  if (!first) main.focus();
+  scrollTo(0, 0);
 
   try {
     const [pattern, page] = PAGES.find(([own]) => own.test(path)) ?? [];
     if (!page) throw new Error("There is no such page.");
-    await page(root, { id: pattern.exec(path)[1], query: new URLSearchParams(search), signal });
+    const [id, query] = [pattern.exec(path)[1], new URLSearchParams(search)];
+    const running = page(root, { id, query, signal });
+    restoreFocus(root, focused);
+    await running;
   } catch (error) {
     if (signal.aborted) return;
     releasePlots(root);

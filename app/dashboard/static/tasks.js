@@ -37,11 +37,10 @@ export function progressBar(kind, task) {
 }
 
 /**
- * A task's page. `show(current)` fills `body`, now and whenever the task has moved on.
- * `downloads` appear once `canDownload(current)` holds.
+ * A task's page. `show(current)` fills `body`, now and whenever the task has moved on. It promises
+ * whether there is anything for the `downloads` to give.
  */
-export async function watchTask(root, kind, task, options) {
-  const { about, body, downloads, canDownload, show, signal } = options;
+export async function watchTask(root, kind, task, { about, body, downloads, show, signal }) {
   const [list, path] = [`#/${kind.noun}s`, `v1/${kind.noun}s/${task.id}`];
   const [badge, state] = [el("span", { role: "status" }), el("div")];
   const cancel = action("Cancel", () => post(`${path}/cancel`));
@@ -53,6 +52,8 @@ export async function watchTask(root, kind, task, options) {
     about: [about, " · ", moment(task.created_at)],
     actions,
   });
+  const offer = (ready) => downloads.forEach((download) => (download.hidden = !ready));
+  offer(task.status === "succeeded");
   fill(root, top, state, body, request(task.spec));
 
   let shown = null;
@@ -60,15 +61,16 @@ export async function watchTask(root, kind, task, options) {
     // The server answers as soon as the task ends. Unlike an event stream, this can carry the key.
     if (shown) task = await get(`${path}?wait=1`, signal);
     const now = JSON.stringify([task.status, task.progress]);
+    const started = performance.now();
     if (now !== shown) {
       if (badge.textContent !== task.status) fill(badge, statusBadge(task));
       const error = task.error && el("p.error", { role: "alert" }, task.error);
       fill(state, hasEnded(task) ? error : progressBar(kind, task));
       cancel.hidden = hasEnded(task);
-      for (const download of downloads) download.hidden = !canDownload(task);
-      await show(task);
+      offer(await show(task));
       shown = now;
     }
-    return hasEnded(task) ? null : PAUSE_MILLISECONDS;
+    // Resting as long as the update took keeps a large front from hogging the page or the server.
+    return hasEnded(task) ? null : Math.max(PAUSE_MILLISECONDS, performance.now() - started);
   });
 }

@@ -1,7 +1,7 @@
 // A front as columns: one for each objective, variable, element of a vector and detail.
 
 import { naming } from "./dam.js";
-import { valueText } from "./format.js";
+import { denoised, number, valueText } from "./format.js";
 
 class Column {
   /** The labels of a choice, in the order of their positions; empty for numbers. */
@@ -26,13 +26,19 @@ class Column {
   /** The value as a number, to plot or to sort by. */
   position(design) {
     const value = this.value(design);
-    return typeof value === "string" ? this.labels.indexOf(value) : value;
+    return typeof value === "string" ? this.labels.indexOf(value) : denoised(value);
   }
 
   /** The least and the greatest position among some designs. */
   extent(designs) {
     const positions = designs.map((design) => this.position(design)).filter((p) => p !== null);
     return positions.length ? [Math.min(...positions), Math.max(...positions)] : [0, 0];
+  }
+
+  /** The ends of `extent` as text. Beside the other end, a negligible one reads 0. */
+  extentText(designs) {
+    const ends = this.extent(designs);
+    return ends.map((end) => number(Math.abs(end) < 1e-6 * (ends[1] - ends[0]) ? 0 : end, 4));
   }
 
   learnLabels(designs) {

@@ -41,5 +41,9 @@ function isPresent(value) {
 export function refill(element, ...content) {
   const key = element.contains(document.activeElement) && document.activeElement.dataset.key;
   fill(element, content);
+  restoreFocus(element, key);
+}
+
+export function restoreFocus(element, key) {
   if (key) element.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }

@@ -54,10 +54,10 @@ function rangeFilter(exploration, column) {
     el("input", { type: "number", step: "any", "aria-label": `${column.label} ${bound}`, oninput }),
   );
   function show({ min, max }) {
-    const extent = column.extent(exploration.designs);
+    const extent = column.extentText(exploration.designs);
     [min, max].forEach((bound, index) => {
       const input = inputs[index];
-      input.placeholder = number(extent[index], 4);
+      input.placeholder = extent[index];
       const typed = input.value ? input.valueAsNumber : undefined;
       if (typed !== bound) input.value = bound ?? "";
     });

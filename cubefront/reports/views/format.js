@@ -20,6 +20,11 @@ export function valueText(value, digits) {
   return typeof value === "string" ? value : number(value, digits);
 }
 
+/** A number without its rounding noise, which no axis could be divided by. */
+export function denoised(value) {
+  return typeof value === "number" ? Number(value.toPrecision(12)) : value;
+}
+
 export function plural(count, noun) {
   return `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -2,12 +2,11 @@
 // lines can be neither clicked nor dashed.
 
 import { el, fill, svg } from "./dom.js";
-import { number } from "./format.js";
 import { scaleColour, shorten } from "./plot.js";
 import { note } from "./widgets.js";
 
-const [HEIGHT, TOP, BOTTOM] = [380, 58, 354];
-const [LEAST_GAP, LETTER_WIDTH, LEAST_DRAG] = [62, 6.6, 4];
+const [HEIGHT, TOP, BOTTOM] = [392, 58, 366];
+const [LEAST_GAP, LETTER_WIDTH, LEAST_DRAG] = [56, 6.2, 4];
 const MOST_AXES = 30;
 const MOST_TICKS = 12;
 
@@ -19,7 +18,7 @@ export function parallelView(exploration) {
   const scroller = el("div.scroller", canvas);
   const hint = note(
     "Click a line to see its design. Drag along an axis to filter, and click the axis to undo it.",
-    plotted.length > MOST_AXES && ` These are the first ${MOST_AXES} of ${plotted.length} axes.`,
+    plotted.length > MOST_AXES && ` The first ${MOST_AXES} of ${plotted.length} axes are drawn.`,
   );
 
   function show() {
@@ -54,6 +53,7 @@ class Axis {
   constructor(column, designs, x) {
     Object.assign(this, { column, x });
     [this.low, this.high] = column.extent(designs);
+    [this.lowText, this.highText] = column.extentText(designs);
   }
 
   share(position) {
@@ -100,11 +100,11 @@ function lines(exploration, axes) {
 }
 
 function drawAxis(axis, gap, filter, brush) {
-  const { column, x, low, high } = axis;
+  const { column, x } = axis;
   const fit = (text) => shorten(text, Math.floor(gap / LETTER_WIDTH));
   const ticks = column.labels.length
     ? column.labels.map((label, index) => [label, axis.y(index) - 6])
-    : [[number(high, 4), TOP - 8], [number(low, 4), BOTTOM + 17]];
+    : [[axis.highText, TOP - 8], [axis.lowText, BOTTOM + 17]];
   const strip = (kind, half, top, bottom, more) =>
     svg(`rect.${kind}`, { x: x - half, width: 2 * half, y: top, height: bottom - top, ...more });
   const ends = filter && filterEnds(axis, filter);

@@ -1,5 +1,7 @@
 // Plotly, in the one look that all plots share.
 
+import { denoised } from "./format.js";
+
 export const COLOURS = { ink: "#1d2733", design: "#0b62b0", baseline: "#d55e00", faint: "#d3d9e0" };
 export const SCALE = ["#33307f", "#2166ac", "#1f9e9a", "#8fcf63"];
 
@@ -49,7 +51,9 @@ const resizer = new ResizeObserver((entries) => {
 /** Draws or redraws in an element that is in the page. Pass users' text through `plotText`. */
 export function draw(target, data, layout) {
   resizer.observe(target);
-  return Plotly.react(target, data, { template: TEMPLATE, ...layout }, CONFIG);
+  const clean = ({ x, y, z, ...rest }) =>
+    ({ ...rest, x: x?.map(denoised), y: y?.map(denoised), z: z?.map(denoised) });
+  return Plotly.react(target, data.map(clean), { template: TEMPLATE, ...layout }, CONFIG);
 }
 
 /** Frees the plots inside an element. Browsers allow only a few WebGL contexts at a time. */

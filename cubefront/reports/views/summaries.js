@@ -28,7 +28,8 @@ export function headline({ front, metrics, stop_reason }) {
     ["Designs", number(front.solutions.length), kind],
     comparison && ["Beat the baseline", number(comparison.dominated_by), "worse in no objective"],
     ["Evaluations", number(metrics.evaluations), spent.join(", ")],
-    ["Hypervolume", number(hypervolume, 4), quality.join(", ")],
+    hypervolume !== null &&
+      ["Hypervolume", number(hypervolume, 4), quality.join(", ") || "higher is better"],
     igd !== null && ["IGD", number(igd, 3), `IGD+ ${number(metrics.igd_plus, 3)}`],
     ["Search time", duration(metrics.seconds), plural(metrics.iterations, "iteration")],
   ]);
@@ -39,8 +40,8 @@ export function baselineCard(problem, { baseline, solutions }) {
   const compare = (comparison) => [
     el("h3", comparison.label),
     note(
-      `${number(comparison.dominated_by)} of ${plural(solutions.length, "design")}: ` +
-        "no worse in any objective, and better in at least one.",
+      `Beaten by ${number(comparison.dominated_by)} of ${plural(solutions.length, "design")}, ` +
+        "counting those that are better in one objective and worse in none.",
     ),
     table(
       ["Objective", "Baseline", "Front's mean", "Front's best"],
@@ -59,12 +60,13 @@ export function baselineCard(problem, { baseline, solutions }) {
   );
 }
 
-export function spreadCard(problem, { summary }) {
+export function spreadCard(problem, { summary, solutions }) {
+  if (solutions.length < 2) return null;
   const rows = Object.entries(summary).map(([name, spread]) => [
     quantityName(problem, name),
     ...[spread.minimum, spread.mean, spread.maximum].map((value) => number(value)),
     number(spread.standard_deviation, 3),
   ]);
   const header = ["Quantity", "Least", "Mean", "Greatest", "Std. deviation"];
-  return rows.length ? card("Spread over the front", el("div.long", table(header, rows))) : null;
+  return card("Spread over the front", el("div.long", table(header, rows)));
 }

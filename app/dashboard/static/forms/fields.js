@@ -60,7 +60,7 @@ function single(schema, value, { name, label, change }, chooser) {
   return el(
     `div.field.of-${kind}`,
     { "data-name": name },
-    el("label", { for: id }, label),
+    el("label", { for: id, title: schema.description }, label),
     el("div.control", chooser, control),
     hint(schema, hintId),
   );
@@ -97,8 +97,10 @@ function hint({ description = "" }, id) {
 export function propertyFields({ properties, required = [] }, value, change) {
   let object = { ...value };
   // A single field after a group would seem to belong to it. What is required comes first.
-  const rank = ([name, own]) =>
-    schemas.kindOf(schemas.variantsOf(own)[0]) in GROUPS ? 2 : Number(!required.includes(name));
+  const rank = ([name, own]) => {
+    const kind = schemas.kindOf(schemas.variantsOf(own)[0]);
+    return kind in GROUPS || kind === "json" ? 2 : Number(!required.includes(name));
+  };
   const fields = Object.entries(properties)
     .filter(([, own]) => !("const" in own))
     .sort((a, b) => rank(a) - rank(b))

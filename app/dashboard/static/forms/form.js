@@ -30,12 +30,13 @@ export class Form extends EventTarget {
   }
 
   load(value) {
+    this.#summary.hidden = true;
     fill(this.fields, propertyFields(this.#schema, value, (next) => this.#set(next)));
     this.#set(value);
   }
 
   /** Shows each of a 422's mistakes at the nearest field, and gives that field or null. */
-  mark(mistakes) {
+  #mark(mistakes) {
     clear(this.fields);
     const fields = [...this.fields.querySelectorAll("[data-name]")].map((f) => [pathOf(f), f]);
     return mistakes.map(({ field, message }) => {
@@ -65,7 +66,7 @@ export class Form extends EventTarget {
       await this.#submit(this.value);
     } catch (error) {
       const mistakes = error.errors?.length ? error.errors : [{ field: "", message: error.message }];
-      const places = this.mark(mistakes);
+      const places = this.#mark(mistakes);
       const line = ({ field, message }, index) => {
         const go = button(field, () => reveal(places[index]), { class: "link" });
         return el("p", field && [places[index] ? go : el("code", field), ": "], message);
@@ -77,7 +78,7 @@ export class Form extends EventTarget {
   }
 }
 
-export function pathOf(field) {
+function pathOf(field) {
   const parent = field.parentElement.closest("[data-name]");
   return (parent ? `${pathOf(parent)}.` : "") + field.dataset.name;
 }

@@ -1,7 +1,7 @@
 // What a JSON Schema means for a form.
 
 export function isObject(value) {
-  return value?.constructor === Object;
+  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 export function kindOf(schema) {
@@ -9,7 +9,8 @@ export function kindOf(schema) {
   if (schema.enum) return "choice";
   if (schema.type === "number" || schema.type === "integer") return "number";
   if (schema.type === "string" || schema.type === "boolean") return schema.type;
-  if (schema.properties) return `${Object.keys(schema.properties)}` === "lower,upper" ? "range" : "object";
+  if (`${Object.keys(schema.properties ?? {})}` === "lower,upper") return "range";
+  if (schema.properties) return "object";
   if (schema.items?.enum) return "choices";
   if (schema.items) return ["number", "string"].includes(kindOf(schema.items)) ? "values" : "list";
   return entrySchema(schema) ? "map" : "json";

@@ -52,8 +52,8 @@ function columnsCard(columns) {
 
 function rowsCard(columns, rows) {
   const names = columns.map((column) => column.name);
-  const cells = rows.map((row) => names.map((name) => valueText(row[name], 10)));
-  return card("The first rows, as read", table(names, cells, 0));
+  const cells = rows.map((row, index) => [index + 1, ...names.map((n) => valueText(row[n], 10))]);
+  return card("The first rows, as read", table(["Row", ...names], cells));
 }
 
 function fitCard({ id, columns }, { properties }) {

@@ -5,7 +5,7 @@ import { plural } from "../../views/format.js";
 import { drawFigures } from "../../views/plot.js";
 import { card } from "../../views/widgets.js";
 import { get, send } from "../api.js";
-import { downloadButton, loadPlotly, search } from "../layout.js";
+import { downloadButton, loadPlotly } from "../layout.js";
 import { EXPERIMENT, hasEnded, watchTask } from "../tasks.js";
 import { jobsTable } from "./lists.js";
 
@@ -15,7 +15,7 @@ export async function experimentPage(root, { id, signal }) {
   const body = el("div");
 
   async function showRunning() {
-    const { items } = await get(`v1/jobs?${search({ experiment_id: id, status: "running" })}`, signal);
+    const { items } = await get(`v1/jobs?experiment_id=${id}&status=running`, signal);
     const idle = el("p.empty", "No run is with a worker just now. The results follow the last.");
     refill(body, card("Running now", items.length ? jobsTable(items) : idle));
   }
@@ -41,8 +41,10 @@ export async function experimentPage(root, { id, signal }) {
       downloadButton("Download CSV", `${path}/results?format=csv`, `experiment-${id}.csv`),
       downloadButton("Download report", `${path}/report`, `experiment-${id}.html`),
     ],
-    canDownload: hasEnded,
-    show: (current) => (hasEnded(current) ? showResults() : showRunning()),
+    async show(current) {
+      await (hasEnded(current) ? showResults() : showRunning());
+      return hasEnded(current);
+    },
     signal,
   });
 }

@@ -18,16 +18,18 @@ export async function jobPage(root, { id, signal }) {
   let showResult = null;
 
   async function show(current) {
-    if (!hasResult(current)) return fill(body, waiting(current));
-    const [front, metrics] = await Promise.all([
-      get(`${path}/front`, signal),
-      get(`${path}/metrics`, signal),
-      loadPlotly(),
-    ]);
+    const begun = current.status === "succeeded" || current.progress.evaluations > 0;
+    const front = begun && (await get(`${path}/front`, signal).catch(unlessNeverSaved));
+    if (!front) {
+      fill(body, waiting(current));
+      return false;
+    }
+    const [metrics] = await Promise.all([get(`${path}/metrics`, signal), loadPlotly()]);
     const advice = front.solutions.length ? await get(`${path}/recommendation`, signal) : null;
     showResult ??= resultView(body, problem, isDam(problem) ? section : null);
     const { warnings, stop_reason } = current;
     showResult({ front, metrics, warnings, stop_reason }, advice?.solution);
+    return true;
   }
 
   const experiment = el("a", { href: `#/experiments/${job.experiment_id}` }, "its experiment");
@@ -38,15 +40,15 @@ export async function jobPage(root, { id, signal }) {
       downloadButton("Download CSV", `${path}/front?format=csv`, `front-${id}.csv`),
       downloadButton("Download report", `${path}/report`, `job-${id}.html`),
     ],
-    canDownload: hasResult,
-    // A job that failed early has a count of evaluations and nothing else; its error says why.
-    show: (current) => show(current).catch((e) => (e.status === 409 ? null : Promise.reject(e))),
+    show,
     signal,
   });
 }
 
-function hasResult({ status, progress }) {
-  return status === "succeeded" || progress.evaluations > 0;
+/** A job that failed before it saved a front answers 409. Its own error says why. */
+function unlessNeverSaved(error) {
+  if (error.status !== 409) throw error;
+  return null;
 }
 
 function waiting({ id, status, spec }) {

@@ -66,7 +66,7 @@ async function listPage(root, { query, signal }, kind, view) {
   };
   const options = [[null, "Any status"], ...STATUSES.map((name) => [name, name])];
   const actions = [
-    select(options, status, filter, { "aria-label": "Status" }),
+    select(options, status, filter, { "aria-label": "Status", "data-key": "status" }),
     linkButton(`New ${kind.noun}`, `#${path}/new`, true),
   ];
   const body = el("section");

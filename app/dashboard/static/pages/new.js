@@ -10,7 +10,7 @@ import { heading } from "../layout.js";
 
 const FIRST_EXPERIMENT = {
   problems: [{ type: "dtlz2", n_objectives: 3, n_variables: 5 }],
-  algorithms: [{ type: "rcr-mopso" }, { type: "mopso" }, { type: "nsga3" }],
+  algorithms: [{ type: "auto" }, { type: "rcr-mopso" }, { type: "nsga3" }],
   runs: 10,
 };
 
@@ -37,8 +37,8 @@ export async function newExperimentPage(root, { query, signal }) {
     problems: { items: { ...problem, folded: true } },
     algorithms: { items: { ...algorithm, folded: true } },
   });
-  const spec = (await earlierSpec("experiment", query, signal)) ?? FIRST_EXPERIMENT;
-  show(root, "experiment", schema, spec, signal);
+  const earlier = await earlierSpec("experiment", query, signal);
+  show(root, "experiment", schema, earlier ? withOwnLabels(earlier) : FIRST_EXPERIMENT, signal);
 }
 
 function show(root, noun, schema, spec, signal) {
@@ -63,6 +63,19 @@ function withProperties(schema, changes) {
 async function earlierSpec(noun, query, signal) {
   if (!query.has("from")) return null;
   return (await get(`v1/${noun}s/${encodeURIComponent(query.get("from"))}`, signal)).spec;
+}
+
+/** Drops the labels that the server made up, as they would misname whatever is then edited. */
+function withOwnLabels(spec) {
+  const own = (labels, parts) => {
+    const madeUp = labels.every((label, index) => label.split(/ [(#]/)[0] === parts[index].type);
+    return madeUp ? undefined : labels;
+  };
+  return {
+    ...spec,
+    problem_labels: own(spec.problem_labels, spec.problems),
+    algorithm_labels: own(spec.algorithm_labels, spec.algorithms),
+  };
 }
 
 /** A problem over the ranges that a model was fitted on, for the user to add objectives to. */
