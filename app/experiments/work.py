@@ -40,8 +40,12 @@ def open_scoring(database: Database, id: str, stored_spec: bytes) -> Scoring:
         if row is None:
             raise RunError("The experiment has been deleted.")
         if row.status != "succeeded":
+            # A cancelled experiment ends at once, while its last runs may still be stopping.
             return FailedRun(
-                run=place % spec.runs, job_id=job_ids[place], status=row.status, error=row.error
+                run=place % spec.runs,
+                job_id=job_ids[place],
+                status="failed" if row.status == "failed" else "cancelled",
+                error=row.error,
             )
         front = Front.model_validate_json(row.front)
         snapshots = [
