@@ -1,0 +1,253 @@
+"""Starting, watching and exploring jobs."""
+
+import csv
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.servers import Server
+from tests.dashboard.steps import (
+    BRACKET,
+    MARKUP,
+    click_point,
+    download,
+    editor,
+    expect_selected,
+    expect_status,
+    field,
+    formulas,
+    number,
+    point_at,
+    press,
+    request,
+    row,
+    tab,
+)
+
+ENDLESS = {"problem": {"type": "dtlz2"}, "stop": {"max_seconds": 100}}
+
+
+def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
+    page = visit(f"{server.url}/")
+    page.get_by_role("link", name="New job").click()
+    expect(page.locator(".drawing")).to_contain_text("108 m")
+    field(page, "problem.model").locator("select").select_option("regression")
+    field(page, "problem.geometry.height").locator("input").fill("110")
+    page.get_by_label("Core angle upper").fill("45")
+    field(page, "stop.max_evaluations").locator("input").fill("1e3")
+    field(page, "front.size").locator("input").fill("12")
+    expect(field(page, "problem.core_angle")).to_contain_text("to 1.00H:1V")
+    expect(page.locator(".drawing")).to_contain_text("110 m")
+    press(page, "Start job")
+
+    expect_status(page, "succeeded")
+    path = "/v1" + page.url.partition("#")[2]
+    job, advice = (server.http.get(path + tail).json() for tail in ("", "/recommendation"))
+    designs = server.http.get(f"{path}/front").json()["solutions"]
+    assert job["spec"]["problem"]["geometry"]["height"] == 110
+    expect_selected(page, f"Design {advice['index'] + 1}recommended")
+    expect(page.locator("main .warning").first).to_have_text(job["warnings"][0])
+
+    click_point(page, 0, 0)
+    expect_selected(page, "Design 1")
+    cost = designs[0]["objectives"]["cost"]
+    assert number(row(page.locator(".design"), "Cost")[0]) == pytest.approx(cost, rel=1e-5)
+    expect(page.locator(".design .drawing")).to_contain_text(f"cost {cost:,.0f}")
+
+    lines = list(csv.DictReader(download(page, "Download CSV").splitlines()))
+    assert [float(line["cost"]) for line in lines] == [d["objectives"]["cost"] for d in designs]
+
+
+def test_a_running_job_is_watched_cancelled_and_deleted(visit, server):
+    id = server.http.post("/v1/jobs", json=ENDLESS | {"name": "endless"}).json()["id"]
+    page = visit(f"{server.url}/")
+    expect(page.get_by_role("row", name="endless")).to_contain_text("running")
+    page.get_by_role("link", name="endless").click()
+    expect(page.locator(".headline")).to_contain_text("so far")
+    expect(page.locator(".headline")).not_to_have_text(page.locator(".headline").text_content())
+
+    press(page, "Cancel")
+    expect_status(page, "cancelled")
+    expect(page.locator(".headline")).to_contain_text("on the front")
+
+    press(page, "Delete")
+    press(page, "Keep it")
+    assert server.http.get(f"/v1/jobs/{id}").status_code == 200
+    press(page, "Delete")
+    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+    expect(page.locator("h1")).to_have_text("Jobs")
+    assert server.http.get(f"/v1/jobs/{id}").status_code == 404
+
+
+def test_filters_and_the_selection_hold_in_every_view(open_job):
+    page, front = open_job(BRACKET, front={"size": 20})
+    designs, count = front["solutions"], page.locator(".filtering [role=status]")
+    click_point(page, 1, 0)
+    expect_selected(page, "Baseline")
+
+    page.get_by_label("stiffness at least").fill("1")
+    page.get_by_label("Add a filter").select_option("metal")
+    page.get_by_label("steel").uncheck()
+    kept = [
+        f"Design {place}"
+        for place, design in enumerate(designs, 1)
+        if design["objectives"]["stiffness"] >= 1 and design["variables"]["metal"] == "alloy"
+    ]
+    assert 2 < len(kept) < len(designs)
+    expect(count).to_have_text(f"{len(kept)} of 20 designs")
+
+    page.get_by_role("tab", name="2-D").press("ArrowLeft")
+    press(page, "cost")
+    press(page, "cost ↑")
+    expect(page.locator(".listing td:first-child")).to_have_text(["Baseline", *kept[::-1]])
+    page.get_by_role("button", name=kept[0], exact=True).press("Enter")
+    page.get_by_role("tabpanel").press("ArrowRight")
+    expect(page.locator(".design h2")).to_contain_text(kept[1])
+
+    tab(page, "Parallel")
+    expect(page.locator(".parallel .design")).to_have_count(len(kept))
+    expect(page.locator(".parallel .name")).to_have_text(
+        ["cost", "stiffness", "depth", "metal", "ribs[0]", "ribs[1]"]
+    )
+    press(page, "Clear filters")
+    grip = page.locator(".parallel .grip").first
+    grip.drag_to(grip, target_position={"x": 12, "y": 2})
+    least = float(page.get_by_label("cost at least").input_value())
+    costs = [design["objectives"]["cost"] for design in designs]
+    assert least == pytest.approx((min(costs) + max(costs)) / 2, rel=0.02)
+    expect(count).to_have_text(f"{sum(cost >= least for cost in costs)} of 20 designs")
+
+
+def test_fifteen_objectives_in_parallel_and_three_of_them_in_3d(open_job):
+    page, front = open_job({"type": "dtlz2", "n_objectives": 15}, 200, front={"size": 15})
+    expect(page.locator(".parallel .design")).to_have_count(15)
+    tab(page, "3-D")
+    page.get_by_label("Z", exact=True).select_option("f15")
+    page.locator(".front canvas").first.wait_for()
+    heights = page.locator(".front-plot").evaluate("plot => plot.data[1].z")
+    assert heights == pytest.approx([design["objectives"]["f15"] for design in front["solutions"]])
+
+
+def test_one_objective(open_job):
+    page, _ = open_job(formulas("(x - 0.3)^2 + y + 5"), 3000)
+    assert number(row(page.locator(".design"), "f1")[0]) == pytest.approx(5, abs=1e-3)
+    for name in ("2-D", "Parallel"):
+        tab(page, name)
+    expect(page.locator(".parallel .name")).to_have_text(["f1", "x", "y"])
+
+
+def test_an_infeasible_front_recommends_nothing(open_job):
+    page, _ = open_job(formulas("x", "1 - x + y", constraints=[{"formula": "x + y >= 3"}]), 10_000)
+    expect_selected(page, "Design 1infeasible")
+    expect(page.locator("main .warning").first).to_contain_text("No feasible design")
+    assert number(row(page.locator(".design"), "c1")[0]) == pytest.approx(1, abs=0.01)
+    expect(page.locator(".legend")).to_have_text("selected")
+
+
+def test_a_failed_job_says_why_and_offers_no_download(open_job):
+    page, _ = open_job(formulas("sqrt(-1 - x)"))
+    expect(page.get_by_role("alert")).to_contain_text("Every evaluation failed")
+    expect(page.locator(".empty")).to_have_text("The job ended without any design.")
+    expect(page.get_by_role("button", name="Download CSV")).to_be_hidden()
+    page.watch.forgive(409)
+
+
+def test_mistakes_show_at_their_fields(visit, server):
+    page = visit(f"{server.url}/#/jobs/new?problem=formula")
+    editor(page).fill(json.dumps({"problem": formulas("x + z")}))
+    press(page, "Start job")
+    formula = field(page, "problem.objectives.0.formula")
+    expect(formula.locator(".mistake")).to_contain_text("'z'")
+    expect(formula.locator("input")).to_be_focused()
+    formula.locator("input").fill("x + y")
+    expect(formula.locator(".mistake")).to_have_count(0)
+
+    # The first is folded away, and the second has no field of its own.
+    for name, place in (("population_size", "algorithm.population_size"), ("sise", "algorithm")):
+        editor(page).fill(
+            json.dumps(request(page) | {"algorithm": {"type": "nsga2", name: "many"}})
+        )
+        press(page, "Start job")
+        expect(field(page, place).locator("> .mistake")).to_be_visible()
+
+    editor(page).fill('{"problem": ')
+    expect(page.locator(".editor .mistake")).to_contain_text("not valid JSON")
+    page.watch.forgive(422)
+
+
+def test_the_form_writes_the_request(visit, server):
+    page = visit(f"{server.url}/#/jobs/new?problem=formula")
+    editor(page).fill(json.dumps({"problem": formulas("x")}))
+    variables, constants = field(page, "problem.variables"), field(page, "problem.constants")
+    variables.get_by_label("Remove 1").click()
+    variables.get_by_label("Item 1: kind").select_option("choice")
+    variables.get_by_label("Values", exact=True).fill("1.5, 2")
+    constants.locator("summary").click()
+    constants.get_by_role("button", name="Add").click()
+    for key in ("x", "Tab", "Tab", "4"):
+        page.keyboard.press(key)
+    assert request(page)["problem"] == formulas("x") | {
+        "variables": [{"name": "y", "type": "choice", "values": [1.5, 2]}],
+        "constants": {"x": 4},
+    }
+
+
+def test_every_example_has_a_form_and_a_rerun_keeps_the_request(visit, server):
+    seed = 2**64 - 1
+    job = server.run_job({"problem": BRACKET, "stop": {"max_evaluations": 100}, "seed": seed})
+    page = visit(f"{server.url}/#/jobs/new?from={job['id']}")
+    expect(field(page, "seed").locator("input")).to_have_value(str(seed))
+    with page.expect_response("**/v1/jobs") as answer:
+        press(page, "Start job")
+    assert answer.value.json()["spec"] == job["spec"]
+
+    expect_status(page, "succeeded")
+    page.get_by_role("link", name="Edit and rerun").click()
+    for name in ("problem", "algorithm"):
+        for entry in server.http.get(f"/v1/{name}s").json()["items"]:
+            page.get_by_label(f"{name}: kind").select_option(entry["type"])
+            assert request(page)[name] == entry["example"]
+
+
+def test_users_text_stays_text(open_job):
+    problem = formulas("x", "1 - x + y")
+    problem["objectives"][0]["name"] = "<b>&amp;%{x}"
+    problem["variables"].append({"name": MARKUP, "type": "choice", "values": ["<a href=x>a</a>"]})
+    page, _ = open_job(problem, name=MARKUP, front={"size": 5})
+    expect(page).to_have_title(f"{MARKUP} · Cubefront")
+    page.get_by_label("Y", exact=True).select_option(MARKUP)
+    expect(page.locator(".front .xtitle")).to_have_text("<b>&amp;%{x}")
+    expect(page.locator(".front .ytick")).to_have_text("<a href=x>a</a>")
+    point_at(page, 0, 0)
+    expect(page.locator(".front .hovertext")).to_contain_text("<b>&amp;%{x}: ")
+    for name in ("Parallel", "Table"):
+        tab(page, name)
+    assert row(page.locator(".design"), MARKUP) == ["<a href=x>a</a>"]
+    assert page.locator("main img, main b, main svg a").count() == 0
+
+    page.get_by_role("link", name="Jobs").click()
+    expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
+
+
+def test_a_key_is_asked_for_and_serves_updates_sections_and_downloads(visit):
+    with Server(workers=1) as server:
+        key = server.cli("keys", "create", "engineer")
+        page = visit(f"{server.url}/#/jobs/new?problem=rsdo")
+        dialog = page.get_by_role("dialog")
+        dialog.get_by_label("API key").fill("wrong")
+        press(page, "Continue")
+        expect(dialog).to_contain_text("refused")
+        page.keyboard.type(f"{key}\n")
+        field(page, "stop.max_evaluations").locator("input").fill("500")
+        press(page, "Start job")
+
+        expect_status(page, "succeeded")
+        expect(page.locator(".design .drawing")).to_contain_text("Factor of safety")
+        assert download(page, "Download CSV").startswith("core_angle,")
+        assert download(page, "Download report").startswith("<!doctype html>")
+        assert not any(key in address for address in page.watch.addresses)
+
+        press(page, "Forget key")
+        expect(dialog).to_contain_text("needs an API key")
+        page.watch.forgive(401)

@@ -1,0 +1,94 @@
+"""Experiments, tables and fits."""
+
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy.stats import linregress
+
+from tests.dashboard.steps import (
+    MARKUP,
+    download,
+    editor,
+    expect_status,
+    field,
+    number,
+    press,
+    request,
+    row,
+    tab,
+)
+
+
+def test_an_experiment_from_the_form_to_its_results(visit, server):
+    page = visit(f"{server.url}/#/experiments/new")
+    field(page, "algorithms").get_by_label("Remove 1").click()
+    field(page, "problem_labels").locator("input").fill(MARKUP)
+    field(page, "runs").locator("input").fill("3")
+    field(page, "stop.max_evaluations").locator("input").fill("400")
+    press(page, "Start experiment")
+
+    expect_status(page, "succeeded")
+    expect(page.locator(".js-plotly-plot")).to_have_count(4)
+    address = page.url
+    rows = server.http.get(f"/v1{address.partition('#')[2]}/results").json()["rows"]
+    shown = [float(cell.split()[0]) for cell in row(page.locator("main"), MARKUP)]
+    assert shown == pytest.approx([own["hypervolume_ratio"]["median"] for own in rows], rel=1e-3)
+    page.get_by_role("link", name=MARKUP).click()
+    assert page.url == address
+    assert download(page, "Download report").startswith("<!doctype html>")
+
+    page.get_by_role("link", name="all runs").click()
+    expect(page.locator("tbody tr")).to_have_count(6)
+    page.go_back()
+    page.get_by_role("link", name="Edit and rerun").click()
+    assert request(page)["problem_labels"] == [MARKUP]
+    assert "algorithm_labels" not in request(page)
+
+
+def test_an_experiment_is_cancelled(visit, server):
+    page = visit(f"{server.url}/#/experiments/new")
+    editor(page).fill(json.dumps(request(page) | {"runs": 2, "stop": {"max_seconds": 100}}))
+    press(page, "Start experiment")
+    expect(page.locator("tbody")).to_contain_text("running")
+    press(page, "Cancel")
+    expect_status(page, "cancelled")
+    expect(page.get_by_role("button", name="Download CSV")).to_be_visible()
+    page.get_by_role("link", name="Experiments").click()
+    expect(page.locator("tbody tr").first).to_contain_text("cancelled")
+
+
+def test_a_table_is_uploaded_fitted_and_optimized(visit, server):
+    x = np.arange(1.0, 13)
+    y = (3 + 2 * x + np.random.default_rng(1).normal(size=12)).round(3)
+    truth = linregress(x, y)
+    text = "Load (kN),Sag (mm)\n" + "".join(f"{a},{b}\n" for a, b in zip(x, y, strict=True))
+
+    page = visit(f"{server.url}/#/tables")
+    file = {"name": "<b>sag.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    page.get_by_label("Table file").set_input_files(file)
+    press(page, "Upload")
+    expect(page.locator("h1")).to_have_text("<b>sag.csv")
+    tab(page, "Formula")
+    field(page, "formula").locator("input").fill("a + b * lod")
+    press(page, "Fit")
+    expect(field(page, "formula").locator(".mistake")).to_contain_text("'load'")
+    field(page, "formula").locator("input").fill("a + b * load")
+    press(page, "Fit")
+
+    expect(page.locator("h1")).to_have_text("Fit of sag")
+    slope, error, _ = row(page.locator("main"), "b")
+    assert number(slope) == pytest.approx(truth.slope, rel=1e-6)
+    assert number(error) == pytest.approx(truth.stderr, rel=1e-2)
+    squares, freedom, _ = row(page.locator("main"), "Residual")
+    residuals = y - truth.intercept - truth.slope * x
+    assert (number(squares), freedom) == (pytest.approx(residuals @ residuals, rel=1e-5), "10")
+    expect(page.locator(".plot").first.locator(".point")).to_have_count(12)
+
+    page.get_by_role("link", name="Use in a job").click()
+    press(page, "Start job")
+    expect_status(page, "succeeded")
+    least = number(row(page.locator(".design"), "sag")[0])
+    assert least == pytest.approx(truth.intercept + truth.slope, rel=1e-4)
+    page.watch.forgive(422)
