@@ -4,6 +4,7 @@ python -m benchmarks.faults [--jobs 200] [--stack celery|embedded]
 """
 
 import argparse
+import math
 import os
 import random
 import signal
@@ -14,6 +15,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import httpx
@@ -31,8 +33,9 @@ from cubefront.results import Result
 from cubefront.spec import type_name
 
 LEASE_SECONDS = 2
-SETTINGS = {"lease_seconds": LEASE_SECONDS, "checkpoint_seconds": 0.05, "max_attempts": 20}
+SETTINGS = {"lease_seconds": LEASE_SECONDS, "checkpoint_seconds": 0.02, "max_attempts": 20}
 _PATIENCE_SECONDS = 300
+_JOBS_PER_ROUND = 100
 _PROBLEMS = [{"type": name} for name in ("dtlz2", "c2-dtlz2", "zdt1", "rsdo", "csdv", "mop2")]
 _COUNTS = {"evaluations", "failed_evaluations", "iterations", "hypervolume"}
 
@@ -77,6 +80,11 @@ def job_spec(number: int, evaluations: int) -> dict[str, Any]:
         "stop": {"max_evaluations": evaluations},
         "seed": number,
     }
+
+
+@cache
+def undisturbed(number: int, evaluations: int) -> Result:
+    return cubefront.optimize(job_spec(number, evaluations))
 
 
 class Saboteur:
@@ -144,13 +152,13 @@ class Saboteur:
 
 
 def run(stack: Stack, jobs: int, evaluations: int) -> Verdict:
-    """Post the jobs in waves, each wave with one fault, until all have been posted."""
+    """Post the jobs in waves, each with one fault. A round has every fault once."""
     with stack.database.writing() as connection:
         for statement in ["CREATE TABLE endings (id text)", *_AUDIT[connection.dialect.name]]:
             connection.exec_driver_sql(statement)
     specs = [job_spec(number, evaluations) for number in range(jobs)]
     saboteur, struck = Saboteur(stack), Counter[str]()
-    rounds = max(1, jobs // (8 * len(saboteur.faults)))
+    rounds = math.ceil(jobs / _JOBS_PER_ROUND)
     plan = random.Random(1).sample(rounds * saboteur.faults, rounds * len(saboteur.faults))
     ids: dict[int, str] = {}
     with ThreadPoolExecutor(4) as clients:
@@ -182,7 +190,7 @@ def _judge(stack: Stack, specs: dict[str, dict[str, Any]], struck: Counter[str])
     http, deadline = stack.server.http, time.monotonic() + _PATIENCE_SECONDS
     lost = different = interrupted = 0
     for id, spec in specs.items():
-        expected: Result = cubefront.optimize(spec)
+        expected = undisturbed(spec["seed"], spec["stop"]["max_evaluations"])
         wait = max(0, deadline - time.monotonic())
         job = http.get(f"/v1/jobs/{id}", params={"wait": wait}, timeout=wait + 30).json()
         if job["status"] != "succeeded":
@@ -210,7 +218,7 @@ def _judge(stack: Stack, specs: dict[str, dict[str, Any]], struck: Counter[str])
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=200)
-    parser.add_argument("--evaluations", type=int, default=30_000)
+    parser.add_argument("--evaluations", type=int, default=15_000)
     parser.add_argument("--stack", choices=STACKS, action="append")
     options = parser.parse_args()
     print("| Stack | Jobs | Faults | Lost a worker | Resumed | Lost | Stored twice ", end="")

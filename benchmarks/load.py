@@ -116,11 +116,11 @@ async def read_while_running(server: Server) -> list[Target]:
 
 
 def measure(name: str) -> Iterator[Target]:
-    with Stack(name, workers=1) as stack:
+    with Stack(name, workers=1, fsync=True) as stack:
         _, seconds = asyncio.run(run_jobs(stack.server, job_of(100_000), 1, 1))
         long_job = job_of(round(100_000 * 1.5 / seconds))
         _, alone = asyncio.run(run_jobs(stack.server, long_job, 1, 6))
-    with Stack(name, workers=2) as stack:
+    with Stack(name, workers=2, fsync=True) as stack:
         succeeded, seconds = asyncio.run(run_jobs(stack.server, SMALL_JOB, 20, 50))
         yield Target.at_least(
             f"Of 1,000 jobs from 20 clients, done in {seconds:.0f} s", succeeded, 1000

@@ -191,12 +191,13 @@ class PostgreSQL(Process):
 
     stop_signal = signal.SIGQUIT
 
-    def __init__(self) -> None:
+    def __init__(self, fsync: bool = False) -> None:
+        """Only a power cut needs `fsync`, but a fair timing does too."""
         self.port = free_port()
         self._numbers = itertools.count()
         initdb = _program("initdb", "usr/lib/postgresql/*/bin", "usr/pgsql-*/bin")
         user = "postgres" if getpass.getuser() == "root" else None  # It refuses to run as root.
-        options = ["-D", "data", "-h", "127.0.0.1", "-p", self.port, "-k", ""]
+        options = ["-D", "data", "-h", "127.0.0.1", "-p", self.port, "-k", "", f"--fsync={fsync}"]
         super().__init__([initdb.resolve().with_name("postgres"), *options], user=user)
         if user:
             shutil.chown(self.folder, user)
@@ -207,12 +208,12 @@ class PostgreSQL(Process):
         return "ready to accept connections" in self.log[self._earlier_log :]
 
     def new_database(self) -> str:
-        """The URL of a new, empty database."""
+        """The URL of a new, empty schema, which is far quicker to make than a database."""
         name = f"cubefront_{next(self._numbers)}"
-        cluster = f"postgresql://cubefront@127.0.0.1:{self.port}"
-        with psycopg.connect(f"{cluster}/postgres", autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
-        return f"{cluster}/{name}"
+        url = f"postgresql://cubefront@127.0.0.1:{self.port}/postgres"
+        with psycopg.connect(url, autocommit=True) as connection:
+            connection.execute(f"CREATE SCHEMA {name}")
+        return f"{url}?options=-csearch_path%3D{name}"
 
 
 def _program(name: str, *folders: str) -> Path:

@@ -13,10 +13,13 @@ STACKS = ("embedded", "celery")
 class Stack(ExitStack):
     """A server with so many workers, ready for jobs. Keywords are settings."""
 
-    def __init__(self, name: str, workers: int = 2, **settings: object) -> None:
+    def __init__(
+        self, name: str, workers: int = 2, fsync: bool = False, **settings: object
+    ) -> None:
         super().__init__()
         self.name = name
         self._workers = workers
+        self._fsync = fsync
         self._settings = settings
         self.postgresql: PostgreSQL | None = None
         self.redis: Redis | None = None
@@ -32,7 +35,7 @@ class Stack(ExitStack):
 
     def _start(self) -> None:
         if self.name == "celery":
-            self.postgresql = self.enter_context(PostgreSQL())
+            self.postgresql = self.enter_context(PostgreSQL(self._fsync))
             self.redis = self.enter_context(Redis())
             self._settings["database_url"] = self.postgresql.new_database()
             self._settings["broker_url"] = self.redis.url

@@ -97,7 +97,7 @@ class Runner:
                 pause = max(self._settings.checkpoint_seconds, _WORK_PER_SAVE * _save(work, lease))
                 save_at = time.monotonic() + pause
             else:
-                work.advance(_SLICE_SECONDS)
+                work.advance(min(_SLICE_SECONDS, self._settings.checkpoint_seconds))
                 # Progress shows from the first save on, so that there is a front to go with it.
                 if lease.progress is not None:
                     lease.progress = work.progress.model_dump(mode="json")

@@ -1,5 +1,6 @@
 """An optimization as queued work."""
 
+import logging
 from contextvars import Context
 
 from pydantic_core import to_json
@@ -14,6 +15,8 @@ KIND = JOB
 FRONT = "front"
 METRICS = "metrics"
 SNAPSHOTS = "snapshots"
+
+log = logging.getLogger(__name__)
 
 
 class JobWork(Run):
@@ -32,7 +35,14 @@ class JobWork(Run):
 
 
 def open_work(claim: Claim, database: Database) -> Work:
-    work = reopen(claim.spec, claim.checkpoint)
+    try:
+        work = reopen(claim.spec, claim.checkpoint)
+    except Exception:
+        if claim.checkpoint is None:
+            raise
+        # The seed is stored, so starting over costs time and nothing else.
+        log.warning("The checkpoint cannot be read; starting over", exc_info=True)
+        work = reopen(claim.spec, None)
     work.in_experiment = claim.parent_id is not None
     return work
 

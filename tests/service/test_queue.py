@@ -149,6 +149,16 @@ def test_retention_deletes_only_what_ended_long_ago(make_api, database_url):
     assert [api.get(path).status_code for path in paths] == [404, 200, 200]
 
 
+def test_a_job_whose_checkpoint_is_damaged_starts_over(make_api):
+    api = make_api()
+    path, lost = api.submit(QUICK), claim(api, lease_seconds=-1)
+    with api.database.writing() as connection:
+        transitions.save(connection, tasks.c.id == lost.id, Outcome({"checkpoint": b"damaged"}))
+    sweep(api)
+    api.drain()
+    assert api.get(f"{path}/front").json() == library_front(QUICK)
+
+
 def test_the_time_limit_keeps_the_front_so_far(make_api):
     api = make_api(max_job_seconds=0.3)
     path = api.submit(ENDLESS)

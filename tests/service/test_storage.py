@@ -57,6 +57,7 @@ def test_an_old_database_opens_and_its_jobs_finish(kept, make_api, tmp_path, cap
     api.service.sweeper.sweep()
     api.drain()
     assert caplog.messages.count("Resumed the job") == list(jobs.values()).count("half done")
+    assert "starting over" not in caplog.text
     for id, name in jobs.items():
         path = f"/v1/jobs/{id}"
         while name == "external" and (
