@@ -63,6 +63,7 @@ class Problem(ABC):
         variables: Sequence[Variable],
         objectives: Sequence[Objective],
         constraints: Sequence[Constraint] = (),
+        baseline: Mapping[str, Any] | None = None,
     ) -> None:
         enforce("max_objectives", len(objectives), "objectives")
         enforce("max_constraints", len(constraints), "constraints")
@@ -78,6 +79,11 @@ class Problem(ABC):
             [-1.0 if c.tolerance is None else c.tolerance for c in constraints], dtype=float
         )
         """Each equality's tolerance, and -1 for each inequality."""
+        if baseline is not None:
+            try:
+                self.baseline = self.space.read(baseline, bounded=False)
+            except InputError as error:
+                raise error.under("baseline") from None
 
     @abstractmethod
     def evaluate(self, values: Matrix) -> Outputs:

@@ -35,13 +35,8 @@ class FormulaProblem(Problem):
         for constraint, output in self._compile_constraints():
             constraints.append(constraint)
             self._outputs.append(output)
-        super().__init__(spec.variables, spec.objectives, constraints)
+        super().__init__(spec.variables, spec.objectives, constraints, spec.baseline)
         self._program = self._system.graph.program([output.step for output in self._outputs])
-        if spec.baseline is not None:
-            try:
-                self.baseline = self.space.read(spec.baseline, bounded=False)
-            except InputError as error:
-                raise error.under("baseline") from None
 
     def evaluate(self, values: Matrix) -> Outputs:
         if self._unfetched:

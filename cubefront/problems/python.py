@@ -125,16 +125,11 @@ class _Failure(Exception):
 class PythonProblem(Problem):
     def __init__(self, spec: PythonSpec) -> None:
         constraints = [Constraint(given.name, given.tolerance) for given in spec.constraints]
-        super().__init__(spec.variables, spec.objectives, constraints)
+        super().__init__(spec.variables, spec.objectives, constraints, spec.baseline)
         self._spec = spec
         self._failures: dict[bytes, str] = {}
         self._names = [*self.objective_names, *(constraint.name for constraint in constraints)]
         refuse_repeats("constraints", self._names)
-        if spec.baseline is not None:
-            try:
-                self.baseline = self.space.read(spec.baseline, bounded=False)
-            except InputError as error:
-                raise error.under("baseline") from None
 
     def evaluate(self, values: Matrix) -> Outputs:
         results, count = self._results(values), len(self.objectives)
