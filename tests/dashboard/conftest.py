@@ -7,31 +7,32 @@ PATIENCE = 30_000  # Milliseconds, for a busy machine.
 
 
 @pytest.fixture(scope="module")
-def context():
-    """Shared, so that Plotly's script is fetched and compiled once."""
+def shared_page():
+    """Tests move through one tab as a user does, which also loads Plotly's script less often."""
     expect.set_options(timeout=PATIENCE)
     with chromium() as browser:
-        context = browser.new_context(viewport={"width": 1400, "height": 1000})
-        context.set_default_timeout(PATIENCE)
-        yield context
+        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        page.set_default_timeout(PATIENCE)
+        page.watch, page.homes = Watch(page), set()
+        yield page
 
 
 @pytest.fixture
-def visit(context):
+def visit(shared_page):
     """Opens an address. The test fails if the page logs an error or asks for anything elsewhere."""
-    page = context.new_page()
-    page.watch = Watch(page)
-    homes = []
+    homes, watch = shared_page.homes, shared_page.watch
+    watch.errors.clear()
+    watch.addresses.clear()
 
     def go(address):
-        homes.append(address.partition("#")[0])
-        page.goto(address)
-        return page
+        homes.add(address.partition("#")[0])
+        shared_page.goto(address)
+        return shared_page
 
     yield go
-    page.close()
-    assert page.watch.errors == []
-    assert page.watch.outside(*homes) == []
+    shared_page.evaluate("location.hash = '/nowhere'")  # Ends what the page was watching.
+    assert watch.errors == []
+    assert watch.outside(*homes) == []
 
 
 @pytest.fixture

@@ -61,7 +61,7 @@ def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
 
 def test_a_running_job_is_watched_cancelled_and_deleted(visit, server):
     id = server.http.post("/v1/jobs", json=ENDLESS | {"name": "endless"}).json()["id"]
-    page = visit(f"{server.url}/")
+    page = visit(f"{server.url}/#/jobs")
     expect(page.get_by_role("row", name="endless")).to_contain_text("running")
     page.get_by_role("link", name="endless").click()
     expect(page.locator(".headline")).to_contain_text("so far")
@@ -127,6 +127,23 @@ def test_fifteen_objectives_in_parallel_and_three_of_them_in_3d(open_job):
     page.locator(".front canvas").first.wait_for()
     heights = page.locator(".front-plot").evaluate("plot => plot.data[1].z")
     assert heights == pytest.approx([design["objectives"]["f15"] for design in front["solutions"]])
+
+
+@pytest.mark.slow
+def test_a_click_in_3d_selects_the_design_under_the_pointer(open_job):
+    page, _ = open_job({"type": "dtlz2"}, 3000, front={"size": 400})
+    tab(page, "3-D")
+    box, label = page.locator(".front canvas").first.bounding_box(), page.locator(".hovertext")
+    for step in range(60):
+        page.mouse.move(box["x"] + box["width"] / 2 - 2 * step, box["y"] + box["height"] / 3)
+        for _ in range(4):  # WebGL finds what is under the pointer only as it draws.
+            page.evaluate("new Promise(requestAnimationFrame)")
+        if label.count():
+            break
+    name = label.locator(".line").first.text_content()
+    page.mouse.down()
+    page.mouse.up()
+    expect(page.locator(".design h2")).to_contain_text(name)
 
 
 def test_one_objective(open_job):
@@ -230,6 +247,7 @@ def test_users_text_stays_text(open_job):
     expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
 
 
+@pytest.mark.slow  # It needs a server of its own.
 def test_a_key_is_asked_for_and_serves_updates_sections_and_downloads(visit):
     with Server(workers=1) as server:
         key = server.cli("keys", "create", "engineer")

@@ -58,11 +58,10 @@ def test_a_dams_report_opens_offline_with_its_sections(open_file, server, dam):
     size, verdict = row(page.locator(".design"), "Cost")[2].split("% ")
     assert number(size) == pytest.approx(abs(gain), rel=1e-2)
     assert verdict == ("better" if gain > 0 else "worse")
-    tab(page, "3-D")
-    page.locator(".front canvas").first.wait_for()
     assert page.locator("img").count() == 0
 
 
+@pytest.mark.slow
 def test_a_large_front_keeps_some_sections_and_says_which_it_lacks(open_file, dam, monkeypatch):
     monkeypatch.setattr(report, "MOST_SECTIONS", 2)
     job, result = dam

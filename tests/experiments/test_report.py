@@ -1,9 +1,5 @@
-import shutil
-
-from playwright.sync_api import sync_playwright
-
 from cubefront.experiments import results_to_html, run_experiment
-from tests.support import missing
+from tests.support.browser import chromium
 
 MARKUP = "</script><img src=x><b>&amp;"
 
@@ -17,10 +13,9 @@ def test_the_report_draws_offline_and_text_stays_text(study, line, tmp_path):
     }
     path = tmp_path / "report.html"
     path.write_text(results_to_html(run_experiment(spec), spec), encoding="utf-8")
-    chromium = shutil.which("chromium") or missing("Chromium is not installed.")
     complaints, requests = [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
+    with chromium() as browser:
+        page = browser.new_page()
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(error))
         page.on("request", lambda request: requests.append(request.url))

@@ -5,6 +5,7 @@ import { COLOURS, SCALE, draw, plotText, shorten } from "./plot.js";
 import { note, select } from "./widgets.js";
 
 const HOVER_COLUMNS = 8;
+const LEAST_DRAG = 4;
 
 export function scatterView(exploration, dimensions) {
   const { columns, objectives } = exploration;
@@ -43,15 +44,27 @@ export function scatterView(exploration, dimensions) {
       ...style,
     }));
     await draw(plot, traces, layout(names, chosen));
-    if (fresh) plot.on?.("plotly_click", pick);
+    if (!fresh || !plot.on) return;
+    if (solid) onSolidClick(plot, pick);
+    else plot.on("plotly_click", pick);
   }
 
   function pick({ points: [{ curveNumber, pointNumber }] }) {
-    const design = groups[curveNumber].designs[pointNumber];
-    setTimeout(() => exploration.select(design)); // A 3-D plot cannot redraw inside its own event.
+    exploration.select(groups[curveNumber].designs[pointNumber]);
   }
 
   return { element: el("div", el("div.pickers", pickers), plot), show };
+}
+
+/** In 3-D, Plotly's own click misses a quick one, and takes the start of a rotation for one. */
+function onSolidClick(plot, pick) {
+  let [hovered, pressed] = [null, null];
+  plot.on("plotly_hover", (event) => (hovered = event));
+  plot.on("plotly_unhover", () => (hovered = null));
+  plot.addEventListener("pointerdown", (event) => (pressed = event), true);
+  plot.addEventListener("click", ({ x, y }) => {
+    if (hovered && Math.hypot(x - pressed.x, y - pressed.y) < LEAST_DRAG) pick(hovered);
+  });
 }
 
 function markerGroups(exploration, colour, solid) {
