@@ -24,6 +24,7 @@ import sqlalchemy as sa
 import cubefront
 from app.database import OUTAGES
 from app.queue.broker import TASK_NAME, celery_app
+from app.queue.processes import worker_name
 from app.queue.tables import document, tasks
 from app.settings import Settings
 from benchmarks.servers import wait_for
@@ -66,11 +67,12 @@ class Verdict:
     interrupted: int
     resumed: int
     faults: Counter[str]
+    faults_planned: int
 
     @property
     def passed(self) -> bool:
         sound = not (self.lost or self.duplicated or self.ended_twice or self.different)
-        return sound and self.resumed > 0
+        return sound and self.resumed > 0 and self.faults.total() == self.faults_planned
 
 
 def job_spec(number: int, evaluations: int) -> dict[str, Any]:
@@ -102,12 +104,16 @@ class Saboteur:
             self.faults += [self.deliver_twice, self.kill_redis, self.restart_postgresql]
             self.faults += [self.kill_celery]
 
-    def busy_worker(self) -> int | None:
+    def next_victim(self) -> int:
+        return wait_for(self._busy_worker, seconds=20, pause=0.01)
+
+    def _busy_worker(self) -> int | None:
         saved = document("checkpoint").is_not(None)
         query = sa.select(tasks.c.worker).where(tasks.c.status == "running", saved)
         with suppress(*OUTAGES), self._stack.database.reading() as connection:
             busy = {int(name.rpartition(":")[2]) for name in connection.scalars(query)}
-            return min(busy and busy & set(self._stack.worker_pids()), default=None)
+            if busy:
+                return min(busy.intersection(self._stack.worker_pids()), default=None)
         return None
 
     def kill_worker(self, pid: int) -> None:
@@ -117,11 +123,25 @@ class Saboteur:
         os.kill(pid, signal.SIGTERM)
 
     def freeze_worker(self, pid: int) -> None:
-        os.kill(pid, signal.SIGSTOP)
+        """Wake it only once its lease has run out and its job has been taken from it."""
+        database = self._stack.database
+        its_job = sa.select(tasks.c.id).where(tasks.c.worker == worker_name(pid))
+
+        def taken() -> bool:
+            with database.reading() as connection:
+                return connection.scalar(its_job) is None
+
         try:
-            time.sleep(LEASE_SECONDS + 2)
+            # Frozen with SQLite's one lock, it would only stop everyone until it woke.
+            with database.writing():
+                os.kill(pid, signal.SIGSTOP)
+                time.sleep(0.05)
+            missed = taken()
+            wait_for(taken)
         finally:
             os.kill(pid, signal.SIGCONT)
+        if missed:
+            self.freeze_worker(self.next_victim())
 
     def kill_api(self, _: int) -> None:
         self._stack.server.kill()
@@ -166,10 +186,10 @@ def run(stack: Stack, jobs: int, evaluations: int) -> Verdict:
             numbers = range(wave, jobs, len(plan))
             posts = clients.map(lambda number: _post(stack, specs[number]), numbers)
             with suppress(TimeoutError, ProcessLookupError):
-                fault(wait_for(saboteur.busy_worker, seconds=20, pause=0.01))
+                fault(saboteur.next_victim())
                 struck[fault.__name__] += 1
             ids.update(zip(numbers, posts, strict=True))
-    return _judge(stack, {id: specs[number] for number, id in ids.items()}, struck)
+    return _judge(stack, {id: specs[number] for number, id in ids.items()}, struck, len(plan))
 
 
 def _post(stack: Stack, spec: dict[str, Any]) -> str:
@@ -186,7 +206,9 @@ def _post(stack: Stack, spec: dict[str, Any]) -> str:
     return id
 
 
-def _judge(stack: Stack, specs: dict[str, dict[str, Any]], struck: Counter[str]) -> Verdict:
+def _judge(
+    stack: Stack, specs: dict[str, dict[str, Any]], struck: Counter[str], planned: int
+) -> Verdict:
     http, deadline = stack.server.http, time.monotonic() + _PATIENCE_SECONDS
     lost = different = interrupted = 0
     for id, spec in specs.items():
@@ -212,13 +234,14 @@ def _judge(stack: Stack, specs: dict[str, dict[str, Any]], struck: Counter[str])
         interrupted=interrupted,
         resumed=stack.logs.count("Resumed the job"),
         faults=struck,
+        faults_planned=planned,
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=200)
-    parser.add_argument("--evaluations", type=int, default=15_000)
+    parser.add_argument("--evaluations", type=int, default=10_000)
     parser.add_argument("--stack", choices=STACKS, action="append")
     options = parser.parse_args()
     print("| Stack | Jobs | Faults | Lost a worker | Resumed | Lost | Stored twice ", end="")

@@ -21,7 +21,11 @@ from benchmarks.targets import Target, print_targets
 
 Ask = Callable[..., Awaitable[Any]]
 
-SMALL_JOB = {"problem": {"type": "zdt1", "n_variables": 5}, "stop": {"max_evaluations": 300}}
+SMALL_JOB = {
+    "problem": {"type": "zdt1", "n_variables": 5},
+    "algorithm": {"type": "nsga2"},
+    "stop": {"max_evaluations": 300},
+}
 _READERS = 10
 _READ_SECONDS = 4
 
