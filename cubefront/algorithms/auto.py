@@ -66,6 +66,7 @@ class Auto(Algorithm):
             designs,
             families,
             *self.credit.weights(progress),
+            self.credit.finds,
             experience.ancestors,
             shape.levels,
             shape.unordered,
@@ -95,7 +96,8 @@ class Auto(Algorithm):
         self.population = pool.take(rows)
         self.inequalities = np.concatenate((self.inequalities, inequalities)).take(rows, 0)
         self.spans = spans(self.population.objectives)
-        self.credit.repay(serials, leads(*pool[1:], newcomers, rows, self.spans))
+        lead = leads(pool.objectives, pool.violation, newcomers, rows, self.spans)
+        self.credit.repay(serials, evaluated.designs, lead)
         self.experience.add(evaluated, inequalities, self.population.designs, self.rng)
 
     @property

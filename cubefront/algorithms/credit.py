@@ -9,6 +9,8 @@ from cubefront.state import Stateful
 
 _OUTSTANDING = 2_048
 _MEMORY = 1_000  # evaluations, after which a reward has faded to a third
+_FIND = 0.01  # the lead, as a share of the front's range, that makes a jump worth passing on
+_FIND_TRIES = 6
 
 # Jumps seldom pay, but nothing else leaves a local front, so each keeps a larger share.
 _FLOORS = np.full(DESCEND + 1, 0.03)
@@ -16,7 +18,7 @@ _FLOORS[[RESET, NUDGE, ECHO, DESCEND]] = 0.06, 0.09, 0.12, 0.12
 
 
 class Credit(Stateful):
-    saved = ("by_move", "by_column", "loans")
+    saved = ("by_move", "by_column", "loans", "finds")
 
     def __init__(self, width: int) -> None:
         self.by_move = np.vstack((np.zeros(len(_FLOORS)), np.ones(len(_FLOORS))))
@@ -25,6 +27,8 @@ class Credit(Stateful):
         """Each column's resets that survived, and all its resets."""
         self.loans = np.full((_OUTSTANDING, 3), -1, np.int64)
         """The serial, move and column of recent children, since results come in any order."""
+        self.finds = np.zeros((2, width))
+        """For each column, the last value that one jump gained much by, and its tries left."""
 
     def weights(self, progress: float) -> tuple[Vector, Vector]:
         """The weights of the moves, and of the columns to reset."""
@@ -33,8 +37,8 @@ class Credit(Stateful):
     def lend(self, serial: int, moves: Indices, columns: Indices) -> None:
         _lend(self.loans, serial, moves, columns)
 
-    def repay(self, serials: Indices, leads: Vector) -> None:
-        _repay(self.loans, serials, leads, self.by_move, self.by_column)
+    def repay(self, serials: Indices, designs: Matrix, leads: Vector) -> None:
+        _repay(self.loans, serials, designs, leads, self.by_move, self.by_column, self.finds)
 
 
 @kernel
@@ -64,7 +68,13 @@ def _lend(loans: IndexMatrix, serial: int, moves: Indices, columns: Indices) -> 
 
 @kernel
 def _repay(
-    loans: IndexMatrix, serials: Indices, leads: Vector, by_move: Matrix, by_column: Matrix
+    loans: IndexMatrix,
+    serials: Indices,
+    designs: Matrix,
+    leads: Vector,
+    by_move: Matrix,
+    by_column: Matrix,
+    finds: Matrix,
 ) -> None:
     for i in range(len(serials)):
         slot = serials[i] % len(loans)
@@ -79,3 +89,5 @@ def _repay(
         if move == RESET:
             by_column[0, column] += leads[i] > 0
             by_column[1, column] += 1
+        if move in (RESET, NUDGE, ECHO) and leads[i] > _FIND:
+            finds[0, column], finds[1, column] = designs[i, column], _FIND_TRIES

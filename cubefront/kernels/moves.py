@@ -45,6 +45,7 @@ def make_moves(
     families: Indices,
     move_weights: Vector,
     column_weights: Vector,
+    finds: Matrix,
     ancestors: Matrix,
     levels: Indices,
     unordered: Mask,
@@ -83,7 +84,18 @@ def make_moves(
             old = child[column]
             new = _jump(move, old, ancestors, column, rng)
             child[column] = changed(old, new, levels[column], unordered[column], rng)
+        if uniform(rng) < 0.25:
+            _pass_on(child, finds, rng)
     return children, moves, columns
+
+
+@subroutine
+def _pass_on(child: Vector, finds: Matrix, rng: Words) -> None:
+    """Give a child a recent find. Finds in different columns would else compete, and most die."""
+    j = roulette(rng, finds[1])
+    if finds[1, j] > 0:
+        child[j] = finds[0, j]
+        finds[1, j] -= 1
 
 
 @subroutine
