@@ -38,6 +38,11 @@ def observe(table: Table, spec: FitSpec, warnings: list[str]) -> Observations:
             if column.minimum != column.maximum and table.numbers(column.name) is not target
         ]
         field = "inputs"
+        if not spec.inputs and len(names) > 1:
+            warnings.append(
+                f"All other columns were taken as inputs: {quoted(names)}. If any is itself a "
+                "result, the fit looks better than it is; name the true ones in `inputs`."
+            )
     else:
         text = _right_side(table, spec.formula, spec.target)
         formula = _parse(table, spec, text)

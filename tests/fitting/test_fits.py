@@ -112,7 +112,9 @@ def test_a_response_surface_recovers_its_polynomial():
     result = fit(data, {"target": "y"})
     assert result.formula == "b0 + b1*u + b2*v + b3*u^2 + b4*u*v + b5*v^2"
     assert values(result) == pytest.approx([1, 2, -1, 0, 0.5, 3], abs=1e-10)
-    assert result.warnings == []
+    (warning,) = result.warnings
+    assert "taken as inputs: ['u', 'v']" in warning
+    assert fit(data, {"target": "y", "inputs": ["u", "v"]}).warnings == []
 
 
 def test_a_polynomial_far_from_zero_keeps_its_accuracy():
@@ -124,7 +126,7 @@ def test_a_polynomial_far_from_zero_keeps_its_accuracy():
 
 
 def test_a_polynomial_leaves_out_powers_that_the_data_cannot_show():
-    result = fit(table(x=X, on=np.arange(30) % 2, y=LINE), {"target": "y"})
+    result = fit(table(x=X, on=np.arange(30) % 2, y=LINE), {"target": "y", "inputs": ["x", "on"]})
     assert result.formula == "b0 + b1*x + b2*on + b3*x^2 + b4*x*on"
     assert "'on' takes only 2 values" in result.warnings[0]
 
