@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cubefront.algorithms.auto import AutoSpec
 from cubefront.algorithms.registry import DEFAULT_ALGORITHM, AnyAlgorithm
 from cubefront.errors import InputError, unknown
 from cubefront.limits import applied_limits, enforce
@@ -15,6 +16,11 @@ from cubefront.spec import Name, Spec
 
 Count = Annotated[int, Field(ge=1, lt=2**53)]
 Seed = Annotated[int, Field(ge=0, lt=2**64)]
+
+
+def drawn(seed: int | None) -> int:
+    """The given seed, or else a fresh one."""
+    return secrets.randbelow(2**31) if seed is None else seed
 
 
 class Stagnation(Spec):
@@ -71,19 +77,25 @@ class JobSpec(Spec):
         problem = build_problem(self.problem)
         self._check_sizes(problem)
         self._check_reference_point(problem.objective_names)
-        if isinstance(self.problem, ExternalSpec) and self.stop.max_seconds:
+        if isinstance(self.problem, ExternalSpec):
+            self._check_external_stop()
+        return self
+
+    def _check_external_stop(self) -> None:
+        if self.stop.max_seconds:
             message = "An external job runs at its simulator's pace; set max_evaluations instead."
             raise InputError("stop.max_seconds", message)
-        return self
+        if self.stop.max_iterations and isinstance(self.algorithm, AutoSpec):
+            message = "With ask and tell, auto has no iterations; set max_evaluations instead."
+            raise InputError("stop.max_iterations", message)
 
     def _check_sizes(self, problem: Problem) -> None:
         enforce("max_evaluations", self.stop.max_evaluations or 0, "stop.max_evaluations")
         n_objectives = len(problem.objectives)
-        row = problem.space.width + n_objectives + len(problem.constraints)
         sizes = {f"algorithm.{name}": n for name, n in self.algorithm.sizes(n_objectives).items()}
         for field, size in {**sizes, "front.size": self.front.size}.items():
             enforce("max_population", size, field)
-            enforce("max_population_values", size * row, field)
+            enforce("max_population_values", size * problem.row_size, field)
 
     def _check_reference_point(self, names: list[str]) -> None:
         if self.reference_point is None:
@@ -101,5 +113,5 @@ class JobSpec(Spec):
             open_ended = stop.max_iterations or stop.max_seconds
             budget = ceiling if open_ended else min(self.problem.default_evaluations, ceiling)
             stop = stop.model_copy(update={"max_evaluations": budget})
-        seed = secrets.randbelow(2**31) if self.seed is None else self.seed
-        return self.model_copy(update={"stop": stop, "seed": seed})
+        filled = {"problem": self.problem.resolved(), "stop": stop, "seed": drawn(self.seed)}
+        return self.model_copy(update=filled)

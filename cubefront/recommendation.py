@@ -8,6 +8,7 @@ from pydantic import Field
 
 from cubefront.arrays import Matrix
 from cubefront.errors import InputError, quoted, unknown
+from cubefront.problems.base import signs_of
 from cubefront.results import Front, Solution
 from cubefront.spec import Name, Record, Spec
 
@@ -63,7 +64,7 @@ def recommend(
     weights /= weights.max()
     weights /= weights.sum()
 
-    signs = np.array([1.0 if goal == "minimize" else -1.0 for goal in front.goals.values()])
+    signs = signs_of(front.goals.values())
     costs = signs * np.array([[s.objectives[n] for n in names] for s in front.solutions], float)
     candidates = np.arange(len(costs))
     for name, limit in spec.limits.items():

@@ -36,8 +36,9 @@ class EvaluationsSpec(Spec):
         return self
 
 
-def evaluate(spec: EvaluationsSpec) -> list[Solution]:
+def evaluate(request: EvaluationsSpec | Mapping[str, Any]) -> list[Solution]:
     """Evaluate designs as exactly as the problem can."""
+    spec = EvaluationsSpec.parse(request)
     problem = spec.problem.build()
     values = problem.space.read_all(spec.designs)
     return to_solutions(problem, values, problem.report(values))

@@ -12,7 +12,7 @@ from cubefront.experiments.results import Frame
 from cubefront.indicators import Yardstick, default_reference
 from cubefront.indicators.yardstick import is_exact
 from cubefront.kernels.frame import MARGIN
-from cubefront.problems.base import Problem, TrueFront
+from cubefront.problems.base import Problem, TrueFront, signs_of
 from cubefront.results import Front, Metrics
 
 # IGD is a mean over the union, so a regular sample of a larger one serves as well.
@@ -31,7 +31,7 @@ class FinishedRun:
 
     @classmethod
     def of(cls, front: Front, metrics: Metrics, snapshots: Sequence[Matrix]) -> Self:
-        signs = [1 if goal == "minimize" else -1 for goal in front.goals.values()]
+        signs = signs_of(front.goals.values())
         rows = [list(s.objectives.values()) for s in front.solutions if s.feasible]
         return cls(np.array(rows, dtype=float).reshape(-1, len(signs)) * signs, metrics, snapshots)
 

@@ -1,7 +1,6 @@
 """An experiment's spec, and the jobs that it stands for."""
 
 import json
-import secrets
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count, islice
@@ -13,7 +12,7 @@ from pydantic import Field, model_validator
 
 from cubefront.algorithms.registry import AnyAlgorithm
 from cubefront.errors import FieldError, InputError
-from cubefront.job import FrontSpec, JobSpec, Seed, Stop
+from cubefront.job import FrontSpec, JobSpec, Seed, Stop, drawn
 from cubefront.limits import enforce
 from cubefront.problems.base import Problem, build_problem
 from cubefront.problems.external import ExternalSpec
@@ -60,9 +59,9 @@ class ExperimentSpec(Spec):
                 message = "An experiment evaluates designs itself; give formulas or a function."
                 raise InputError(f"problems.{index}.type", message)
             problem = build_problem(spec, f"problems.{index}")
-            row = problem.space.width + len(problem.objectives) + len(problem.constraints)
             # Each run stores its front, and its own copy of the problem.
-            values += self.front.size * row + len(spec.model_dump_json()) // _CHARACTERS_PER_VALUE
+            values += self.front.size * problem.row_size
+            values += len(spec.model_dump_json()) // _CHARACTERS_PER_VALUE
             enforce("max_experiment_values", values * repeats, "runs")
             for algorithm in range(len(self.algorithms)):
                 evaluations += _most_evaluations(self._job(index, algorithm), problem) * self.runs
@@ -72,7 +71,7 @@ class ExperimentSpec(Spec):
     def resolved(self) -> Self:
         """This spec with its seed and labels filled in."""
         filled = {
-            "seed": secrets.randbelow(2**31) if self.seed is None else self.seed,
+            "seed": drawn(self.seed),
             "problem_labels": self.problem_labels or _labels(self.problems),
             "algorithm_labels": self.algorithm_labels or _labels(self.algorithms),
         }

@@ -1,6 +1,7 @@
 """Indicators for points that come from anywhere."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,7 +10,7 @@ from cubefront.errors import InputError
 from cubefront.indicators.yardstick import Yardstick, default_reference
 from cubefront.kernels.assessment import LARGEST
 from cubefront.limits import enforce
-from cubefront.problems.base import TrueFront
+from cubefront.problems.base import TrueFront, signs_of
 from cubefront.results import Goal, Indicators
 from cubefront.spec import Spec
 
@@ -54,9 +55,9 @@ class MeasuredPoints(Indicators):
     """The point that the hypervolume was measured against."""
 
 
-def measure(spec: IndicatorsSpec) -> MeasuredPoints:
-    goals = spec.goals or ["minimize"] * len(spec.points[0])
-    signs = np.array([1.0 if goal == "minimize" else -1.0 for goal in goals])
+def measure(request: IndicatorsSpec | Mapping[str, Any]) -> MeasuredPoints:
+    spec = IndicatorsSpec.parse(request)
+    signs = signs_of(spec.goals) if spec.goals else np.ones(len(spec.points[0]))
     points = signs * spec.points
     truth = TrueFront(signs * spec.reference_front) if spec.reference_front else None
     if spec.reference_point:

@@ -1,9 +1,9 @@
 """What every problem provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from cubefront.errors import InputError
 from cubefront.limits import enforce
 from cubefront.problems.space import Space
 from cubefront.problems.variables import Objective, Variable, refuse_repeats
+from cubefront.results import Goal
 from cubefront.spec import Spec
 
 
@@ -48,6 +49,11 @@ class TrueFront(NamedTuple):
     """A closed form, for reference points that the whole front dominates."""
 
 
+def signs_of(goals: Iterable[Goal]) -> Vector:
+    """What turns objectives with these goals into minimized ones, and back."""
+    return np.array([1.0 if goal == "minimize" else -1.0 for goal in goals])
+
+
 class Problem(ABC):
     """Evaluates batches of designs. A design's result never depends on what came before it."""
 
@@ -57,6 +63,8 @@ class Problem(ABC):
     """Objective values that others give for the baseline, by a label that says whose they are."""
     refines: bool = False
     """Whether `report` is more exact than `evaluate`, so that a final front is computed again."""
+    batched: bool = False
+    """Whether a call may cost the same for any number of designs, so a batch is never split."""
 
     def __init__(
         self,
@@ -73,17 +81,31 @@ class Problem(ABC):
         self.objective_names = [objective.name for objective in objectives]
         refuse_repeats("objectives", [*self.space.columns, *self.objective_names])
         refuse_repeats("constraints", (constraint.name for constraint in constraints))
-        self.signs: Vector = np.array([1.0 if o.goal == "minimize" else -1.0 for o in objectives])
-        """What turns the user's objectives into minimized ones, and back."""
+        self.signs: Vector = signs_of(objective.goal for objective in objectives)
         self.tolerances: Vector = np.array(
             [-1.0 if c.tolerance is None else c.tolerance for c in constraints], dtype=float
         )
         """Each equality's tolerance, and -1 for each inequality."""
+        self._baseline_reports: dict[bool, Report] = {}
         if baseline is not None:
             try:
                 self.baseline = self.space.read(baseline, bounded=False)
             except InputError as error:
                 raise error.under("baseline") from None
+
+    @property
+    def row_size(self) -> int:
+        """How many numbers an evaluated design has."""
+        return self.space.width + len(self.objectives) + len(self.constraints)
+
+    def baseline_report(self, refined: bool) -> Report:
+        """The baseline's results. They are shown with every front so far, but computed once."""
+        assert self.baseline is not None
+        if refined not in self._baseline_reports:
+            values = self.baseline[None].copy()
+            report = self.report(values) if refined else Report(self.evaluate(values), {})
+            self._baseline_reports[refined] = report
+        return self._baseline_reports[refined]
 
     @abstractmethod
     def evaluate(self, values: Matrix) -> Outputs:
@@ -118,6 +140,10 @@ class ProblemSpec(Spec, ABC):
     @abstractmethod
     def build(self) -> Problem:
         """Make the problem, or raise `InputError`. This validates requests, so it is quick."""
+
+    def resolved(self) -> Self:
+        """This spec with the defaults that follow from its other fields filled in."""
+        return self
 
     @property
     def default_evaluations(self) -> int:

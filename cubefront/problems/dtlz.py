@@ -131,14 +131,17 @@ class DtlzSpec(ProblemSpec):
             raise InputError("n_variables", message)
         return self
 
-    def _bounds(self) -> list[tuple[float, float]]:
-        usual = self.n_objectives + {1: 4, 7: 19}.get(self.number, 9)
-        return [(0, 1)] * (self.n_variables or usual)
+    @property
+    def _width(self) -> int:
+        return self.n_variables or self.n_objectives + {1: 4, 7: 19}.get(self.number, 9)
+
+    def resolved(self) -> Self:
+        return self.model_copy(update={"n_variables": self._width})
 
     def build(self) -> Benchmark:
         m = self.n_objectives
         front = partial(_FRONTS[self.number], m)
-        return Benchmark(self._bounds(), m, partial(dtlz, self.number, m), front)
+        return Benchmark([(0, 1)] * self._width, m, partial(dtlz, self.number, m), front)
 
 
 class Dtlz1Spec(DtlzSpec):
@@ -221,4 +224,4 @@ class C2Dtlz2Spec(DtlzSpec):
             points = _sphere(m).points
             return TrueFront(points[outside_balls(points)[:, 0] <= 0])
 
-        return Benchmark(self._bounds(), m, partial(dtlz, 2, m), front, outside_balls)
+        return Benchmark([(0, 1)] * self._width, m, partial(dtlz, 2, m), front, outside_balls)

@@ -11,7 +11,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
 from cubefront.arrays import Matrix, Vector
 from cubefront.errors import InputError, RunError, quoted, unknown
 from cubefront.problems.base import Constraint, Outputs, Problem, ProblemSpec
-from cubefront.problems.variables import Choice, Integer, Objective, Variable, refuse_repeats
+from cubefront.problems.variables import Objective, Variable, refuse_repeats
 from cubefront.spec import Name, Spec
 
 ENTRY_POINT_GROUP = "cubefront.functions"
@@ -127,6 +127,7 @@ class PythonProblem(Problem):
         constraints = [Constraint(given.name, given.tolerance) for given in spec.constraints]
         super().__init__(spec.variables, spec.objectives, constraints, spec.baseline)
         self._spec = spec
+        self.batched = spec.vectorized
         self._failures: dict[bytes, str] = {}
         self._names = [*self.objective_names, *(constraint.name for constraint in constraints)]
         refuse_repeats("constraints", self._names)
@@ -178,14 +179,7 @@ class PythonProblem(Problem):
         return self._read(answer, len(values))
 
     def _argument(self, values: Matrix) -> dict[str, Any]:
-        arrays = {}
-        for variable in self.space.variables:
-            block: Any = values[:, self.space.columns[variable.name]].copy()
-            if isinstance(variable, Integer):
-                block = block.astype(np.int64)
-            elif isinstance(variable, Choice) and variable.labels:
-                block = np.array(variable.labels)[block.astype(int)]
-            arrays[variable.name] = block if variable.size else block[:, 0]
+        arrays = self.space.by_name(values)
         if self._spec.vectorized:
             return arrays
         return {name: a[0] if a.ndim > 1 else a.item() for name, a in arrays.items()}

@@ -11,6 +11,7 @@ from numbers import Real as Number
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cubefront.arrays import Indices, Mask, Matrix, Vector
 from cubefront.errors import InputError, quoted, unknown
@@ -86,16 +87,21 @@ class Space:
         discrete = self.levels > 0
         return (offset + 0.5 * discrete) / np.where(discrete, self.levels, self._span)
 
+    def by_name(self, values: Matrix) -> dict[str, NDArray[Any]]:
+        """A new array for each variable, of its own type: floats, whole numbers or labels."""
+        arrays = {}
+        for variable in self.variables:
+            block: Any = values[:, self.columns[variable.name]].copy()
+            if isinstance(variable, Choice) and variable.labels:
+                block = np.array(variable.labels)[block.astype(int)]
+            elif _is_whole(variable):
+                block = block.astype(np.int64)
+            arrays[variable.name] = block if variable.size else block[:, 0]
+        return arrays
+
     def describe(self, values: Matrix) -> list[Design]:
         """Rows of values as users see them."""
-        columns = []
-        for variable in self.variables:
-            block: Any = values[:, self.columns[variable.name]]
-            if isinstance(variable, Integer):
-                block = block.astype(np.int64)
-            elif isinstance(variable, Choice) and variable.labels:
-                block = np.array(variable.labels, dtype=object)[block.astype(int)]
-            columns.append((block if variable.size else block[:, 0]).tolist())
+        columns = [array.tolist() for array in self.by_name(values).values()]
         return [dict(zip(self.columns, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def read(self, design: Mapping[str, Any], *, bounded: bool = True) -> Vector:
@@ -122,6 +128,12 @@ class Space:
             except InputError as error:
                 raise error.under(index) from None
         return values
+
+
+def _is_whole(variable: Variable) -> bool:
+    if isinstance(variable, Choice):
+        return all(float(v).is_integer() and abs(float(v)) < 2**53 for v in variable.values)
+    return isinstance(variable, Integer)
 
 
 def _extent(variable: Variable) -> tuple[float, float, int]:

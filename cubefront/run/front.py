@@ -43,9 +43,8 @@ def _statistics(column: Vector) -> Statistics:
 def _baseline(problem: Problem, front: Matrix, refined: bool) -> Baseline | None:
     if problem.baseline is None:
         return None
-    values = problem.baseline[None].copy()
-    report = problem.report(values) if refined else Report(problem.evaluate(values), {})
-    (solution,) = to_solutions(problem, values, report)
+    report = problem.baseline_report(refined)
+    (solution,) = to_solutions(problem, problem.baseline[None], report)
     rivals: dict[str, Vector | Sequence[float]] = {
         "The baseline, evaluated with the same model": report.outputs.objectives[0],
         **problem.published_baselines,

@@ -95,7 +95,7 @@ class Run(Stateful):
         search, pending = self.search, self.pending
         if not pending:
             designs = search.propose()
-            if len(designs) <= self._chunk:
+            if self.problem.batched or len(designs) <= self._chunk:
                 search.absorb(designs, self._evaluate(designs), search.serials)
                 return
             pending.add(designs, search.serials)

@@ -149,7 +149,8 @@ class Search(Stateful):
     def _tell(self, batch: Population, constraints: Matrix, serials: Indices) -> None:
         # Failures alone point nowhere. Told nothing, an algorithm goes on sampling at random.
         if self.keeper.least_violation < np.inf:
-            self.algorithm.tell(batch, constraints.take(self._inequalities, 1), serials)
+            inequalities = constraints.take(self._inequalities, 1)
+            self.algorithm.tell(batch, inequalities, serials[: batch.size])
 
     def _review(self) -> None:
         fraction = self.fraction()

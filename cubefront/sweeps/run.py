@@ -74,7 +74,7 @@ class SweepRun:
             began = time.monotonic()
             self._evaluate(self._designs[self._done : self._done + self._batch])
             ended = time.monotonic()
-            quick = ended - began < _BATCH_SECONDS / 2
+            quick = self._problem.batched or ended - began < _BATCH_SECONDS / 2
             self._batch = min(2 * self._batch, _LARGEST_BATCH) if quick else -(-self._batch // 2)
             if ended >= deadline:
                 return

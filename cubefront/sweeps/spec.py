@@ -1,12 +1,11 @@
 """What to sweep."""
 
-import secrets
 from typing import Self
 
 from pydantic import model_validator
 
 from cubefront.errors import InputError
-from cubefront.job import Seed
+from cubefront.job import Seed, drawn
 from cubefront.limits import enforce
 from cubefront.problems.base import build_problem
 from cubefront.problems.external import ExternalSpec
@@ -32,8 +31,7 @@ class SweepSpec(Spec):
 
     def resolved(self) -> Self:
         """The same spec with its seed filled in."""
-        seed = secrets.randbits(31) if self.seed is None else self.seed
-        return self.model_copy(update={"seed": seed})
+        return self.model_copy(update={"seed": drawn(self.seed)})
 
     @model_validator(mode="after")
     def _feasible_to_run(self) -> Self:
@@ -45,6 +43,5 @@ class SweepSpec(Spec):
             count = self.sampling.count(problem.space)
         except InputError as error:
             raise error.under("sampling") from None
-        width = problem.space.width + len(problem.objectives) + len(problem.constraints)
-        enforce("max_table_cells", count * width, "sampling")
+        enforce("max_table_cells", count * problem.row_size, "sampling")
         return self

@@ -41,8 +41,7 @@ def test_a_slow_batch_is_evaluated_in_chunks_and_a_cancel_keeps_them():
         time.sleep(0.03)
         return {"f1": design["x"], "f2": -design["x"]}
 
-    objectives = [{"name": "f1"}, {"name": "f2"}]
-    run = start(PythonSpec(function=slow, variables=[real("x")], objectives=objectives))
+    run = start(python_problem(slow))
     run.advance(0)
     run.advance(0)
     done = run.progress.evaluations
@@ -138,3 +137,54 @@ def test_earlier_results_are_free_and_can_be_on_the_front(algorithm):
     result = run.result()
     assert result.metrics.evaluations == 20
     assert all(design in [s.variables for s in result.front.solutions] for design in known[2:])
+
+
+def python_problem(function, variables=None, **more):
+    variables = variables or [real("x")]
+    objectives = [{"name": "f1"}, {"name": "f2"}]
+    return PythonSpec(function=function, variables=variables, objectives=objectives, **more)
+
+
+def test_a_slow_vectorized_function_gets_whole_batches():
+    sizes = []
+
+    def slow(designs):
+        sizes.append(len(designs["x"]))
+        time.sleep(0.11)
+        return designs["x"], -designs["x"]
+
+    start(python_problem(slow, vectorized=True), 40).advance(10)
+    assert sizes == [40]
+
+
+def test_the_baseline_is_evaluated_once():
+    seen = []
+    run = start(python_problem(lambda design: seen.append(design) or (0, 0), baseline={"x": 0.5}))
+    assert run.result() == run.result()
+    assert seen == [{"x": 0.5}]
+
+
+def test_a_choice_of_whole_numbers_stays_whole():
+    counts = {"name": "n", "type": "choice", "values": [2, 4, 8]}
+    problem = python_problem(lambda design: (len(range(design["n"])), -design["n"]), [counts])
+    designs = [s.variables["n"] for s in cubefront.optimize(problem=problem).front.solutions]
+    assert list(map(repr, designs)) == ["2", "4", "8"]
+
+
+def test_a_cancel_among_an_equalitys_retries_keeps_what_is_in(algorithm):
+    for steps in range(1, 8):
+        run = start(
+            line("x^3 + y^3 == 0.5"), algorithm=algorithm, front={"selection": "population"}
+        )
+        for _ in range(steps):
+            run.advance(0)
+        done = run.progress.evaluations
+        run.stop("cancelled")
+        assert run.result().metrics.evaluations == done
+        assert run.result().front.solutions
+
+
+@pytest.mark.parametrize("rule", ["max_seconds", "max_iterations"])
+def test_stop_rules_that_mean_nothing_with_ask_and_tell_are_refused(rule):
+    with pytest.raises(InputError, match=f"stop.{rule}: .*set max_evaluations"):
+        start(EXTERNAL, stop={rule: 5})
