@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import Watch, chromium
 
-PATIENCE = 30_000  # Milliseconds, for a busy machine.
+PATIENCE = 60_000  # Milliseconds, for a busy machine.
 
 
 @pytest.fixture(scope="module")

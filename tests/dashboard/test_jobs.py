@@ -42,6 +42,8 @@ def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
     press(page, "Start job")
 
     expect_status(page, "succeeded")
+    expect(page.locator(".headline")).to_contain_text("on the front")  # No longer "so far".
+    expect(page.locator(".design .drawing")).to_have_attribute("aria-busy", "false")
     path = "/v1" + page.url.partition("#")[2]
     job, advice = (server.http.get(path + tail).json() for tail in ("", "/recommendation"))
     designs = server.http.get(f"{path}/front").json()["solutions"]
