@@ -40,7 +40,7 @@ class AutoSpec(AlgorithmSpec):
 
 
 class Auto(Algorithm):
-    asynchronous = True
+    asynchronous = avoids_repeats = True
     saved = ("rng", "size", "population", "inequalities", "rank", "spans", "experience", "credit")
 
     def __init__(self, spec: AutoSpec, shape: Shape, rng: Words) -> None:

@@ -46,6 +46,8 @@ class Algorithm(Stateful, ABC):
 
     asynchronous: ClassVar[bool] = False
     """Whether it can be asked while results are owed, and told any of them in any order."""
+    avoids_repeats: ClassVar[bool] = False
+    """Whether the run loop replaces its repeats in a continuous space, as in a discrete one."""
 
     @abstractmethod
     def ask(self, progress: float, serial: int) -> Matrix:

@@ -1,4 +1,4 @@
-"""Never spending the budget twice on one discrete design."""
+"""Never spending the budget twice on one design."""
 
 import numpy as np
 
@@ -7,16 +7,21 @@ from cubefront.kernels.novelty import insert_all, make_novel, rehash
 from cubefront.problems.space import Space
 from cubefront.state import Stateful
 
-_MEMORY = 2**21  # designs; past this the set starts afresh, so that it stays within 32 MB
+# Past so many designs the set starts afresh, which keeps it within 32 MB or 128 kB.
+_DISCRETE_MEMORY = 2**21
+_CONTINUOUS_MEMORY = 2**13
 
 
 class Novelty(Stateful):
     saved = ("table", "count", "rng")
 
-    def __init__(self, space: Space, rng: Words) -> None:
+    def __init__(self, space: Space, rng: Words, always: bool) -> None:
+        """With `always`, recent repeats are replaced in a continuous space too."""
         self._space, self.rng = space, rng
         self._size = space.size
-        self._needed = bool((space.levels > 1).any() or space.levels.all())
+        discrete = bool((space.levels > 1).any() or space.levels.all())
+        self._needed = discrete or always
+        self._memory = _DISCRETE_MEMORY if discrete else _CONTINUOUS_MEMORY
         self.table = np.zeros(2, np.uint64)
         self.count = 0
 
@@ -40,7 +45,7 @@ class Novelty(Stateful):
         return designs
 
     def _make_room(self, more: int) -> None:
-        if self.count + more > _MEMORY:
+        if self.count + more > self._memory:
             self.table, self.count = np.zeros(2, np.uint64), 0
         if (slots := 2 * (self.count + more)) > len(self.table):
             self.table = rehash(self.table, 1 << (slots - 1).bit_length())

@@ -43,7 +43,7 @@ class Search(Stateful):
         self._inequalities = np.flatnonzero(problem.tolerances < 0)
         shape = self._shape = Shape(space.levels, space.unordered, m, len(self._inequalities))
         self.algorithm = spec.algorithm.build(shape, generator(spec.seed, 0))
-        self.novelty = Novelty(space, generator(spec.seed, 1))
+        self.novelty = Novelty(space, generator(spec.seed, 1), self.algorithm.avoids_repeats)
         self.repair = Repair(problem, shape.nobody(), max(spec.algorithm.sizes(m).values()))
         self.keeper = Keeper(spec.front, self.algorithm, shape, len(problem.constraints))
         self.history = History(m)

@@ -93,6 +93,12 @@ def test_no_discrete_design_is_evaluated_twice(algorithm, levels, evaluations):
     assert len(set(seen)) == len(seen) == result.metrics.evaluations == evaluations
 
 
+def test_auto_does_not_repeat_a_corner_of_a_continuous_space():
+    seen = []
+    cubefront.optimize(spec_of({"type": "auto"}, recording([real("a"), real("b")], seen)))
+    assert len(set(seen)) == len(seen) == 1_500
+
+
 def test_the_best_front_is_drawn_from_everything_evaluated(algorithm):
     seen = []
     problem = recording([real("a", 0, 5), real("b", 0, 5)], seen)
