@@ -6,6 +6,7 @@ still the one that was read. So servers need no lock, and a slow step blocks no 
 
 import asyncio
 import secrets
+from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
@@ -14,7 +15,7 @@ import sqlalchemy as sa
 
 from app.caller import Call
 from app.jobs.store import JOBS
-from app.jobs.work import reopen
+from app.jobs.work import JobWork, reopen
 from app.queue import transitions
 from app.queue.tables import CHECKPOINT, SPEC, document, tasks
 from app.queue.work import Outcome
@@ -26,6 +27,11 @@ from cubefront.results import Progress
 Answer = TypeVar("Answer")
 
 _COLUMNS = (*tasks.c["status", "token", "progress"], document(SPEC), document(CHECKPOINT))
+
+# Reading a checkpoint is half of a step's cost, so the runs last stored are kept, each under the
+# token that it was stored with. A step takes its run out, so one that fails leaves nothing behind.
+_recent: OrderedDict[str, JobWork] = OrderedDict()
+_KEPT_RUNS = 16
 
 
 class _Overtaken(Exception):
@@ -40,7 +46,7 @@ class Step:
         self.database = call.service.database
         with self.database.reading() as connection:
             row = JOBS.rows.get(connection, call.owner, id, *_COLUMNS)
-        self.run = reopen(row.spec, row.checkpoint)
+        self.run = _recent.pop(row.token, None) or reopen(row.spec, row.checkpoint)
         if not self.run.external:
             raise Refusal(409, 'This job evaluates its own designs. Post an "external" problem.')
         self.status: Status = row.status
@@ -50,15 +56,20 @@ class Step:
     def commit(self, also: Callable[[sa.Connection], object] = lambda connection: None) -> None:
         """Store the run, or end the job if it has finished, together with other writes."""
         self.progress = self.run.progress
-        store = self._ending() if self.run.finished else self._saving()
+        token = secrets.token_hex(16)
+        store = self._ending() if self.run.finished else self._saving(token)
         with self.database.writing() as connection:
             if not store(connection):
                 raise _Overtaken
             also(connection)
+        if not self.run.finished:
+            _recent[token] = self.run
+            if len(_recent) > _KEPT_RUNS:
+                _recent.popitem(last=False)
 
-    def _saving(self) -> Callable[[sa.Connection], object]:
+    def _saving(self, token: str) -> Callable[[sa.Connection], object]:
         outcome = Outcome({CHECKPOINT: self.run.checkpoint()})
-        values = {"progress": self.progress.model_dump(), "token": secrets.token_hex(16)}
+        values = {"progress": self.progress.model_dump(), "token": token}
         return lambda connection: transitions.save(connection, self._unchanged, outcome, **values)
 
     def _ending(self) -> Callable[[sa.Connection], object]:
