@@ -36,6 +36,7 @@ from cubefront.spec import type_name
 LEASE_SECONDS = 2
 SETTINGS = {"lease_seconds": LEASE_SECONDS, "checkpoint_seconds": 0.02, "max_attempts": 20}
 _PATIENCE_SECONDS = 300
+_STRIKE_SECONDS = 60
 _JOBS_PER_ROUND = 100
 _PROBLEMS = [{"type": name} for name in ("dtlz2", "c2-dtlz2", "zdt1", "rsdo", "csdv", "mop2")]
 _COUNTS = {"evaluations", "failed_evaluations", "iterations", "hypervolume"}
@@ -105,7 +106,7 @@ class Saboteur:
             self.faults += [self.kill_celery]
 
     def next_victim(self) -> int:
-        return wait_for(self._busy_worker, seconds=20, pause=0.01)
+        return wait_for(self._busy_worker, seconds=2, pause=0.01)
 
     def _busy_worker(self) -> int | None:
         saved = document("checkpoint").is_not(None)
@@ -185,9 +186,15 @@ def run(stack: Stack, jobs: int, evaluations: int) -> Verdict:
         for wave, fault in enumerate(plan):
             numbers = range(wave, jobs, len(plan))
             posts = clients.map(lambda number: _post(stack, specs[number]), numbers)
-            with suppress(TimeoutError, ProcessLookupError):
-                fault(saboteur.next_victim())
-                struck[fault.__name__] += 1
+            deadline = time.monotonic() + _STRIKE_SECONDS
+            while time.monotonic() < deadline:
+                with suppress(TimeoutError, ProcessLookupError):
+                    fault(saboteur.next_victim())
+                    struck[fault.__name__] += 1
+                    break
+                # The wave ended before the fault could strike, so add a longer job.
+                specs.append(job_spec(len(specs), 3 * evaluations))
+                ids[len(specs) - 1] = _post(stack, specs[-1])
             ids.update(zip(numbers, posts, strict=True))
     return _judge(stack, {id: specs[number] for number, id in ids.items()}, struck, len(plan))
 
