@@ -10,6 +10,8 @@ MARGIN = 0.1
 
 _WORST_TRADE = 1_000.0
 _MOST_TRIMS = 100
+_KNEE = 0.05
+_BEND = 0.05
 
 
 @kernel
@@ -38,6 +40,31 @@ def _is_poor_trade(points: Matrix, row: int, axis: int, span: Vector) -> bool:
     return False
 
 
+@subroutine
+def _eased(points: Matrix, ideal: Vector) -> Matrix:
+    """Points from 0 to 1. Where they form a sharp knee, positive objectives are slightly bent.
+
+    A beam that sags from 1 mm to 1 km has all its usable designs in a thousandth of the range.
+    Mixing in a little of the logarithm gives each decade a share of the hypervolume.
+    """
+    count, width = points.shape
+    span, eased = spans(points), np.empty((count, width))
+    knee = False
+    for i in range(count):
+        farthest = 0.0
+        for k in range(width):
+            eased[i, k] = (points[i, k] - ideal[k]) / span[k]
+            farthest = max(farthest, eased[i, k])
+        knee |= farthest < _KNEE
+    for k in range(width):
+        if knee and ideal[k] > 1e-12 * span[k]:
+            decades = np.log1p(span[k] / ideal[k])
+            for i in range(count):
+                share = np.log1p((points[i, k] - ideal[k]) / ideal[k]) / decades
+                eased[i, k] += _BEND * (share - eased[i, k])
+    return eased
+
+
 @kernel
 def scaled(points: Matrix) -> Matrix:
     """Non-dominated points with their ideal at 0 and their default reference point at 1.
@@ -50,23 +77,23 @@ def scaled(points: Matrix) -> Matrix:
     for i in range(count):
         for k in range(width):
             ideal[k] = min(ideal[k], points[i, k])
+    eased = _eased(points, ideal)
     counted = np.ones(count, np.bool_)
     worst = np.zeros(width, np.int64)
     for _ in range(_MOST_TRIMS):
         for k in range(width):
             reach = -1.0
             for i in range(count):
-                if counted[i] and points[i, k] - ideal[k] > reach:
-                    worst[k], reach = i, points[i, k] - ideal[k]
+                if counted[i] and eased[i, k] > reach:
+                    worst[k], reach = i, eased[i, k]
             span[k] = reach if reach > 0 else span[k]
         trimmed = False
         for k in range(width):
-            if counted[worst[k]] and _is_poor_trade(points, worst[k], k, span):
+            if counted[worst[k]] and _is_poor_trade(eased, worst[k], k, span):
                 counted[worst[k]], trimmed = False, True
         if not trimmed:
             break
-    result = np.empty((count, width))
     for i in range(count):
         for k in range(width):
-            result[i, k] = min((points[i, k] - ideal[k]) / span[k] / (1 + MARGIN), 1e6)
-    return result
+            eased[i, k] = min(eased[i, k] / span[k] / (1 + MARGIN), 1e6)
+    return eased

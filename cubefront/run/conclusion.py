@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from cubefront.arrays import Matrix, Vector
-from cubefront.errors import RunError
+from cubefront.errors import RunError, quoted
 from cubefront.indicators import Yardstick, default_reference
 from cubefront.job import JobSpec
 from cubefront.kernels.assessment import assess
@@ -17,6 +17,7 @@ from cubefront.run.search import Search
 from cubefront.selection import best_subset
 
 _SHOWN_CHARACTERS = 300
+_SHOWN_NAMES = 5
 
 
 @np.errstate(all="ignore")
@@ -41,7 +42,16 @@ def conclude(spec: JobSpec, problem: Problem, search: Search) -> Result:
         share = f"{search.failures:,} of {search.evaluations:,}"
         warnings.append(f"{share} evaluations failed. {_failure(problem, search)}")
     if final and front.solutions and not front.feasible:
-        warnings.append("No feasible design was found. The solutions are the least violating.")
+        missed = [name for name, by in front.solutions[0].constraints.items() if by]
+        warnings.append(
+            "No feasible design was found. The solutions are the least violating, and miss "
+            f"{_listed(missed)}."
+        )
+    if loose := _loose_equalities(problem, search.scales):
+        warnings.append(
+            f"The tolerance of {_listed(loose)} is over a hundredth of what a random design misses "
+            "by, so it hardly constrains. Set a smaller `tolerance`."
+        )
     if problem.refines and not refined and front.solutions:
         warnings.append("These are the search's quick values; a completed run computes them again.")
     if metrics.hypervolume == 0 and reference is not None:
@@ -76,6 +86,16 @@ def _refine(problem: Problem, values: Matrix, scales: Vector) -> tuple[Matrix, R
     rows = rows[best_subset(objectives[rows], len(rows))]
     kept = Outputs(outputs.objectives[rows], outputs.constraints[rows])
     return values[rows], Report(kept, {name: column[rows] for name, column in details.items()})
+
+
+def _loose_equalities(problem: Problem, scales: Vector) -> list[str]:
+    loose = (scales > 0) & (problem.tolerances > 0.01 * scales)
+    return [problem.constraints[index].name for index in np.flatnonzero(loose)]
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _SHOWN_NAMES} more" if len(names) > _SHOWN_NAMES else ""
+    return ", ".join(map(quoted, names[:_SHOWN_NAMES])) + more
 
 
 def _failure(problem: Problem, search: Search) -> str:

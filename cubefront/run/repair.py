@@ -2,7 +2,8 @@
 
 An equality leaves a sliver that a random step almost never hits. So each new design is first
 projected onto it, with the residuals and Jacobian of the nearest design already evaluated. One that
-still misses takes up to three more steps of Broyden's method, each a counted evaluation.
+still misses takes three more steps of Broyden's method, each a counted evaluation, and further ones
+for as long as it closes in fast.
 """
 
 from typing import Any, NamedTuple
@@ -15,7 +16,8 @@ from cubefront.population import Population
 from cubefront.problems.base import Problem
 from cubefront.state import Stateful
 
-_RETRIES = 3
+_FREE_RETRIES = 3
+_MOST_RETRIES = 10
 _ANCHORS = 200
 _JACOBIAN_VALUES = 4_000_000
 _LONGEST_STEP = 0.5
@@ -123,7 +125,11 @@ class Repair(Stateful):
         pool = Linearized(*map(np.concatenate, zip(now.take(sound), self.anchors, strict=True)))
         met = self._meets(pool)
         self.anchors = (pool.take(met) if met.any() else pool).take(slice(self._capacity))
-        again = np.flatnonzero(sound & ~self._meets(now))[: room if self.retries < _RETRIES else 0]
+        worth_it = sound & ~self._meets(now)
+        if self.retries >= _FREE_RETRIES:
+            before = np.abs(self.bases.residuals[works]).max(axis=1)
+            worth_it &= np.abs(residuals).max(axis=1) < 0.1 * before
+        again = np.flatnonzero(worth_it)[: room if self.retries < _MOST_RETRIES else 0]
         self.rows, self.bases = rows[works[again]], now.take(again)
 
     def _meets(self, points: Linearized) -> Mask:

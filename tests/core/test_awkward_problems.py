@@ -40,7 +40,7 @@ def test_nothing_feasible(solve):
     assert closest.variables == pytest.approx({"x": 1, "y": 1}, abs=0.01)
     assert closest.violation == pytest.approx(1, abs=0.02)
     assert result.metrics.hypervolume is None
-    assert any("No feasible design" in warning for warning in result.warnings)
+    assert any("No feasible" in w and repr(*closest.constraints) in w for w in result.warnings)
 
 
 def test_feasible_only_late(solve):
@@ -205,3 +205,23 @@ def test_reference_point_too_tight(solve):
     assert result.metrics.hypervolume == 0
     assert len(result.front.solutions) == 100
     assert any("reference point" in warning for warning in result.warnings)
+
+
+def test_objectives_that_span_decades_keep_designs_in_each(solve):
+    beam = formulas([real("b", 0.01, 0.3), real("h", 0.01, 0.6)], ["39250*b*h", "2.5e-5/(b*h^3)"])
+    sag = objectives_of(solve(beam))[:, 1]
+    assert set(np.floor(np.log10(sag))) >= {-3, -2, -1, 0, 1, 2}
+
+
+def test_an_equality_of_large_terms_is_followed_to_its_end(solve):
+    variables = [real("r", 100, 5_000), real("h", 100, 10_000)]
+    tank = formulas(variables, ["2*pi*r^2 + 2*pi*r*h", "h"], ["pi*r^2*h == 5e10"])
+    result = solve(tank, 10_000)
+    assert values_of(result, "h").min() == pytest.approx(5e10 / np.pi / 5_000**2, rel=0.05)
+    assert result.warnings == []
+
+
+def test_an_equality_of_terms_as_small_as_its_tolerance_is_warned_of(solve):
+    variables = [real("r", 0.001, 0.05), real("h", 0.001, 0.1)]
+    (warning,) = solve(formulas(variables, ["r", "h"], ["pi*r^2*h == 50e-6"]), 500).warnings
+    assert "smaller `tolerance`" in warning
