@@ -6,6 +6,16 @@ from difflib import get_close_matches
 
 _LISTED_NAMES = 12
 _QUOTED_CHARACTERS = 60
+# Usual words for our names, where spelling alone would suggest the wrong one.
+_SYNONYMS = {
+    "generations": "max_iterations",
+    "max": "upper",
+    "min": "lower",
+    "nsga-ii": "nsga2",
+    "nsga-iii": "nsga3",
+    "nsgaii": "nsga2",
+    "nsgaiii": "nsga3",
+}
 
 
 class CubefrontError(Exception):
@@ -61,7 +71,9 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that a name is unknown, with the nearest known one or else the choices."""
     names = {candidate.lower(): candidate for candidate in known}
     opening = f"Unknown {kind} {quoted(name)}."
-    if nearest := get_close_matches(str(name)[:_QUOTED_CHARACTERS].lower(), names, n=1, cutoff=0.5):
+    written = str(name)[:_QUOTED_CHARACTERS].lower()
+    meant = _SYNONYMS[written] if _SYNONYMS.get(written) in names else written
+    if nearest := get_close_matches(meant, names, n=1, cutoff=0.6):
         return f"{opening} Did you mean {quoted(names[nearest[0]])}?"
     if not names:
         return f"{opening} There are none."

@@ -52,9 +52,11 @@ class Spec(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_slips(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping):
-            return data
         fields = cls.model_fields
+        if isinstance(data, BaseModel):
+            return data
+        if not isinstance(data, Mapping):
+            raise InputError("", f"Give an object here. Its fields are {', '.join(fields)}.")
         slips = []
         for key, value in data.items():
             if key not in fields:
@@ -113,6 +115,5 @@ def field_errors(details: Iterable[Mapping[str, Any]]) -> list[FieldError]:
 _REWORDED = {
     "missing": "This field is required; add it.",
     "model_type": "Give an object here.",
-    "model_attributes_type": "Give an object here.",
     "string_pattern_mismatch": "Remove the line breaks and other control characters.",
 }

@@ -160,6 +160,8 @@ class Compiler:
                     f"{quoted(name)} is not a function. Write {name}*(…) to multiply, "
                     f"or {name}[…] for an element."
                 )
+            if name.lower() in ("sind", "cosd", "tand"):
+                raise Mistake(f"Angles are in radians: write {name[:3]}(radians(…)).")
             raise Mistake(unknown("function", name, filter(str.isidentifier, FUNCTIONS)))
         build, fewest, most = function
         if not fewest <= len(operands) <= most:

@@ -225,7 +225,11 @@ class _Parser:
             message = "Two numbers are in a row. Join them into one, or put an operator between."
         else:
             message = f"An operator is missing. To multiply, write {quoted(f'{left}*{right}')}."
-            if before.kind == "name" and token.kind != "symbol":
+            if before.kind == "number" and self.at > 2 and self.tokens[self.at - 3].text == "/":
+                message += f" To divide by both, write /({left}*{right})."
+            elif before.kind == "number" and token.kind == "name" and before.end < token.start:
+                message += " If it is a unit, leave it out."
+            elif before.kind == "name" and token.kind != "symbol":
                 message += " A function needs brackets, and a name with spaces needs `backticks`."
             elif token.text == "(" and self.tokens[self.at - 3].text == "^":
                 message += " A function's power goes last: sin(x)^2."

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, StrictFloat
 
 from cubefront.arrays import Matrix
 from cubefront.errors import InputError, unknown
@@ -17,9 +17,9 @@ from cubefront.spec import Name, Record, Spec
 class Outcome(Spec):
     """What a simulator found for one design."""
 
-    objectives: dict[str, float] = {}
+    objectives: dict[str, StrictFloat] = {}
     """Every objective's value."""
-    constraints: dict[str, float] = {}
+    constraints: dict[str, StrictFloat] = {}
     """Every constraint's value. A constraint holds at 0 or below."""
     failed: bool = False
     """True where the simulator gave no answer; the values are then left out."""

@@ -52,6 +52,13 @@ class Real(_Variable):
     upper: float
     """The greatest value. Equal bounds fix the variable."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _not_a_choice(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "values" in data:
+            raise InputError("type", 'A variable with values is a choice; add "type": "choice".')
+        return data
+
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         _check_bounds(self.lower, self.upper)

@@ -188,3 +188,8 @@ def test_a_cancel_among_an_equalitys_retries_keeps_what_is_in(algorithm):
 def test_stop_rules_that_mean_nothing_with_ask_and_tell_are_refused(rule):
     with pytest.raises(InputError, match=f"stop.{rule}: .*set max_evaluations"):
         start(EXTERNAL, stop={rule: 5})
+
+
+def test_a_constraint_is_told_as_a_number_and_not_as_a_verdict():
+    with pytest.raises(InputError, match=r"constraints\.c: .*number"):
+        Told.parse({"id": 0, "constraints": {"c": True}})
