@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from cubefront import optimize
 from cubefront.dam.rockfill import RockfillDamSpec
-from cubefront.physics import analyse_seepage, analyse_slope
+from cubefront.physics import analyse_seepage, analyse_slope_stability
 
 ROOT = Path(__file__).parents[1]
 METHODS = "bishop", "spencer"
@@ -27,7 +27,7 @@ def beside(ours: float, reference: float | None) -> str:
 def slopes() -> Iterator[Row]:
     yield "Slope", "Source", "Bishop", "Spencer"
     for case in cases("slopes"):
-        factors = {m: analyse_slope(case["request"] | {"method": m}) for m in METHODS}
+        factors = {m: analyse_slope_stability(case["request"] | {"method": m}) for m in METHODS}
         cells = (beside(factors[m].factor_of_safety, case["xslope"][m]) for m in METHODS)
         yield case["name"], case["source"].split(";")[0].split(",")[0], *cells
 

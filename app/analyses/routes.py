@@ -9,6 +9,7 @@ from app.caller import Caller
 from app.jobs.store import JOBS, JobId, read_front
 from app.refusals import Refusal
 from app.routing import Body, api_router
+from cubefront import physics
 from cubefront.dam.sections import DAM_PROBLEMS, DamSectionSpec, draw_section
 from cubefront.errors import InputError
 from cubefront.physics import (
@@ -16,8 +17,6 @@ from cubefront.physics import (
     SeepageSpec,
     SlopeStability,
     SlopeStabilitySpec,
-    analyse_seepage,
-    analyse_slope,
 )
 from cubefront.spec import type_name
 
@@ -35,7 +34,9 @@ async def analyse_slope_stability(spec: Body[SlopeStabilitySpec], call: Caller) 
     An analysis that does not converge gives a 422 that says so, and no number.
     """
     seconds = call.service.settings_of(AnalysisSettings).max_analysis_seconds
-    return await call.service.computations.run(analyse_slope, spec, max_seconds=seconds)
+    return await call.service.computations.run(
+        physics.analyse_slope_stability, spec, max_seconds=seconds
+    )
 
 
 @router.post("/analyses/seepage")
@@ -45,7 +46,7 @@ async def analyse_steady_seepage(spec: Body[SeepageSpec], call: Caller) -> Seepa
     An analysis that does not converge gives a 422 that says so, and no number.
     """
     seconds = call.service.settings_of(AnalysisSettings).max_analysis_seconds
-    return await call.service.computations.run(analyse_seepage, spec, max_seconds=seconds)
+    return await call.service.computations.run(physics.analyse_seepage, spec, max_seconds=seconds)
 
 
 @router.post("/analyses/dam-section", response_class=SvgResponse)

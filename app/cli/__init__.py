@@ -22,7 +22,7 @@ cli = typer.Typer(
 cli.command(rich_help_panel=_OPTIMIZE)(run.run)
 cli.command(rich_help_panel=_OPTIMIZE)(templates.template)
 cli.add_typer(server.commands)
-for group in (jobs, experiments, sweeps, datasets, experiments, fits):
+for group in (jobs, experiments, sweeps, datasets, fits):
     cli.add_typer(group.commands, rich_help_panel=_USE)
 
 

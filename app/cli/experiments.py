@@ -43,7 +43,7 @@ def _fetch(client: "Client", experiment: "Experiment") -> Results:
 def _print_rows(results: "ExperimentResults") -> None:
     beats: dict[tuple[str, str], list[str]] = {(r.problem, r.algorithm): [] for r in results.rows}
     for test in results.comparisons:
-        if test.measure == "hypervolume_ratio" and test.verdict != "no difference":
+        if test.measure == "hypervolume_ratio" and test.verdict != "no_difference":
             pair = (test.algorithm, test.other)
             winner, loser = pair if test.verdict == "better" else pair[::-1]
             beats[test.problem, winner].append(loser)

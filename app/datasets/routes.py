@@ -9,10 +9,9 @@ from app.datasets.store import DATASETS, describe, load_table, stored_form
 from app.downloads import ALSO_CSV, Format, csv_response, json_response
 from app.routing import api_router
 from cubefront.csv_export import to_csv
-from cubefront.resources.datasets import Dataset, UploadOptions
+from cubefront.resources.datasets import Dataset, DatasetRows, UploadOptions
 from cubefront.resources.pages import Page
 from cubefront.tables import read_table
-from cubefront.tables.table import Value
 
 router = api_router("Datasets", body_limit=(DatasetSettings, "max_table_bytes"))
 
@@ -61,9 +60,7 @@ async def get_dataset(call: Caller, dataset_id: DatasetId) -> Dataset:
     return describe(await call.read(DATASETS.get, dataset_id))
 
 
-@router.get(
-    "/datasets/{dataset_id}/rows", response_model=Page[dict[str, Value]], responses=ALSO_CSV
-)
+@router.get("/datasets/{dataset_id}/rows", response_model=DatasetRows, responses=ALSO_CSV)
 async def get_dataset_rows(
     call: Caller,
     dataset_id: DatasetId,
@@ -85,7 +82,7 @@ async def get_dataset_rows(
             )
         start = int(cursor)
         stop = start + min(limit, max(_PAGE_CELLS // len(table.columns), 1))
-        page = Page[dict[str, Value]](
+        page = DatasetRows(
             items=table.rows(start, stop), next_cursor=str(stop) if stop < table.row_count else None
         )
         return json_response(page.model_dump_json().encode())

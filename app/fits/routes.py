@@ -29,7 +29,7 @@ async def create_fit(call: Caller, once: Once, spec: Body[FitRequest], response:
 def _compute(call: Call, spec: FitRequest) -> dict[str, object]:
     with call.service.database.reading() as connection:
         table = load_table(connection, call.owner, spec.dataset_id)
-    result = fit(table, spec, seconds=call.service.settings_of(FitSettings).max_fit_seconds)
+    result = fit(table, spec, max_seconds=call.service.settings_of(FitSettings).max_fit_seconds)
     return {"dataset_id": spec.dataset_id, "spec": spec.model_dump(), "result": result.model_dump()}
 
 

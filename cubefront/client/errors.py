@@ -8,16 +8,16 @@ from cubefront.resources.tasks import Task
 class ApiError(CubefrontError):
     """The server refused a request. The text is the server's own: the cause and the fix."""
 
-    def __init__(self, problem: ProblemDetails) -> None:
-        CubefrontError.__init__(self, problem)
-        self.problem = problem
-        self.status = problem.status
-        self.errors = [FieldError(mistake.field, mistake.message) for mistake in problem.errors]
+    def __init__(self, details: ProblemDetails) -> None:
+        CubefrontError.__init__(self, details)
+        self.details = details
+        self.status = details.status
+        self.errors = [FieldError(mistake.field, mistake.message) for mistake in details.errors]
 
     def __str__(self) -> str:
-        if self.status >= 500 and self.problem.request_id:
-            return f"{self.problem.detail} (request {self.problem.request_id})"
-        return "\n".join(map(str, self.errors)) or self.problem.detail
+        if self.status >= 500 and self.details.request_id:
+            return f"{self.details.detail} (request {self.details.request_id})"
+        return "\n".join(map(str, self.errors)) or self.details.detail
 
 
 class ApiInputError(ApiError, InputError):

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from cubefront.client.collections import Collection, Fields, Id, Tasks, id_of, merged, pages
-from cubefront.resources.datasets import Dataset
+from cubefront.resources.datasets import Dataset, DatasetRows
 from cubefront.resources.fits import Fit
-from cubefront.resources.pages import Page
 from cubefront.resources.sweeps import Sweep
 from cubefront.tables.table import Value
 
@@ -40,7 +39,7 @@ class Datasets(Collection[Dataset]):
 
     def rows(self, id: Id) -> Iterator[dict[str, Value]]:
         """The rows as they were read, each by column name."""
-        page, query = Page[dict[str, Value]], {"limit": _ROWS_ON_A_PAGE}
+        page, query = DatasetRows, {"limit": _ROWS_ON_A_PAGE}
         return pages(self._connection, page, self._path(id, "rows"), query)
 
     def csv(self, id: Id) -> str:

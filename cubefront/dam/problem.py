@@ -35,7 +35,7 @@ class DamProblem(Problem):
             for name, limit in spec.limits
             if limit is not None
             and (limit != "baseline" or spec.baseline)
-            and (name != "upstream_factor_of_safety" or "upstream_angle" in self._columns)
+            and (name != "upstream_factor_of_safety" or spec.checks_upstream)
         }
         self._baseline_limits: dict[bool, dict[str, float]] = {}
         variables = [

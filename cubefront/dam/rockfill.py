@@ -45,8 +45,8 @@ class RockfillDamSpec(ProblemSpec):
     downstream_angle: AngleRange = AngleRange(lower=25, upper=80)
     """The range of the downstream face, in degrees from the vertical."""
     upstream_angle: AngleOrRange = AS_BUILT["upstream_angle"]
-    """The upstream face, in degrees from the vertical. A range makes it a design variable,
-    and the upstream slope's safety a constraint."""
+    """The upstream face, in degrees from the vertical. A range makes it a design variable.
+    With a range or any other angle, the simulation makes that slope's safety a constraint."""
     core_top_width: WidthOrRange = AS_BUILT["core_top_width"]
     """The core's width at its top, in metres. A range makes it a design variable."""
     material_set: SetOrChoice = 1
@@ -75,6 +75,11 @@ class RockfillDamSpec(ProblemSpec):
         """The options that are design variables."""
         options = {name: getattr(self, name) for name in AS_BUILT}
         return {name: v for name, v in options.items() if isinstance(v, Range | list)}
+
+    @property
+    def checks_upstream(self) -> bool:
+        """Whether the upstream slope is analysed: unless it is the one that was built."""
+        return self.model == "simulation" and self.upstream_angle != AS_BUILT["upstream_angle"]
 
     def build(self) -> "DamProblem":
         from cubefront.dam.problem import RegressionDam

@@ -51,5 +51,5 @@ def draw_section(spec: DamSectionSpec, *, exact: bool = True) -> str:
     return draw(
         DamAnalysis(problem.dam(values), exact=exact, width_varies="core_top_width" in varied),
         baseline=None if problem.baseline is None else problem.dam(problem.baseline),
-        upstream="upstream_angle" in varied,
+        upstream=problem.spec.checks_upstream,
     )

@@ -20,7 +20,7 @@ class SimulatedDam(DamProblem):
 
     def perform(self, dam: Dam, *, exact: bool) -> Performance:
         names = ["seepage", "factor_of_safety"]
-        if "upstream_angle" in self.spec.varied:
+        if self.spec.checks_upstream:
             names.append("upstream_factor_of_safety")
         if exact:
             names += [f"spencer_{name}" for name in names[1:]] + ["total_seepage"]
@@ -38,7 +38,7 @@ class SimulatedDam(DamProblem):
         seepage = analysis.flow.discharge * (1 if exact else _SEEPAGE_MARGIN)
         row = {"seepage": seepage, "total_seepage": seepage * dam.geometry.crest_length}
         slopes = {"factor_of_safety": analysis.downstream}
-        if "upstream_angle" in varied:
+        if self.spec.checks_upstream:
             slopes["upstream_factor_of_safety"] = analysis.upstream
         for name, search in slopes.items():
             row[name] = search("bishop").factor * (1 if exact else _SAFETY_MARGIN)

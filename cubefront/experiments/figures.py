@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.experiments.results import Measure, Row
+from cubefront.experiments.results import ExperimentRow, Measure
 from cubefront.experiments.statistics import attained, attempts
 from cubefront.reports.page import Figure, plot_text
 
@@ -17,7 +17,7 @@ _BANDS = 120
 _LABEL_WIDTH = 22
 
 
-def attainment_figure(rows: Sequence[Row]) -> Figure:
+def attainment_figure(rows: Sequence[ExperimentRow]) -> Figure:
     """A column for each algorithm, shaded by the chance of each level, with a dot at its best."""
     ratios = [attempts(row.hypervolume_ratio, row.failed_runs) for row in rows]
     lowest = min(min(own, default=1) for own in ratios)
@@ -49,7 +49,7 @@ def attainment_figure(rows: Sequence[Row]) -> Figure:
     return {"data": [shading, best], "layout": _by_algorithm(rows, y_axis)}
 
 
-def box_figure(rows: Sequence[Row], measure: Measure, title: str) -> Figure:
+def box_figure(rows: Sequence[ExperimentRow], measure: Measure, title: str) -> Figure:
     boxes = [
         {
             "type": "box",
@@ -66,7 +66,7 @@ def box_figure(rows: Sequence[Row], measure: Measure, title: str) -> Figure:
     return {"data": boxes, "layout": _by_algorithm(rows, y_axis)}
 
 
-def convergence_figure(rows: Sequence[Row]) -> Figure:
+def convergence_figure(rows: Sequence[ExperimentRow]) -> Figure:
     traces: list[dict[str, Any]] = []
     for (place, row), colour in zip(enumerate(rows), cycle(_COLOURS)):
         points = row.convergence
@@ -97,7 +97,7 @@ def convergence_figure(rows: Sequence[Row]) -> Figure:
     return {"data": traces, "layout": layout}
 
 
-def _by_algorithm(rows: Sequence[Row], y_axis: dict[str, Any]) -> dict[str, Any]:
+def _by_algorithm(rows: Sequence[ExperimentRow], y_axis: dict[str, Any]) -> dict[str, Any]:
     """Algorithms stand at 0, 1, 2…, so that Plotly never takes a label for a number or a date."""
     x_axis = {
         "tickvals": list(range(len(rows))),

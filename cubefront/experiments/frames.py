@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cubefront.arrays import Matrix, Vector
-from cubefront.experiments.results import Frame
+from cubefront.experiments.results import ExperimentFrame
 from cubefront.indicators import Yardstick, default_reference
 from cubefront.indicators.yardstick import is_exact
 from cubefront.kernels.frame import MARGIN
@@ -69,19 +69,19 @@ class Scorer:
         curve = [self._volume.volumes(self._scaled(f))[1] or 0.0 for f in (*earlier, run.points)]
         return Score(curve[-1], self._distance.igd(self._scaled(run.points)), np.array(curve))
 
-    def frame(self, label: str) -> Frame:
+    def frame(self, label: str) -> ExperimentFrame:
         problem, points = self._problem, self._points
         goals = {objective.name: objective.goal for objective in problem.objectives}
         if not len(points):
-            return Frame(problem=label, goals=goals, reference_front=None)
+            return ExperimentFrame(problem=label, goals=goals, scored_against=None)
 
         def named(point: Vector) -> dict[str, float]:
             return dict(zip(goals, (point * problem.signs + 0.0).tolist(), strict=True))
 
-        return Frame(
+        return ExperimentFrame(
             problem=label,
             goals=goals,
-            reference_front="true" if self._truth else "union",
+            scored_against="true_front" if self._truth else "union",
             ideal=named(points.min(axis=0)),
             nadir=named(points.max(axis=0)),
             reference_point=named(default_reference(points)),

@@ -6,7 +6,13 @@ from typing import Any, Literal
 
 from cubefront.csv_export import to_csv
 from cubefront.experiments.figures import attainment_figure, box_figure, convergence_figure
-from cubefront.experiments.results import ExperimentResults, Frame, RankSumTest, Row, Spread
+from cubefront.experiments.results import (
+    ExperimentFrame,
+    ExperimentResults,
+    ExperimentRow,
+    RankSumTest,
+    Spread,
+)
 from cubefront.experiments.statistics import SIGNIFICANCE
 from cubefront.reports.page import Html, page, plot, table, tag
 
@@ -18,12 +24,12 @@ _STATISTICS = [name for name in Spread.model_fields if name != "values"]
 _FAILURES_SHOWN = 10
 
 
-def results_to_csv(results: ExperimentResults, which: CsvTable = "summary") -> str:
+def results_to_csv(results: ExperimentResults, table: CsvTable = "summary") -> str:
     """A line for each problem and algorithm, for each run, or for each test."""
-    if which == "comparisons":
+    if table == "comparisons":
         lines = (test.model_dump().values() for test in results.comparisons)
         return to_csv(RankSumTest.model_fields, lines)
-    if which == "runs":
+    if table == "runs":
         header = ["problem", "algorithm", "run", "seed", "job_id", "status", *_COLUMNS, "error"]
         return to_csv(header, (line for row in results.rows for line in _runs(row, results.seeds)))
     cells = [(column, statistic) for column in _COLUMNS for statistic in _STATISTICS]
@@ -39,7 +45,7 @@ def results_to_csv(results: ExperimentResults, which: CsvTable = "summary") -> s
     )
 
 
-def _runs(row: Row, seeds: Sequence[int]) -> Iterator[list[object]]:
+def _runs(row: ExperimentRow, seeds: Sequence[int]) -> Iterator[list[object]]:
     failures = {failure.run: (failure.status, failure.error) for failure in row.failed_runs}
     for run, seed in enumerate(seeds):
         status, error = failures.get(run, ("succeeded", None))
@@ -66,7 +72,7 @@ def results_to_html(results: ExperimentResults, spec: Mapping[str, Any] | None =
     return page((spec or {}).get("name") or "Experiment", *content)
 
 
-def _overview(rows: Mapping[str, Sequence[Row]]) -> Html:
+def _overview(rows: Mapping[str, Sequence[ExperimentRow]]) -> Html:
     lines = []
     for place, (problem, own) in enumerate(rows.items()):
         best = max(row.hypervolume_ratio.median or 0 for row in own) or None
@@ -81,7 +87,9 @@ def _overview(rows: Mapping[str, Sequence[Row]]) -> Html:
     )
 
 
-def _problem(place: int, frame: Frame, rows: Sequence[Row], tests: Sequence[RankSumTest]) -> Html:
+def _problem(
+    place: int, frame: ExperimentFrame, rows: Sequence[ExperimentRow], tests: Sequence[RankSumTest]
+) -> Html:
     summary = table(
         ["Algorithm", *_MEASURES.values(), "Evaluations", "Designs", "Failed", "Infeasible"],
         (
@@ -106,18 +114,18 @@ def _problem(place: int, frame: Frame, rows: Sequence[Row], tests: Sequence[Rank
         tag("h2", frame.problem),
         _note(_describe(frame)),
         summary,
-        tag("div", *figures, class_="figures") if frame.reference_front else "",
+        tag("div", *figures, class_="figures") if frame.scored_against else "",
         *_tests([test for test in tests if test.problem == frame.problem]),
         *_failures(rows),
         id=f"problem-{place}",
     )
 
 
-def _describe(frame: Frame) -> str:
+def _describe(frame: ExperimentFrame) -> str:
     if frame.reference_point is None:
         return "No run found a feasible design, so there is nothing to score."
     front = "the true front"
-    if frame.reference_front == "union":
+    if frame.scored_against == "union":
         front = "the non-dominated union of all runs (IGD on objectives scaled to its range)"
     point = ", ".join(f"{name} {value:.6g}" for name, value in frame.reference_point.items())
     estimated = " Hypervolumes are estimates." * frame.hypervolume_estimated
@@ -127,7 +135,9 @@ def _describe(frame: Frame) -> str:
 def _tests(tests: Sequence[RankSumTest]) -> Iterator[Html]:
     pairs: dict[tuple[str, str], dict[str, Html]] = {}
     for test in tests:
-        verdict = tag("span" if test.verdict == "no difference" else "b", test.verdict)
+        verdict = tag(
+            "span" if test.verdict == "no_difference" else "b", test.verdict.replace("_", " ")
+        )
         figures = tag("small", f"p = {test.adjusted_p_value:.2g}, A = {test.effect_size:.2f}")
         cells = pairs.setdefault((test.algorithm, test.other), {})
         cells[test.measure] = tag("span", verdict, " ", figures)
@@ -143,7 +153,7 @@ def _tests(tests: Sequence[RankSumTest]) -> Iterator[Html]:
         )
 
 
-def _failures(rows: Sequence[Row]) -> Iterator[Html]:
+def _failures(rows: Sequence[ExperimentRow]) -> Iterator[Html]:
     lines = [
         [row.algorithm, failure.run, failure.error or failure.status]
         for row in rows

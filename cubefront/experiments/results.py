@@ -6,7 +6,7 @@ from cubefront.results import Goal
 from cubefront.spec import Record
 
 Measure = Literal["hypervolume_ratio", "igd", "seconds"]
-Verdict = Literal["better", "worse", "no difference"]
+Verdict = Literal["better", "worse", "no_difference"]
 
 
 class Spread(Record):
@@ -70,7 +70,7 @@ class ConvergencePoint(Record):
     """The 75th percentile."""
 
 
-class Row(Record):
+class ExperimentRow(Record):
     """The runs of one algorithm on one problem."""
 
     problem: str
@@ -103,14 +103,14 @@ class Row(Record):
     """How the hypervolume ratio rose."""
 
 
-class Frame(Record):
+class ExperimentFrame(Record):
     """What all runs on one problem are scored against, in the objectives' own units and signs."""
 
     problem: str
     """The problem's label."""
     goals: dict[str, Goal]
     """Whether each objective is minimized or maximized."""
-    reference_front: Literal["true", "union"] | None
+    scored_against: Literal["true_front", "union"] | None
     """The true front, or the non-dominated union of all runs; null if that is empty.
 
     Against a union, IGD is measured with each objective scaled from `ideal` to `nadir`.
@@ -151,9 +151,9 @@ class ExperimentResults(Record):
 
     seeds: list[int]
     """The seed of each run. Every problem and algorithm uses the same ones."""
-    frames: list[Frame]
+    frames: list[ExperimentFrame]
     """One for each problem."""
-    rows: list[Row]
+    rows: list[ExperimentRow]
     """One for each problem and algorithm."""
     comparisons: list[RankSumTest]
     """One for each problem, measure and pair of algorithms that both have runs to compare."""

@@ -13,9 +13,9 @@ from cubefront.experiments import statistics
 from cubefront.experiments.frames import FinishedRun, Scorer
 from cubefront.experiments.results import (
     ExperimentResults,
+    ExperimentRow,
     FailedRun,
     Measure,
-    Row,
     RunReference,
 )
 from cubefront.experiments.spec import ExperimentSpec
@@ -97,7 +97,7 @@ def _score(scorer: Scorer, run: FinishedRun | FailedRun) -> _Scored | FailedRun:
 
 def _row(
     problem: str, algorithm: str, runs: Sequence[_Scored | FailedRun], job_ids: Sequence[str]
-) -> Row:
+) -> ExperimentRow:
     scored = {index: run for index, run in enumerate(runs) if isinstance(run, _Scored)}
     failures = [run for run in runs if isinstance(run, FailedRun)]
     spreads = {
@@ -109,7 +109,7 @@ def _row(
     if feasible:
         best = max(feasible, key=feasible.__getitem__)
         best_run = RunReference(run=best, job_id=job_ids[best] if job_ids else None)
-    return Row(
+    return ExperimentRow(
         problem=problem,
         algorithm=algorithm,
         job_ids=list(job_ids),
@@ -124,13 +124,13 @@ def _row(
     )
 
 
-def _sample(row: Row, measure: Measure) -> list[float]:
+def _sample(row: ExperimentRow, measure: Measure) -> list[float]:
     """The runs that gave a front. One without a feasible design ranks last in IGD."""
     values = zip(getattr(row, measure).values, row.evaluations.values, strict=True)
     return [inf if value is None else value for value, spent in values if spent is not None]
 
 
-def _warnings(problem: str, rows: Sequence[Row]) -> Iterator[str]:
+def _warnings(problem: str, rows: Sequence[ExperimentRow]) -> Iterator[str]:
     for row in rows:
         runs = f"of {len(row.seconds.values)} runs of {quoted(row.algorithm)} on {quoted(problem)}"
         failed = [run for run in row.failed_runs if run.status == "failed"]

@@ -112,7 +112,7 @@ def rank_sum_tests(
                 p_value=p,
                 adjusted_p_value=adjusted,
                 effect_size=effect,
-                verdict=direction if adjusted < SIGNIFICANCE else "no difference",
+                verdict=direction if adjusted < SIGNIFICANCE else "no_difference",
             )
         )
     return results

@@ -11,12 +11,12 @@ import numpy as np
 from cubefront.arrays import Vector
 from cubefront.errors import InputError
 from cubefront.fitting.observations import Observations, observe
-from cubefront.fitting.results import Anova, AnovaRow, CrossValidation, FitResult, Points
+from cubefront.fitting.results import Anova, AnovaRow, CrossValidation, FitPoints, FitResult
 from cubefront.fitting.search import Search
 from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.squares import Linearization, OutOfTime, Squares
 from cubefront.fitting.uncertainty import doubts, estimates, held_out_squares
-from cubefront.formulas import FittedModel, Range
+from cubefront.formulas import FittedModel, InputRange
 from cubefront.tables import Table
 
 _BLOCK_VALUES = 8_000
@@ -24,9 +24,11 @@ _PLOTTED = 1_000
 _WORST_PLOTTED = 50
 
 
-def fit(table: Table, spec: FitSpec | Mapping[str, Any], *, seconds: float = inf) -> FitResult:
-    """Fit a model by least squares. After `seconds`, the best parameters so far are given."""
-    deadline = time.monotonic() + seconds
+def fit(
+    table: Table, spec: FitSpec | Mapping[str, Any], *, max_seconds: float | None = None
+) -> FitResult:
+    """Fit a model by least squares. After `max_seconds`, the best parameters so far are given."""
+    deadline = inf if max_seconds is None else time.monotonic() + max_seconds
     spec = FitSpec.parse(spec)
     warnings: list[str] = []
     with np.errstate(all="ignore"):
@@ -36,13 +38,19 @@ def fit(table: Table, spec: FitSpec | Mapping[str, Any], *, seconds: float = inf
         warnings += doubts(point, data.formula.parameters)
         anova = _anova(point, data.observed)
         cross_validation = _cross_validate(squares, point, spec.folds, anova, warnings)
+        r_squared = _r_squared(anova.residual.sum_of_squares, anova)
+        if r_squared is not None and r_squared < -0.01:
+            warnings.append(
+                "The fit is worse than a constant. Check the formula, and that `parameters` has "
+                "all of them: left out, `e` and `pi` are the mathematical constants."
+            )
         return FitResult(
             target=spec.target,
             formula=data.text,
             parameters=estimates(point, data.formula.parameters),
             converged=point.converged,
             row_count=point.row_count,
-            r_squared=_r_squared(anova.residual.sum_of_squares, anova),
+            r_squared=r_squared,
             residual_sum_of_squares=anova.residual.sum_of_squares,
             rmse=point.norm / sqrt(point.row_count),
             anova=anova,
@@ -137,13 +145,13 @@ def _cross_validate(
     )
 
 
-def _points(data: Observations, fitted: Vector) -> Points:
+def _points(data: Observations, fitted: Vector) -> FitPoints:
     chosen = np.arange(len(fitted))
     if len(fitted) > _PLOTTED:
         worst = np.argpartition(np.abs(fitted - data.observed), -_WORST_PLOTTED)[-_WORST_PLOTTED:]
         others = np.random.default_rng(0).choice(chosen, _PLOTTED - _WORST_PLOTTED, replace=False)
         chosen = np.union1d(worst, others)
-    return Points(
+    return FitPoints(
         rows=data.rows[chosen].tolist(),
         observed=data.observed[chosen].tolist(),
         fitted=fitted[chosen].tolist(),
@@ -155,7 +163,7 @@ def _model(data: Observations, parameters: Vector) -> FittedModel:
         formula=data.text,
         parameters=dict(zip(data.formula.parameters, parameters.tolist(), strict=True)),
         inputs={
-            name: Range(minimum=float(values.min()), maximum=float(values.max()))
+            name: InputRange(minimum=float(values.min()), maximum=float(values.max()))
             for name, values in zip(data.formula.inputs, data.inputs.T, strict=True)
         },
     )

@@ -50,7 +50,7 @@ class CrossValidation(Record):
     """Their R², which may be negative; null where the target is constant."""
 
 
-class Points(Record):
+class FitPoints(Record):
     """The data for an observed-against-fitted plot: at most 1,000 rows, the worst among them."""
 
     rows: list[int]
@@ -84,7 +84,7 @@ class FitResult(Record):
     """The analysis of variance."""
     cross_validation: CrossValidation | None
     """Null where it was skipped, or a warning says why it failed."""
-    points: Points
+    points: FitPoints
     """Observed and fitted values."""
     model: FittedModel
     """The model as a `formula` problem takes it, with the range of each input."""

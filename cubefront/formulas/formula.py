@@ -58,7 +58,7 @@ class Formula:
         return program(rows, values)
 
 
-class Range(Spec):
+class InputRange(Spec):
     """The values that an input took in the data."""
 
     minimum: float
@@ -80,7 +80,7 @@ class FittedModel(Spec):
     """The formula, of the inputs and the parameters."""
     parameters: dict[Name, float] = {}
     """Each parameter's fitted value."""
-    inputs: dict[Name, Range]
+    inputs: dict[Name, InputRange]
     """Each input's range in the data. The problem feeds an input by the same name."""
     fit_id: Name | None = None
     """The fit that this is a copy of, if any."""

@@ -17,11 +17,11 @@ __all__ = [
     "SlopeStability",
     "SlopeStabilitySpec",
     "analyse_seepage",
-    "analyse_slope",
+    "analyse_slope_stability",
 ]
 
 
-def analyse_slope(
+def analyse_slope_stability(
     spec: SlopeStabilitySpec | Mapping[str, Any], *, max_seconds: float | None = None
 ) -> SlopeStability:
     """The factor of safety of a given circle, or of the critical one."""

@@ -51,6 +51,11 @@ def solve(spec: SlopeStabilitySpec, max_seconds: float | None) -> SlopeStability
         slide = _given(slopes, spec.circle, spec.method)
     else:
         slide, warnings = _critical(slopes, spec.method, deadline)
+    if spec.piezometric_line and min(z.wet_weight for z in spec.zones) > 5 * spec.water_unit_weight:
+        warnings.append(
+            "Every soil is over five times as heavy as the water. Give `water_unit_weight` in the "
+            "soils' units: 62.4 with pounds and feet."
+        )
     (factor, arc), slope, direction = slide
     x, y, radius, *ends = arc
     sign, angle = _SIGNS[direction], _analyse(slope, spec.method, arc)[1]

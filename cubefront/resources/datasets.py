@@ -2,8 +2,10 @@
 
 from datetime import datetime
 
+from cubefront.resources.pages import Page
 from cubefront.spec import Name, Record
 from cubefront.tables import Column, ReadOptions
+from cubefront.tables.table import Value
 
 
 class UploadOptions(ReadOptions):
@@ -30,3 +32,7 @@ class Dataset(Record):
     """The sweep that made it, if any."""
     created_at: datetime
     """When it was stored."""
+
+
+class DatasetRows(Page[dict[str, Value]]):
+    """Some of a dataset's rows, each by column name."""

@@ -9,7 +9,8 @@ from cubefront import optimize
 from cubefront.dam import core_flow
 from cubefront.dam.analysis import DamAnalysis
 from cubefront.dam.rockfill import RockfillDamSpec
-from cubefront.physics import analyse_seepage, analyse_slope
+from cubefront.physics import analyse_seepage, analyse_slope_stability
+from cubefront.solutions import evaluate
 from tests.physics.sections import ground, head, published
 from tests.support import mistakes
 
@@ -43,7 +44,8 @@ def in_full(problem, values):
         "piezometric_line": [*seepage.free_surface, toe],
     }
     factors = (
-        analyse_slope(section | {"direction": d}).factor_of_safety for d in ("right", "left")
+        analyse_slope_stability(section | {"direction": d}).factor_of_safety
+        for d in ("right", "left")
     )
     return seepage, *factors
 
@@ -161,3 +163,11 @@ def test_a_jobs_designs_and_baseline_are_drawn(api):
     assert "1.75 downstream" in drawn(api.get(f"{job}/section"))[1]
     assert "3 solutions" in mistakes(api.get(f"{job}/section?solution=3"))["solution"]
     assert api.get(f"{other}/section").status_code == 409
+
+
+def test_a_fixed_upstream_angle_of_ones_own_is_checked():
+    steep = {"type": "rockfill-dam", "upstream_angle": 35, "material_set": 2}
+    design = {"core_angle": 24, "downstream_angle": 64.85}
+    (solution,) = evaluate({"problem": steep, "designs": [design]})
+    assert solution.details["upstream_factor_of_safety"] < 1
+    assert not solution.feasible

@@ -38,7 +38,7 @@ def test_real_runs_against_pymoo_in_the_stated_frame(study):
     results = run_experiment(study)
     jobs = [cubefront.optimize(job) for job in ExperimentSpec.parse(study).resolved().jobs()]
     found = [ratio for row in results.rows for ratio in row.hypervolume_ratio.values]
-    assert [frame.reference_front for frame in results.frames] == ["true", "union"]
+    assert [frame.scored_against for frame in results.frames] == ["true_front", "union"]
     assert found[:6] == [job.metrics.hypervolume_ratio for job in jobs[:6]]
 
     fronts = [
@@ -60,7 +60,7 @@ def test_identical_algorithms_do_not_differ_and_a_crippled_one_does(study):
     tests = run_experiment(study | changes).comparisons
     quality = [test for test in tests if test.measure != "seconds"]
     twins = [test for test in quality if test.other == "nsga2 #2"]
-    assert [(t.verdict, t.p_value, t.effect_size) for t in twins] == [("no difference", 1, 0.5)] * 4
+    assert [(t.verdict, t.p_value, t.effect_size) for t in twins] == [("no_difference", 1, 0.5)] * 4
     assert {test.verdict for test in quality if test.other == "mopso"} == {"better"}
 
 

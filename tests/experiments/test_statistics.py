@@ -72,13 +72,13 @@ def test_the_correction_can_take_a_finding_away():
     tests = compare(a=[1, 2, 3, 4], b=[5, 6, 7, 8], c=[9, 10, 11, 12], none=[])
     assert [test.p_value for test in tests] == pytest.approx([2 / 70] * 3)
     assert [test.adjusted_p_value for test in tests] == pytest.approx([6 / 70] * 3)
-    assert {test.verdict for test in tests} == {"no difference"}
+    assert {test.verdict for test in tests} == {"no_difference"}
 
 
 @pytest.mark.parametrize("values", [[0.1, 0.5, 0.7], [1] * 30, [1], [np.inf] * 3])
 def test_identical_samples_do_not_differ(values):
     (test,) = compare(a=values, b=values)
-    assert (test.adjusted_p_value, test.effect_size, test.verdict) == (1, 0.5, "no difference")
+    assert (test.adjusted_p_value, test.effect_size, test.verdict) == (1, 0.5, "no_difference")
 
 
 def test_convergence_of_runs_that_record_at_different_moments():

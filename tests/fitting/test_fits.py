@@ -160,14 +160,14 @@ def test_a_fit_that_runs_out_of_time_gives_its_best_so_far(monkeypatch):
     data = table(x=X, y=np.exp(X / 3) + NOISE)
     spec = {"target": "y", "formula": "a*exp(b*x)", "parameters": {"a": 5, "b": 2}}
     monkeypatch.setattr(squares.time, "monotonic", itertools.count().__next__)
-    result = fit(data, spec, seconds=25)
+    result = fit(data, spec, max_seconds=25)
     assert not result.converged
     assert "did not converge" in result.warnings[0]
     assert "ran out of time" in result.warnings[0]
     assert result.residual_sum_of_squares < ((5 * np.exp(2 * X)) ** 2).sum() / 2
     assert (errors(result), result.cross_validation) == ([None, None], None)
     with pytest.raises(InputError, match="takes longer than a fit may"):
-        fit(data, spec, seconds=0)
+        fit(data, spec, max_seconds=0)
 
 
 def test_incomplete_rows_are_left_out_and_named():
@@ -230,7 +230,11 @@ def test_any_data_give_finite_results_or_a_message(formula, rows, start):
     x, y = zip(*rows, strict=True)
     spec = {"target": "y", "formula": formula, "parameters": {"a": start, "b": 1}}
     try:
-        result = fit(table(x=x, y=y), spec, seconds=0.1)
+        result = fit(table(x=x, y=y), spec, max_seconds=0.1)
     except InputError:
         return
     assert result.converged or result.warnings
+
+
+def test_a_fit_that_is_worse_than_a_constant_says_so():
+    assert "worse than a constant" in fitted("a*x + e*x^4", a=1).warnings[-1]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cubefront.errors import InputError
-from cubefront.physics import analyse_seepage, analyse_slope
+from cubefront.physics import analyse_seepage, analyse_slope_stability
 from tests.physics.sections import box, cutting, head, published, soil
 from tests.support import mistakes
 
@@ -64,14 +64,14 @@ def test_a_corner_rounded_off_its_neighbours_edge_is_mended(corner):
         rock = soil(9, 30, 20, (-40, -10), (60, -10), (60, 0), (20, 0), (0, 10), (-40, 10))
         return {"zones": [rock, soil(5, 25, 18, (x, 10 - 10 / 3), (20, 0), (30, 0), (12, 7))]}
 
-    exact, typed = (analyse_slope(layers(x)).factor_of_safety for x in (20 / 3, corner))
+    exact, typed = (analyse_slope_stability(layers(x)).factor_of_safety for x in (20 / 3, corner))
     assert typed == pytest.approx(exact, rel=1e-3)
 
 
 def test_a_neck_thinner_than_the_mending_is_kept():
     cap = (-40, 10), (0, 10), (-5, 12), (-10, 10.004), (-15, 12), (-40, 12)
     rock = soil(9, 30, 20, *cutting(20))
-    assert analyse_slope({"zones": [rock, soil(9, 30, 20, *cap)]}).factor_of_safety > 1
+    assert analyse_slope_stability({"zones": [rock, soil(9, 30, 20, *cap)]}).factor_of_safety > 1
 
 
 def test_size_and_time_are_limited(make_api):
@@ -95,7 +95,7 @@ def scrambled(value, random):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    ("analyse", "name"), [(analyse_slope, "slopes"), (analyse_seepage, "seepage")]
+    ("analyse", "name"), [(analyse_slope_stability, "slopes"), (analyse_seepage, "seepage")]
 )
 def test_awkward_numbers_give_an_answer_or_an_input_error(analyse, name):
     random, answers = np.random.default_rng(1), 0

@@ -8,7 +8,7 @@ import shapely.affinity
 from scipy.optimize import brentq
 
 from cubefront.errors import InputError
-from cubefront.physics import AnalysisError, SlopeStabilitySpec, analyse_slope, circles
+from cubefront.physics import AnalysisError, SlopeStabilitySpec, analyse_slope_stability, circles
 from cubefront.physics.search import FINE, QUICK, THOROUGH, Effort, critical_slip
 from cubefront.physics.stability_solver import slope_of
 from tests.physics.sections import box, cutting, moved, published, soil
@@ -30,7 +30,7 @@ both_methods = pytest.mark.parametrize("method", ["bishop", "spencer"])
 
 
 def factor(request, **changes):
-    return analyse_slope(request | changes).factor_of_safety
+    return analyse_slope_stability(request | changes).factor_of_safety
 
 
 @both_methods
@@ -86,7 +86,7 @@ def test_taylors_stability_numbers(method, angle, number):
 
 def test_a_circle_in_clay_goes_as_deep_as_the_base_allows():
     shallow, deep = (
-        analyse_slope({"zones": [soil(40, 0, 20, *cutting(20, depth=depth, reach=800))]})
+        analyse_slope_stability({"zones": [soil(40, 0, 20, *cutting(20, depth=depth, reach=800))]})
         for depth in (10, 200)
     )
     assert shallow.circle.y - shallow.circle.radius == pytest.approx(-10, abs=1e-3)
@@ -95,7 +95,9 @@ def test_a_circle_in_clay_goes_as_deep_as_the_base_allows():
 
 
 def test_a_section_too_narrow_for_its_circle_is_pointed_out():
-    [warning] = analyse_slope({"zones": [soil(40, 0, 20, *cutting(20, reach=5))]}).warnings
+    [warning] = analyse_slope_stability(
+        {"zones": [soil(40, 0, 20, *cutting(20, reach=5))]}
+    ).warnings
     assert "wider" in warning
 
 
@@ -112,8 +114,8 @@ def test_a_submerged_slope_is_a_dry_one_of_buoyant_weight(run, crack):
 @pytest.mark.parametrize("name", ["acads-1c", "fredlund-krahn-piezo", "baker-leshchinsky-dam"])
 def test_mirroring_and_moving_change_nothing(name, method):
     request = CASES[name]["request"] | {"method": method, "seismic_coefficient": 0.05}
-    there = analyse_slope(request)
-    here = analyse_slope(moved(request, lambda x, y: (5e5 - x, y + 3e3)))
+    there = analyse_slope_stability(request)
+    here = analyse_slope_stability(moved(request, lambda x, y: (5e5 - x, y + 3e3)))
     assert here.factor_of_safety == pytest.approx(there.factor_of_safety, rel=1e-4)
     assert {here.direction, there.direction} == {"left", "right"}
     assert 5e5 - here.exit[0] == pytest.approx(there.exit[0], abs=0.2)
@@ -134,7 +136,7 @@ def test_direction_picks_one_face_of_an_embankment():
 
 
 def test_minimum_depth_passes_over_ravelling():
-    result = analyse_slope({"zones": [soil(0, 35, 20, *cutting(20))], "minimum_depth": 3})
+    result = analyse_slope_stability({"zones": [soil(0, 35, 20, *cutting(20))], "minimum_depth": 3})
     x, circle = np.linspace(result.entry[0], result.exit[0], 2001), result.circle
     arc = circle.y - np.sqrt(circle.radius**2 - (x - circle.x) ** 2)
     assert (np.interp(x, [0, 20], [10, 0]) - arc).max() == pytest.approx(3, abs=0.01)
@@ -196,7 +198,7 @@ def plain_bishop(request, result, slices=4000):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_slopes_against_plain_slices_and_a_far_denser_search(seed):
     request = layered_slope(seed)
-    result = analyse_slope(request)
+    result = analyse_slope_stability(request)
     least = result.factor_of_safety
     assert least == pytest.approx(plain_bishop(request, result), rel=3e-3)
     assert least == pytest.approx(factor(request, circle=result.circle.model_dump()), rel=1e-3)
@@ -216,7 +218,7 @@ def test_refining_the_search_and_the_slices_converges(method):
 
 
 def test_the_warm_up_compiles_what_an_analysis_calls():
-    analyse_slope(POND | {"method": "spencer"})
+    analyse_slope_stability(POND | {"method": "spencer"})
     for kernel in (circles.analyse, circles.scan, circles.descend):
         kernel.compile()
         assert len(kernel.dispatcher.signatures) == 1
@@ -224,7 +226,7 @@ def test_the_warm_up_compiles_what_an_analysis_calls():
 
 def test_spencers_method_gives_no_number_where_it_has_no_solution():
     cliff = {"zones": [soil(30, 20, 20, *cutting(0, height=8))]}
-    circle = analyse_slope(cliff).circle.model_dump()
+    circle = analyse_slope_stability(cliff).circle.model_dump()
     for changes in ({}, {"circle": circle}):
         with pytest.raises(AnalysisError, match="did not converge"):
             factor(cliff, method="spencer", **changes)
@@ -232,7 +234,7 @@ def test_spencers_method_gives_no_number_where_it_has_no_solution():
 
 def test_an_analysis_stops_at_its_time_limit():
     with pytest.raises(AnalysisError, match="limit of 1e-06 s"):
-        analyse_slope(ACADS, max_seconds=1e-6)
+        analyse_slope_stability(ACADS, max_seconds=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -258,3 +260,10 @@ def test_a_mistake_names_its_field(changes, field, words):
     [error] = caught.value.errors
     assert error.field == field
     assert words in error.message
+
+
+def test_water_in_other_units_than_the_soil_is_warned_of():
+    request = CASES["fredlund-krahn-piezo"]["request"]
+    assert analyse_slope_stability(request).warnings == []
+    (warning,) = analyse_slope_stability(request | {"water_unit_weight": 9.81}).warnings
+    assert "62.4" in warning
