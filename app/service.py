@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 
 from app.computations import Computations
 from app.database import Database
+from app.lookups import Lookups
 from app.queue.dispatch import dispatcher_for
 from app.queue.sweeper import Sweeper
 from app.queue.watcher import Watcher
@@ -28,6 +29,7 @@ class Service:
         """For the brief steps of a job's life, which must not queue behind analyses and fits."""
         self.turns: WeakValueDictionary[object, asyncio.Lock] = WeakValueDictionary()
         """Locks by any name, each of which lasts while a request holds it or waits for it."""
+        self.lookups = Lookups()
         self.dispatcher = dispatcher_for(settings, self.database)
         self.sweeper = Sweeper(settings, self.database, self.dispatcher)
         self.watcher = Watcher(self.database)

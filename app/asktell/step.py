@@ -30,7 +30,7 @@ _COLUMNS = (*tasks.c["status", "token", "progress"], document(SPEC), document(CH
 
 # Reading a checkpoint is half of a step's cost, so the runs last stored are kept, each under the
 # token that it was stored with. A step takes its run out, so one that fails leaves nothing behind.
-_recent: OrderedDict[str, JobWork] = OrderedDict()
+_recent: OrderedDict[str | None, JobWork] = OrderedDict()
 _KEPT_RUNS = 16
 
 
@@ -46,7 +46,8 @@ class Step:
         self.database = call.service.database
         with self.database.reading() as connection:
             row = JOBS.rows.get(connection, call.owner, id, *_COLUMNS)
-        self.run = _recent.pop(row.token, None) or reopen(row.spec, row.checkpoint)
+        kept = _recent.pop(row.token, None)
+        self.run = kept or reopen(row.spec, row.checkpoint)
         if not self.run.external:
             raise Refusal(409, 'This job evaluates its own designs. Post an "external" problem.')
         self.status: Status = row.status

@@ -1,6 +1,5 @@
 """Decides who may ask what, before any route or body is looked at."""
 
-import asyncio
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -24,8 +23,7 @@ class Guard:
         self._app = app
         self._settings = service.settings
         self._database = service.database
-        self._turns = service.turns
-        self._next_lookups: dict[str, asyncio.Task[str | None]] = {}
+        self._lookups = service.lookups
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and scope["path"] not in _PROBES:
@@ -38,30 +36,18 @@ class Guard:
         protected = scope["path"].startswith("/v1/")
         if not (protected or objection):
             return
-        owner = await self._owner(headers.get("authorization", ""))
+        authorization = headers.get("authorization", "")
+        owner = await self._lookups.share(
+            authorization, lambda: run_in_threadpool(self._identify, authorization)
+        )
         if owner == ANONYMOUS and objection:
             raise Refusal(403, objection)
         if owner is None and protected:
             raise Refusal(401, "Send a valid API key, as `Authorization: Bearer KEY`.")
         scope.setdefault("state", {})["owner"] = owner
 
-    async def _owner(self, authorization: str) -> str | None:
-        """A key's id, `ANONYMOUS` on a server without keys, or else None.
-
-        Nothing is cached, so a new or a revoked key counts from the next request on. But all
-        requests that arrive during one lookup of their key share the next.
-        """
-
-        async def look_up() -> str | None:
-            async with self._turns.setdefault(authorization, asyncio.Lock()):
-                del self._next_lookups[authorization]
-                return await run_in_threadpool(self._identify, authorization)
-
-        if authorization not in self._next_lookups:
-            self._next_lookups[authorization] = asyncio.create_task(look_up())
-        return await asyncio.shield(self._next_lookups[authorization])
-
     def _identify(self, authorization: str) -> str | None:
+        """A key's id, `ANONYMOUS` on a server without keys, or else None."""
         scheme, _, key = authorization.partition(" ")
         with self._database.reading() as connection:
             if scheme.lower() == "bearer" and (owner := key_id(connection, key.strip())):

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import pydantic_core
@@ -73,11 +74,12 @@ class Tasks(Generic[Resource]):
 
     async def get(self, call: Call, id: str, wait: float = 0) -> Resource:
         """One task, after waiting at most so many seconds for it to end."""
-        task = await call.read(self._read, id)
+        name, read = (self.kind, call.owner, id), partial(call.read, self._read, id)
+        task = await call.service.lookups.share(name, read)
         if task.ended or not wait:
             return task
         await call.service.watcher.until_ended(id, wait)
-        return await call.read(self._read, id)
+        return await call.service.lookups.share(name, read)
 
     async def page(self, call: Call, window: Window, *where: Condition) -> Page[Resource]:
         return await call.read(self.rows.page, window, self._convert, *where)
