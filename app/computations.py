@@ -9,13 +9,14 @@ from typing import ParamSpec, TypeVar
 
 from app.refusals import Refusal, limit_of
 from app.settings import Settings
+from cubefront.errors import InputError
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
 
 class Computations:
-    """A few run at once and a few more wait; the rest get a 429, and slow ones a 503."""
+    """A few run at once and a few more wait; the rest get a 429, and slow ones a 422."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -33,16 +34,19 @@ class Computations:
         A thread cannot be killed, so one that runs over keeps its slot until it returns.
         """
         seconds = self._settings.max_computation_seconds
-        deadline = asyncio.timeout(seconds)
+        deadline, started = asyncio.timeout(seconds), False
         try:
             async with deadline:
                 await self._take_slot()
+                started = True
                 return await self._start(lambda: function(*arguments, **keywords))
         except TimeoutError:
             if not deadline.expired():
                 raise
             limit = limit_of(seconds, "seconds", "max_computation_seconds")
-            raise Refusal(503, f"This took longer than {limit}. Ask for less.", 10) from None
+            if not started:
+                raise Refusal(429, f"This waited for {limit}. Try again shortly.", 10) from None
+            raise InputError("", f"This took longer than {limit}. Ask for less.") from None
 
     async def _take_slot(self) -> None:
         most = self._settings.max_waiting_computations

@@ -91,11 +91,14 @@ def _sqlite(url: sa.URL) -> sa.Engine:
     engine = sa.create_engine(
         url, connect_args=arguments, pool_size=16, max_overflow=-1, hide_parameters=True
     )
-    journal = "WAL" if wal_is_safe(sqlite3.sqlite_version_info) else "TRUNCATE"
+    journal = "WAL" if wal_is_safe(sqlite3.sqlite_version_info) else "PERSIST"
+    pragmas = [f"journal_mode={journal}", "synchronous=FULL", "foreign_keys=ON"]
+    # Some builds zero every freed page, which triples the writing when a checkpoint is replaced.
+    pragmas += ["secure_delete=FAST", f"journal_size_limit={2**23}"]
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
-        for pragma in (f"journal_mode={journal}", "synchronous=FULL", "foreign_keys=ON"):
+        for pragma in pragmas:
             connection.execute(f"PRAGMA {pragma}").close()
 
     return engine

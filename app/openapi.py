@@ -15,7 +15,7 @@ _ERRORS = {
     "404": "The request names a resource that this key does not have.",
     "422": "The request has mistakes; `errors` names each.",
     "429": "Too much is waiting; try again after `Retry-After` seconds.",
-    "503": "The database is away, or the work took too long.",
+    "503": "The database is away.",
 }
 _ERRORS_WITH_ID = {"409": "The resource's state forbids this."}
 _ERRORS_WITH_BODY = {"413": "The body is too large."}

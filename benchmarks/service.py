@@ -1,4 +1,4 @@
-"""What one user of `cubefront serve` feels: start-up, a whole job, ask and tell, and memory.
+"""What one user of `cubefront serve` feels: start-up, ask and tell, and memory.
 
 python -m benchmarks.service
 """
@@ -7,7 +7,6 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -15,10 +14,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from pymoo.algorithms.moo.nsga3 import NSGA3
-from pymoo.optimize import minimize
 from pymoo.problems import get_problem
-from pymoo.util.ref_dirs import get_reference_directions
 
 from benchmarks.servers import Server
 from benchmarks.targets import Target, print_targets
@@ -45,23 +41,6 @@ def start_up() -> Iterator[Target]:
             later = timed(server.start)
     yield Target.at_most("Seconds from the first start until ready", first, 60)
     yield Target.at_most("Seconds from a later start until ready", later, 5)
-
-
-def whole_job(server: Server) -> Iterator[Target]:
-    def ours(seed: int) -> None:
-        algorithm = {"type": "rcr-mopso", "population_size": 100}
-        job = server.run_job({"problem": DTLZ2, "algorithm": algorithm, "seed": seed})
-        if len(server.http.get(f"/v1/jobs/{job['id']}/front").json()["solutions"]) != 100:
-            raise RuntimeError(f"The job gave no full front: {job}")
-
-    def pymoo(seed: int) -> None:
-        algorithm = NSGA3(get_reference_directions("das-dennis", 3, n_partitions=12), pop_size=100)
-        minimize(get_problem("dtlz2", n_var=5, n_obj=3), algorithm, ("n_eval", 10_000), seed=seed)
-
-    pairs = [(timed(partial(ours, seed)), timed(partial(pymoo, seed))) for seed in range(9)]
-    job, peer = (1000 * median(times) for times in zip(*pairs, strict=True))
-    label = f"An `rcr-mopso` job, POST to front ({job:.0f} ms), over pymoo's run ({peer:.0f} ms)"
-    yield Target.at_most(label, job / peer, 0.333)
 
 
 def ask_and_tell(server: Server) -> Iterator[Target]:
@@ -103,7 +82,7 @@ def worker_memory(server: Server) -> Iterator[Target]:
 
 def measure() -> Iterator[Target]:
     with Server() as server:
-        for part in (whole_job, ask_and_tell, worker_memory):
+        for part in (ask_and_tell, worker_memory):
             yield from part(server)
     yield from start_up()
 

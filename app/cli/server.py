@@ -35,7 +35,9 @@ def serve(
     data_dir: DataDir = None,
     workers: Annotated[
         int | None,
-        typer.Option(min=0, help="Local workers, if no broker is set.", show_default="one a core"),
+        typer.Option(
+            min=0, help="Local workers, if no broker is set.", show_default="one a core, up to 8"
+        ),
     ] = None,
     allow_anonymous: Annotated[
         bool, typer.Option("--allow-anonymous", help="Answer other machines while no key exists.")
@@ -61,7 +63,8 @@ def serve(
 @commands.command(rich_help_panel=_PANEL)
 def worker(
     concurrency: Annotated[
-        int | None, typer.Option(min=1, help="Jobs run at once.", show_default="one a core")
+        int | None,
+        typer.Option(min=1, help="Jobs run at once.", show_default="one a core, up to 8"),
     ] = None,
     data_dir: DataDir = None,
 ) -> None:

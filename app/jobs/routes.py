@@ -16,6 +16,7 @@ from app.downloads import ALSO_CSV, Format, csv_response, json_response
 from app.jobs.store import JOBS, JobId, front_json, metrics_json, read_front
 from app.queue.tables import tasks
 from app.queue.watcher import State
+from app.refusals import Refusal
 from app.routing import Body, api_router
 from cubefront.csv_export import front_to_csv
 from cubefront.job import JobSpec
@@ -96,7 +97,10 @@ async def get_job_recommendation(
 ) -> Recommendation:
     """One design of the front: a balanced one, or the best by weights and limits on objectives."""
     wishes = RecommendationSpec.from_pairs(weight, limit)
-    return await run_in_threadpool(recommend, await read_front(call, job_id), wishes)
+    front = await read_front(call, job_id)
+    if not front.solutions:
+        raise Refusal(409, "The job's front holds no design, so there is none to recommend.")
+    return await run_in_threadpool(recommend, front, wishes)
 
 
 async def _existing_job(job_id: JobId, call: Caller) -> Job:

@@ -124,6 +124,7 @@ def test_a_run_that_can_give_nothing_fails_with_the_reason(api):
 
 def test_recommendation_follows_weights_and_limits(api):
     path = api.submit(QUICK)
+    assert api.get(f"{path}/recommendation").status_code == 409
     api.drain()
     best = api.get(f"{path}/front").json()["summary"]["f1"]["minimum"]
     picked = api.get(f"{path}/recommendation?weight=f2:0&weight=f3:0").json()

@@ -8,6 +8,7 @@ import pytest
 
 from app.refusals import Refusal
 from benchmarks.servers import wait_for
+from cubefront.errors import InputError
 from cubefront.job import JobSpec
 from tests.support import mistakes
 from tests.support.jobs import QUICK
@@ -162,7 +163,8 @@ def test_computations_are_bounded_in_number_and_time(make_api):
         except Refusal as refusal:
             return refusal.status
 
-    assert status_of(release.wait) == 503
+    with pytest.raises(InputError, match="MAX_COMPUTATION_SECONDS"):
+        status_of(release.wait)
     assert status_of(lambda: 200) == 429
     release.set()
     wait_for(lambda: status_of(lambda: 200) == 200)
