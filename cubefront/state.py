@@ -1,7 +1,8 @@
 """Saving and restoring objects as plain named arrays."""
 
-import io
+import json
 from collections.abc import Mapping
+from math import prod
 from typing import Any, ClassVar
 
 import numpy as np
@@ -53,19 +54,26 @@ def _load(fresh: Any, path: str, state: Mapping[str, NDArray[Any]]) -> Any:
     if isinstance(fresh, tuple):
         parts = fresh._asdict().items()  # type: ignore[attr-defined]
         return type(fresh)(*(_load(part, f"{path}.{name}", state) for name, part in parts))
-    return np.array(state[path]) if isinstance(fresh, np.ndarray) else state[path].item()
+    return state[path] if isinstance(fresh, np.ndarray) else state[path].item()
 
 
 def to_bytes(state: State) -> bytes:
-    """A state as a NumPy `.npz` file."""
-    file = io.BytesIO()
-    np.savez(file, allow_pickle=False, format=FORMAT, **state)
-    return file.getvalue()
+    """A line of JSON with the format and each array's type and shape, then the arrays' bytes.
+
+    An `.npz` file would do, but its hundred zip members took a quarter of an ask and a tell.
+    """
+    layout = {name: (array.dtype.str, array.shape) for name, array in state.items()}
+    header = json.dumps({"format": FORMAT, "arrays": layout}).encode()
+    return b"".join([header, b"\n", *(array.tobytes() for array in state.values())])
 
 
 def from_bytes(data: bytes) -> State:
-    with np.load(io.BytesIO(data), allow_pickle=False) as file:
-        state = dict(file)
-    if (version := state.pop("format")) > FORMAT:
+    offset = data.index(b"\n") + 1
+    header = json.loads(data[:offset])
+    if (version := header["format"]) > FORMAT:
         raise RunError(f"This checkpoint has format {version}; upgrade Cubefront to resume it.")
+    state = {}
+    for name, (dtype, shape) in header["arrays"].items():
+        state[name] = np.frombuffer(data, dtype, prod(shape), offset).reshape(shape).copy()
+        offset += state[name].nbytes
     return state
