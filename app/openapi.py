@@ -7,6 +7,7 @@ from fastapi import FastAPI
 
 from app.errors import MEDIA_TYPE
 from cubefront.resources.errors import ProblemDetails
+from cubefront.resources.jobs import JobEvent
 
 _SCHEMAS = "#/components/schemas/"
 _ERRORS = {
@@ -35,8 +36,9 @@ def complete_on_first_use(app: FastAPI) -> None:
 
 def _complete(schema: dict[str, Any]) -> None:
     components = schema["components"]
-    problem = ProblemDetails.model_json_schema(ref_template=_SCHEMAS + "{model}")
-    components["schemas"] |= {**problem.pop("$defs"), "ProblemDetails": problem}
+    for model in (ProblemDetails, JobEvent):  # No route declares these as its answer.
+        own = model.model_json_schema(ref_template=_SCHEMAS + "{model}")
+        components["schemas"] = own.pop("$defs") | {model.__name__: own} | components["schemas"]
     for replaced in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(replaced, None)
     components["securitySchemes"] = {

@@ -82,6 +82,12 @@ class Settings(EnvironmentSettings, Limits):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
+    @field_validator("port", mode="before")
+    @classmethod
+    def _not_a_service_link(cls, port: object) -> object:
+        """Beside a Service named cubefront, Kubernetes sets CUBEFRONT_PORT to its address."""
+        return cls.model_fields["port"].default if str(port).startswith("tcp://") else port
+
     @field_validator("allowed_hosts", mode="before")
     @classmethod
     def _split(cls, hosts: object) -> object:

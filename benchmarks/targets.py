@@ -23,5 +23,5 @@ def print_targets(targets: Iterable[Target]) -> None:
     """Print each row as soon as it is measured."""
     print("| Measure | Target | Figure | Met |\n|---|---|---|---|")
     for label, figure, bound, met in targets:
-        shown = f"{figure:,.0f}" if figure >= 100 else f"{figure:.3g}"
+        shown = f"{figure:,.0f}" if figure >= 100 else f"{figure:.4g}"
         print(f"| {label} | {bound} | {shown} | {'yes' if met else 'NO'} |", flush=True)

@@ -114,7 +114,7 @@ async def stream_job_events(
 ) -> AsyncIterator[ServerSentEvent]:
     """Server-sent events: `progress` now and at each change, then `end` with the final status.
 
-    The data of each is `{"id", "status", "progress"}`. A stream that closes without `end` means
+    The data of each is a `JobEvent`. A stream that closes without `end` means
     that the job was deleted or that the server is stopping.
     """
     state: State | None = State(job.status, job.progress.model_dump())

@@ -25,12 +25,14 @@ class Health(Record):
     """The server's version."""
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def check_health() -> Health:
     """Says that the process lives."""
     return Health(version=cubefront.__version__)
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 def check_readiness(request: Request) -> Health:
     """Says that jobs can run: the database answers, and so does the broker or a local worker."""

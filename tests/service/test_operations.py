@@ -94,3 +94,12 @@ def test_the_deployment_page_lists_every_setting_with_its_default():
     for name, field in fields.items():
         if type(field.default) in (int, float):
             assert float(listed[name].replace(",", "")) == field.default, name
+
+
+def test_probes_answer_head(api):
+    assert [api.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
+
+
+def test_the_port_that_kubernetes_injects_is_ignored(monkeypatch):
+    monkeypatch.setenv("CUBEFRONT_PORT", "tcp://127.0.0.1:80")
+    assert Settings.load().port == 8000
