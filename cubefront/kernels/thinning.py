@@ -12,6 +12,7 @@ from cubefront.arrays import Indices, Matrix, Vector
 from cubefront.jit import kernel, subroutine
 
 ONE = 2**30
+_BLOCK = 128
 Fixed = NDArray[np.int32]
 
 
@@ -46,24 +47,25 @@ def added_volume(columns: Fixed, count: int, x: int, y: int, z: int, near: Fixed
     right, top, back = _open_box(columns, count, x, y, z)
     if right <= x or top <= y or back <= z:
         return 0.0
-    # Few rivals reach into that box. Find them block by block, and sort them by x.
+    # Few rivals reach into that box, so most blocks are passed over whole. Sort those few by x.
     found, a, b, c = 0, np.int32(right), np.int32(top), np.int32(back)
-    for start in range(0, count, 64):
-        first, reaching = np.uint64(start), np.uint64(0)
-        for bit in range(np.uint64(min(count - start, 64))):
-            row = first + bit  # unsigned, so that Numba adds no check for a negative index
-            inside = (columns[0, row] < a) & (columns[1, row] < b) & (columns[2, row] < c)
-            reaching |= np.uint64(inside) << bit
-        while reaching:
-            lowest = reaching & (~reaching + np.uint64(1))
-            reaching ^= lowest
-            rival = start + (np.float64(lowest).view(np.int64) >> 52) - 1023  # its exponent
-            place = found
+    for start in range(0, count, _BLOCK):
+        first, length = np.uint64(start), np.uint64(min(count - start, _BLOCK))
+        while True:
+            hit = np.int32(_BLOCK)
+            for offset in range(length):
+                row = first + offset  # unsigned, so that Numba adds no check for a negative index
+                inside = (columns[0, row] < a) & (columns[1, row] < b) & (columns[2, row] < c)
+                hit = min(hit, np.int32(offset) if inside else np.int32(_BLOCK))
+            if hit == _BLOCK:
+                break
+            rival, place = int(first) + hit, found
             while place and columns[0, near[place - 1]] > columns[0, rival]:
                 near[place] = near[place - 1]
                 place -= 1
             near[place] = rival
             found += 1
+            first, length = np.uint64(rival + 1), np.uint64(int(length) - hit - 1)
     # Sweep along z. At each depth the rivals met so far cover a staircase.
     volume, depth = 0.0, int(z)
     while depth < back:
