@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import random
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -34,5 +35,6 @@ def warm_up(announce: Callable[[str], None] = lambda message: None) -> None:
     for module in pkgutil.walk_packages(cubefront.__path__, "cubefront."):
         importlib.import_module(module.name)
     with announcing_compiles(announce):
-        for kernel in KERNELS:
+        # In an order of its own, each of several workers finds in the cache what the others did.
+        for kernel in random.sample(KERNELS, len(KERNELS)):
             kernel.compile()
