@@ -2,11 +2,12 @@
 
     python -m benchmarks.speed
 
-Every contender has a population of 100 and 10,000 evaluations. They take turns, so that a busy
-moment hits all alike, and each figure is a median. "Search" is the `seconds` of a job's metrics.
-"Job" is a whole call: validation, search, front selection, history and indicators.
+Every contender has a population of 100 and 10,000 evaluations. They take turns in a shuffled order,
+so that a busy moment or a cold cache hits all alike, and each figure is a median. "Search" is the
+`seconds` of a job's metrics. "Job" is a whole call: validation, search, selection and indicators.
 """
 
+import random
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from statistics import median
@@ -26,6 +27,7 @@ from benchmarks.targets import Target, print_targets
 from cubefront.warmup import warm_up
 
 DTLZ2 = {"type": "dtlz2", "n_objectives": 3, "n_variables": 5}
+WIDER = {"type": "dtlz2", "n_objectives": 5, "n_variables": 12}
 Contender = Callable[[int], float]
 
 
@@ -42,9 +44,9 @@ def timed(call: Callable[[int], object]) -> Contender:
     return seconds
 
 
-def search(algorithm: str, seed: int) -> float:
+def search(algorithm: str, seed: int, **more: Any) -> float:
     """With `population` selection, as the peers have it, nothing runs between the batches."""
-    result = cubefront.optimize(spec(algorithm, seed, front={"selection": "population"}))
+    result = cubefront.optimize(spec(algorithm, seed, front={"selection": "population"}, **more))
     return result.metrics.seconds
 
 
@@ -64,13 +66,20 @@ def pygmo_nsga3(seed: int) -> None:
 
 def race(contenders: Mapping[str, Contender], rounds: int) -> dict[str, float]:
     """Each one's median seconds. The first round is a warm-up."""
-    laps = [{name: run(seed) for name, run in contenders.items()} for seed in range(rounds + 1)]
+    laps = []
+    for seed in range(rounds + 1):
+        order = random.Random(seed).sample(list(contenders), len(contenders))
+        laps.append({name: contenders[name](seed) for name in order})
     return {name: median(lap[name] for lap in laps[1:]) for name in contenders}
 
 
 def measure() -> dict[str, float]:
     algorithms = ("nsga3", "rcr-mopso", "mopso", "nsga2")
     searches = {f"`{name}` search": partial(search, name) for name in algorithms}
+    searches |= {
+        f"`{name}` search, 5 objectives": partial(search, name, problem=WIDER)
+        for name in algorithms[:2]
+    }
     times = race({"pygmo NSGA-III": timed(pygmo_nsga3), **searches}, 41)
     jobs = {"pymoo NSGA-III": timed(pymoo_nsga3)}
     for name in ("auto", "rcr-mopso", "nsga3"):
