@@ -10,6 +10,7 @@ from typing import Any
 from benchmarks.scoring import Case, cases, feasible_points
 from benchmarks.servers import Server
 from benchmarks.targets import Target, print_targets
+from cubefront import optimize
 from cubefront.client import Client
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
@@ -20,6 +21,7 @@ from cubefront.run import Run
 
 BATCH = 50
 SEEDS = 5
+MANY_SEEDS = 60
 SHARE = 0.99
 
 
@@ -70,11 +72,24 @@ def share_of_formulas(case: Case, seeds: int = SEEDS) -> float:
     return told / case.median_score("auto", seeds)
 
 
+def mean_share(case: Case, seeds: int) -> float:
+    """For a problem whose runs end on one local front or another, where a median is a toss-up."""
+    simulator, numbers = Simulator(case), range(1, seeds + 1)
+    told = (simulator.front_here(seed) for seed in numbers)
+    written = (optimize(problem=case.problem, seed=seed).front for seed in numbers)
+    first, second = (
+        sum(case.score(feasible_points(f)) for f in fronts) for fronts in (told, written)
+    )
+    return first / second
+
+
 def targets() -> Iterator[Target]:
     suite = cases()
     for name, case in suite.items():
         label = f"{name}: ask/tell's score, in % of the formulas' (median of {SEEDS} seeds)"
         yield Target.at_least(label, 100 * share_of_formulas(case), 100 * SHARE)
+    label = f"zdt4: the same, as a mean of {MANY_SEEDS} seeds"
+    yield Target.at_least(label, 100 * mean_share(suite["zdt4"], MANY_SEEDS), 100 * SHARE)
     simulator = Simulator(suite["osy"])
     with Server(workers=0) as server, Client(server.url) as client:
         same = simulator.front_on(client, 1) == simulator.front_here(1)

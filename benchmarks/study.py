@@ -132,7 +132,7 @@ def print_claims(studies, small_studies):
         + [
             cell
             for text, share in map(measure, pair)
-            for cell in (text, "yes" if share >= 1 else "in part" if share > 0 else "no")
+            for cell in (text, "yes" if share >= 1 else "in part" if share > 0.1 else "no")
         ]
         for claim, measure, pair in claims
     ]
