@@ -19,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 ADDRESS = "http://127.0.0.1:8000"
 RUN = ("python", "sh")
 NOT_RUN = ("console", "text", "json", "yaml", "toml", "ini", "nginx", "mermaid", "math")
-SLOW = ()
+SLOW = ("README.md",)
 """Pages that run the simulated dam or a study at its full size."""
 
 # Each block has a shell of its own, which takes over the variables and functions of the last.

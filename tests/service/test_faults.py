@@ -8,6 +8,7 @@ from benchmarks.stacks import STACKS, Stack
 from tests.support import missing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STACKS)
 def test_no_job_is_lost_repeated_or_changed(name):
     try:
