@@ -80,8 +80,14 @@ def number(text):
 def point_at(page, group, index):
     """Moves to a marker of the 2-D plot. Group 0 holds the designs, and 1 the baseline."""
     marker = page.locator(".front .scatterlayer .trace:has(.point)").nth(group).locator(".point")
-    marker.nth(index).hover(force=True)
-    page.locator(".front .hovertext").wait_for()
+    # Plotly redraws a tenth of a second after a resize, which moves markers and drops the label.
+    for _ in range(40):
+        page.mouse.move(0, 0)
+        marker.nth(index).hover(force=True)
+        page.wait_for_timeout(250)
+        if page.locator(".front .hovertext").is_visible():
+            return
+    raise AssertionError(f"Marker {index} of group {group} shows no label.")
 
 
 def click_point(page, group, index):
