@@ -50,8 +50,7 @@ def failed_rows(outputs: Outputs) -> Mask:
 
 def violations(problem: Problem, constraints: Matrix) -> Matrix:
     """By how much each constraint is missed, in its own units."""
-    tolerances = problem.tolerances
-    return np.maximum(np.where(tolerances < 0, constraints, np.abs(constraints) - tolerances), 0.0)
+    return np.maximum(problem.excess(constraints), 0.0)
 
 
 def to_solutions(problem: Problem, values: Matrix, report: Report) -> list[Solution]:

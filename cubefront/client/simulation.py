@@ -179,8 +179,7 @@ class Simulation:
         values = problem.space.read_all([design.variables for design in designs])
         objectives, constraints = problem.evaluate(values)
         # The server knows only constraints that hold at 0 or below, so an equality becomes one.
-        tolerances = problem.tolerances
-        constraints = np.where(tolerances < 0, constraints, np.abs(constraints) - tolerances)
+        constraints = problem.excess(constraints)
         worked = np.isfinite(np.hstack((objectives, constraints)))
         constraint_names = [constraint.name for constraint in problem.constraints]
         for row, design in enumerate(designs):

@@ -7,6 +7,7 @@ from pydantic import Field, TypeAdapter, WrapValidator, model_validator
 
 from cubefront.errors import InputError
 from cubefront.physics.soil import LARGEST
+from cubefront.problems.variables import check_bounds
 from cubefront.spec import Spec
 
 Angle = Annotated[float, Field(ge=0.1, le=85, allow_inf_nan=False)]
@@ -43,9 +44,7 @@ class Range(Spec):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.lower > self.upper:
-            message = f"lower ({self.lower:g}) is above upper ({self.upper:g}); swap them."
-            raise InputError("lower", message)
+        check_bounds(self.lower, self.upper)
         return self
 
 

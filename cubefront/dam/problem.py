@@ -11,7 +11,6 @@ from cubefront.dam import regression
 from cubefront.dam.design import Dam, run_per_rise
 from cubefront.dam.options import AS_BUILT, BaselineDesign, Range
 from cubefront.dam.rockfill import RockfillDamSpec
-from cubefront.errors import InputError
 from cubefront.problems.base import Constraint, Outputs, Problem, Report
 from cubefront.problems.variables import Choice, Objective, Real
 
@@ -45,9 +44,8 @@ class DamProblem(Problem):
             for name, option in spec.varied.items()
         ]
         constraints = [Constraint(name) for name in (*self._limits, "core_inside_shell")]
-        super().__init__(variables, _OBJECTIVES, constraints)
-        if spec.baseline:
-            self.baseline = self._read_baseline(spec.baseline)
+        baseline = self._completed(spec.baseline) if spec.baseline else None
+        super().__init__(variables, _OBJECTIVES, constraints, baseline)
 
     @abstractmethod
     def perform(self, dam: Dam, *, exact: bool) -> Performance:
@@ -88,16 +86,13 @@ class DamProblem(Problem):
         column = self._columns.get(name)
         return getattr(self.spec, name) if column is None else values.T[column]
 
-    def _read_baseline(self, baseline: BaselineDesign) -> Vector:
-        design = {
+    def _completed(self, baseline: BaselineDesign) -> dict[str, float]:
+        """The baseline with a value for every design variable."""
+        return {
             name: getattr(baseline, name)
             or (option[0] if isinstance(option, list) else AS_BUILT[name])
             for name, option in self.spec.varied.items()
         }
-        try:
-            return self.space.read(design, bounded=False)
-        except InputError as error:
-            raise error.under("baseline") from None
 
     def _performance(self, values: Matrix, *, exact: bool) -> Performance:
         if not len(values):

@@ -98,6 +98,10 @@ class Problem(ABC):
         """How many numbers an evaluated design has."""
         return self.space.width + len(self.objectives) + len(self.constraints)
 
+    def excess(self, constraints: Matrix) -> Matrix:
+        """Constraints' values with each equality as an inequality, which holds at 0 or below."""
+        return np.where(self.tolerances < 0, constraints, np.abs(constraints) - self.tolerances)
+
     def baseline_report(self, refined: bool) -> Report:
         """The baseline's results. They are shown with every front so far, but computed once."""
         assert self.baseline is not None

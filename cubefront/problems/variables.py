@@ -35,7 +35,7 @@ class _Variable(Spec):
     """Makes this a vector of so many elements, indexed from 0."""
 
 
-def _check_bounds(lower: float, upper: float) -> None:
+def check_bounds(lower: float, upper: float) -> None:
     if lower > upper:
         raise InputError("lower", f"lower ({lower:g}) is above upper ({upper:g}); swap them.")
     if not isfinite(upper - lower):
@@ -61,7 +61,7 @@ class Real(_Variable):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _check_bounds(self.lower, self.upper)
+        check_bounds(self.lower, self.upper)
         return self
 
 
@@ -77,7 +77,7 @@ class Integer(_Variable):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _check_bounds(self.lower, self.upper)
+        check_bounds(self.lower, self.upper)
         return self
 
 
