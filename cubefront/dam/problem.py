@@ -10,8 +10,9 @@ from cubefront.base.arrays import Matrix, Vector
 from cubefront.dam import regression
 from cubefront.dam.design import Dam, run_per_rise
 from cubefront.dam.load_cases import UPSTREAM
-from cubefront.dam.options import AS_BUILT, BaselineDesign, Limits, Range
+from cubefront.dam.options import AS_BUILT, BaselineDesign, DesignLimits, Limits, Range
 from cubefront.dam.study import Study
+from cubefront.errors import quoted_names
 from cubefront.problems.base import Outputs, Problem, Report
 from cubefront.problems.layout import Constraint
 from cubefront.problems.patience import UNLIMITED, Patience
@@ -169,5 +170,16 @@ class RegressionDam(DamProblem):
         }
 
     def warnings(self, front: Matrix) -> list[str]:
-        shaken = any(case.seismic_coefficient for case in self.study.load_cases)
-        return [regression.WARNING, *[regression.NO_EARTHQUAKE] * shaken]
+        ignored = [
+            f"limits.{name}"
+            for name, limit in self.study.limits
+            if name not in _PAPERS_LIMITS and limit not in (None, getattr(DesignLimits(), name))
+        ]
+        if any(case.seismic_coefficient for case in self.study.load_cases):
+            ignored.append("seismic_coefficient")
+        if not ignored:
+            return [regression.WARNING]
+        return [
+            regression.WARNING,
+            f"This front was not held to {quoted_names(ignored)}. Only the simulation can do that.",
+        ]

@@ -9,7 +9,6 @@ WARNING = (
     "gives 1.04, and Eq. 5 is about a thousand times the computed seepage per metre. "
     'Design with {"type": "rockfill-dam", "model": "simulation"}.'
 )
-NO_EARTHQUAKE = "The regressions know no earthquake: `seismic_coefficient` was not applied."
 
 
 def factor_of_safety(dam: Dam, height: float) -> Any:

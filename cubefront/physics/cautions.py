@@ -5,12 +5,14 @@ from math import radians, tan
 
 import numpy as np
 
+from cubefront.base.arrays import Matrix
 from cubefront.physics.slip import Slip
 from cubefront.physics.slope import Slope
 from cubefront.physics.stability import SlopeStabilitySpec
 from cubefront.physics.tables import DIVISOR, LEAST_DIVISOR
 
 _CLIFF = tan(radians(80))
+_SHALLOW = 1e-3  # of the relief
 
 
 def about_request(spec: SlopeStabilitySpec, slope: Slope) -> Iterator[str]:
@@ -21,15 +23,17 @@ def about_request(spec: SlopeStabilitySpec, slope: Slope) -> Iterator[str]:
             "Every soil is over five times as heavy as the water. Give `water_unit_weight` in the "
             "soils' units: 62.4 with pounds and feet."
         )
-    if slope.water is not None and any(zone.ru is not None for zone in spec.zones):
-        x = np.union1d(ground[:, 0], slope.water[:, 0].clip(ground[0, 0], ground[-1, 0]))
-        x = (x[1:] + x[:-1]) / 2
-        depth = np.interp(x, *slope.water.T) - np.interp(x, *ground.T)
-        if depth.max() > 1e-3 * slope.profile.relief:
-            yield (
-                "A pond loads the ground but adds no pore pressure in a zone with `ru`. "
-                "Where such a zone lies under the pond, the factor is too high."
-            )
+    if any(zone.ru is not None for zone in spec.zones) and _rises_above(slope, slope.water, ground):
+        yield (
+            "A pond loads the ground but adds no pore pressure in a zone with `ru`. "
+            "Where such a zone lies under the pond, the factor is too high."
+        )
+    falls = spec.seepage or _rises_above(slope, slope.water, slope.water_after)
+    if spec.drawdown and not falls:
+        yield (
+            "The water falls nowhere in this `drawdown`. Give the water before it at the top of "
+            "the request, and the water after it in `drawdown.piezometric_line`."
+        )
     for index, (start, end, *_) in enumerate(slope.loads):
         if end <= ground[0, 0] or start >= ground[-1, 0]:
             yield f"`loads.{index}` lies beside the section, and loads nothing."
@@ -42,6 +46,17 @@ def about_request(spec: SlopeStabilitySpec, slope: Slope) -> Iterator[str]:
             "`undrained` counts only in a `drawdown`, so this factor is from drained strengths. "
             "For another undrained case, give that strength as `cohesion` and `friction_angle`."
         )
+
+
+def _rises_above(slope: Slope, line: Matrix | None, other: Matrix | None) -> bool:
+    """Whether a line lies above another anywhere over the section."""
+    if line is None or other is None:
+        return False
+    sides = slope.profile.strips.x[[0, -1]]
+    x = np.unique(np.concatenate([sides, line[:, 0], other[:, 0]]).clip(*sides))
+    x = (x[1:] + x[:-1]) / 2
+    gaps = np.interp(x, *line.T) - np.interp(x, *other.T)
+    return bool(gaps.max() > _SHALLOW * slope.profile.relief)
 
 
 def about_sides(slip: Slip) -> Iterator[str]:

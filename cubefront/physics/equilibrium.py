@@ -32,6 +32,9 @@ from cubefront.physics.tables import (
 )
 
 _ITERATIONS = 40
+_FIRST_ANGLES = 0.9, 0.4, 1.3, 0.0, inf  # as shares of the surface's inclination
+_LONGEST_STEP = 0.3  # of Newton's method: in radians, and as a share of the factor
+_NO_DRIVE = 1e-9  # of the weight
 # Past these inclinations of the interslice forces, the equations have only spurious roots.
 _LEAST_ANGLE, _MOST_ANGLE = radians(-25), radians(85)
 _LEAST_RATIO = -0.05  # A search among polylines would find the false roots below this λ.
@@ -75,7 +78,7 @@ def equilibrate(solver: Solver, count: int, frame: Frame, root: Vector) -> float
         return start
     # A root that rises is taken at once. Failing that, the last try repeats one that falls.
     falling = inf
-    for share in (0.9, 0.4, 1.3, 0.0, inf):
+    for share in _FIRST_ANGLES:
         guess = share * inclination if share < inf else falling
         if guess == inf:
             break
@@ -92,6 +95,20 @@ def equilibrate(solver: Solver, count: int, frame: Frame, root: Vector) -> float
         root[FACTOR], root[ANGLE] = start, inf
         return _simplified(solver, count, radius, start)
     return inf
+
+
+@bare_subroutine
+def rest(solver: Solver, count: int, radius: float) -> float:
+    """Leave normal forces where `equilibrate` finds none, and give the factor that goes with them.
+
+    There is then no shear between slices and, if nothing drives them, none on their bases.
+    """
+    factor = _simplified(solver, count, radius, 0.0)
+    if factor == inf:
+        for i in range(count):
+            own = solver.slices[i]
+            own[NORMAL] = own[DOWN] / own[COS] - own[UPLIFT]
+    return factor
 
 
 @bare_subroutine
@@ -114,7 +131,7 @@ def _simplified(solver: Solver, count: int, radius: float, guess: float) -> floa
             pole = -own[SIN] * own[TAN] / own[COS]
     if radius > 0:
         driving -= turning / radius
-    if not driving > 1e-9 * load:
+    if not driving > _NO_DRIVE * load:
         return inf
     factor = guess if guess > 1.5 * pole else 1.0 + 2 * pole
     for _ in range(_ITERATIONS):
@@ -150,7 +167,7 @@ def _block(slices: Matrix, count: int) -> float:
         strength += own[BOND] + own[TAN] * own[NORMAL]
         shear += own[DOWN] * own[SIN] + own[FORWARD] * own[COS]
         load += own[DOWN]
-    return max(strength, 0.0) / shear if shear > 1e-9 * load else inf
+    return max(strength, 0.0) / shear if shear > _NO_DRIVE * load else inf
 
 
 @bare_subroutine
@@ -218,7 +235,7 @@ def _balance(
             return (factor + factor_step, angle + angle_step, divisor), determinant > 0
         if not size < inf:
             break
-        damping = min(1.0, 0.3 / size)
+        damping = min(1.0, _LONGEST_STEP / size)
         factor_step, angle_step = damping * factor_step, damping * angle_step
         factor, angle = factor + factor_step, angle + angle_step
     return (inf, inf, 0.0), False

@@ -8,8 +8,9 @@ import numpy as np
 from cubefront.base.arrays import Matrix
 from cubefront.errors import InputError
 from cubefront.physics.errors import AnalysisError
-from cubefront.physics.slip import Method, Slip
+from cubefront.physics.slip import Slip
 from cubefront.physics.slope import Slope, mirror
+from cubefront.physics.stability import Method
 from cubefront.physics.tables import ON_EDGE, OUTSIDE, Arc
 
 _TYPED = 2e-3  # of the relief: how far a typed point may miss the ground or the base

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cubefront.base.arrays import Matrix, Vector
 from cubefront.base.jit import bare_subroutine, kernel
-from cubefront.physics.equilibrium import equilibrate
+from cubefront.physics.equilibrium import equilibrate, rest
 from cubefront.physics.forces import load, weigh
 from cubefront.physics.slices import depth_under_centre, slice_arc, slice_polyline
 from cubefront.physics.tables import (
@@ -117,7 +117,9 @@ def _factor(tables: Tables, solver: Solver, count: int, frame: Frame, on_edge: f
             roots[2, FACTOR] = 0.0
             break
         factor = _solve(soils, solver, count, frame, roots[stage])
-        if factor == inf or factor == 0:
+        if factor == inf and stage == 0:  # What the pool holds back may still slide without it.
+            factor = rest(solver, count, frame[6])
+        if factor == 0 or (factor == inf and stage > 0):
             return factor
         if stage == 0:
             _consolidate(soils, slices, count, factor)

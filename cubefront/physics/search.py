@@ -9,8 +9,9 @@ import numpy as np
 from cubefront.base.arrays import Matrix, Vector
 from cubefront.physics.circles import descend, scan
 from cubefront.physics.errors import NO_DEADLINE, Deadline
-from cubefront.physics.slip import PIECES, Method, Slip, solver
+from cubefront.physics.slip import PIECES, Slip, solver
 from cubefront.physics.slope import Slope
+from cubefront.physics.stability import Method
 
 
 class Effort(NamedTuple):
@@ -36,10 +37,9 @@ THOROUGH = Effort(stations=40, levels=8, descents=20, halvings=9, pieces=PIECES,
 _MOST_CORNERS = 40
 _MOST_LOADS = 10
 _GRID_PIECES, _GRID_TOLERANCE = 4, 1e-4
-_NEAR, _NEAR_HALVINGS = (
-    0.02,
-    3,
-)  # the first step from a circle that is nearly right, and its head start
+# The first step from a circle that is nearly right, and the halvings that this saves.
+_NEAR, _NEAR_HALVINGS = 0.02, 3
+_LEVEL = 0.02  # the steepest ground that drives no slide
 _SAME = 0.03  # of a circle's width
 
 
@@ -119,7 +119,7 @@ def stations(slope: Slope, count: int) -> Vector:
     corners = np.union1d(distance[[0, *sharpest, -1]], loaded)
 
     # Level ground gets stations that thin out with distance, however far the model reaches.
-    sloping = np.flatnonzero(np.abs(run[:, 1]) > 0.02 * length)
+    sloping = np.flatnonzero(np.abs(run[:, 1]) > _LEVEL * length)
     driving = np.concatenate([distance[sloping], distance[sloping + 1], loaded])
     start, end = (driving.min(), driving.max()) if driving.size else (0.0, distance[-1])
     scale = max(relief, (end - start) / 4)

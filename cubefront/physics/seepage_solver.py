@@ -18,6 +18,7 @@ _DOUBTFUL = 0.01
 _UNSETTLED = 0.05
 _MOST_POINTS = 120_000
 _MOST_FOCI = 12
+_CORNER, _SHARP_CORNER = 0.3, 1.0  # turns, in radians
 
 
 def solve(spec: SeepageSpec, max_seconds: float | None) -> Seepage:
@@ -127,12 +128,12 @@ def _on_line(points: Matrix, line: shapely.LineString, near: float) -> Mask:
 def _foci(section: Section, ends: Matrix) -> Matrix:
     """Where the gradient may be unbounded: the ends of boundary lines, and inner corners."""
     ring = shapely.get_coordinates(shapely.orient_polygons(section.outline))[:-1]
-    reentrant = ring[_turns(ring) < -0.3]
-    corners = np.vstack([polygon[np.abs(_turns(polygon)) > 0.3] for polygon in section.polygons])
+    reentrant = ring[_turns(ring) < -_CORNER]
+    corners = np.vstack([zone[np.abs(_turns(zone)) > _CORNER] for zone in section.polygons])
     foci = np.vstack([ends, reentrant, corners])
     foci = foci[np.sort(np.unique(foci, axis=0, return_index=True)[1])]
     # Flow is smooth in the outline's own convex corners.
-    smooth = (foci[:, None] == ring[_turns(ring) > 1.0]).all(axis=2).any(axis=1)
+    smooth = (foci[:, None] == ring[_turns(ring) > _SHARP_CORNER]).all(axis=2).any(axis=1)
     return foci[~smooth][:_MOST_FOCI]
 
 

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
 from cubefront.base.arrays import Matrix
 from cubefront.physics.safety import analyse
 from cubefront.physics.slope import Slope
+from cubefront.physics.stability import Method
 from cubefront.physics.tables import (
     BISHOP,
     MORGENSTERN_PRICE,
@@ -19,8 +20,6 @@ from cubefront.physics.tables import (
     Arc,
     Solver,
 )
-
-Method = Literal["bishop", "spencer", "morgenstern-price"]
 
 NO_ARC = 0.0, 0.0, 0.0, 0.0, 0.0
 PIECES = 12
@@ -50,8 +49,10 @@ def solver(
         pieces *= _CURVED
     elif corners:
         pieces = 1  # Two slices are exact on a straight piece.
-    cuts = 2 * slope.profile.most_layers + 4
-    slices = np.empty((2 * (pieces + corners + cuts * len(slope.tables.strips)), SLICE_WIDTH))
+    # An arc may cross each edge and water line twice in a strip, and a polyline once on each side.
+    lines = slope.profile.most_layers + 2
+    cuts, most = 2 * lines, pieces + lines * (2 * len(slope.tables.strips) + corners)
+    slices = np.empty((2 * most, SLICE_WIDTH))
     roots = np.zeros((STAGES, ROOT_WIDTH))
     return Solver(_METHODS[method], pieces, tolerance, strict, slices, np.empty(cuts), roots)
 

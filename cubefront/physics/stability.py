@@ -13,6 +13,7 @@ from cubefront.physics.seepage import Conductivity, SeepageBoundary, SeepageSpec
 from cubefront.physics.soil import LARGEST, Soil
 from cubefront.physics.zones import Coordinate, Line, Zone, either
 
+Method = Literal["bishop", "spencer", "morgenstern-price"]
 Direction = Literal["left", "right"]
 Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 _Ends = Annotated[list[Amount], Field(min_length=2, max_length=2)]
@@ -124,7 +125,7 @@ class SlopeStabilitySpec(Spec):
 
     zones: list[SoilZone] = Field(min_length=1)
     """The soils. Together they make one solid section; slip surfaces stay inside it."""
-    method: Literal["bishop", "spencer", "morgenstern-price"] = "bishop"
+    method: Method = "bishop"
     """Bishop's simplified method, or one of two that also balance horizontal forces."""
     circle: Circle | None = None
     """The circle to analyse. Without one or a `surface`, the critical circle is searched for."""

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from cubefront.base.spec import Record
-from cubefront.physics.stability import Direction
+from cubefront.physics.stability import Direction, Method
 
 
 class SlipCircle(Record):
@@ -21,7 +21,7 @@ class DrawdownStages(Record):
     """The factors of safety of a rapid drawdown's stages, on one surface."""
 
     stage_1: float | None
-    """Before the drawdown; null where nothing drives a slide then."""
+    """Before the drawdown; null where nothing drives a slide then, or no solution is found."""
     stage_2: float
     """After it, with undrained strengths."""
     stage_3: float
@@ -48,7 +48,7 @@ class SlopeStability(Record):
 
     factor_of_safety: float
     """The soil's strength over the strength that equilibrium needs."""
-    method: Literal["bishop", "spencer", "morgenstern-price"]
+    method: Method
     """The method used."""
     circle: SlipCircle
     """The circle given, or else the critical one. With a `surface` it is only a guide: the circle

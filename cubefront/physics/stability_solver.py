@@ -24,9 +24,9 @@ from cubefront.physics.reliability import reliability
 from cubefront.physics.safety import analyse
 from cubefront.physics.search import SEEDS, THOROUGH, weak_circles
 from cubefront.physics.section import Section
-from cubefront.physics.slip import Method, Slip
+from cubefront.physics.slip import Slip
 from cubefront.physics.slope import Slope, lay_strips, mirror, soil_table
-from cubefront.physics.stability import SlopeStabilitySpec
+from cubefront.physics.stability import Method, SlopeStabilitySpec
 from cubefront.physics.stability_answer import DrawdownStages, SlipCircle, SlopeStability
 from cubefront.physics.surface_search import BRISK, FULL, critical_polyline
 from cubefront.physics.tables import ANGLE, FACTOR, MOIST, SATURATED

@@ -13,8 +13,9 @@ import numpy as np
 from cubefront.base.arrays import Matrix
 from cubefront.physics.errors import NO_DEADLINE, Deadline
 from cubefront.physics.polylines import MOVES, NARROWEST, refine
-from cubefront.physics.slip import PIECES, Method, Slip, solver
+from cubefront.physics.slip import PIECES, Slip, solver
 from cubefront.physics.slope import Slope
+from cubefront.physics.stability import Method
 from cubefront.physics.tables import Solver
 from cubefront.physics.wedges import MOST_CORNERS, wedges
 

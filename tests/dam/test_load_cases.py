@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from cubefront import optimize
-from cubefront.dam import cores
 from cubefront.dam.load_cases import DRAWDOWN, UPSTREAM
 from cubefront.dam.materials import SARDASHT_SETS
 from cubefront.dam.rockfill import RockfillDamSpec
@@ -159,8 +158,8 @@ def test_a_seismic_limit_without_an_earthquake_is_warned_of():
 def test_threads_change_no_result(monkeypatch):
     problem = RockfillDamSpec().build()
     values, results = problem.space.decode(np.random.default_rng(1).uniform(0.5, 0.7, (4, 2))), []
-    for threads in (1, 3):
-        monkeypatch.setattr(cores, "free_cores", lambda threads=threads: threads)
+    for count in (1, 3):
+        monkeypatch.setattr(threads, "free_cores", lambda count=count: count)
         outputs, details = problem.report(values)
         results.append(np.column_stack([*problem.evaluate(values), *outputs, *details.values()]))
     assert np.array_equal(*results)
@@ -185,7 +184,16 @@ def test_the_final_recomputation_shows_progress_and_can_be_cancelled():
 def test_the_regression_keeps_the_papers_limits():
     problem = RockfillDamSpec(model="regression", seismic_coefficient=0.1).build()
     assert problem.constraint_names == ["factor_of_safety", "seepage", "cost", "core_inside_shell"]
-    assert "no earthquake" in problem.warnings(np.empty((0, 2)))[1]
+    assert "'seismic_coefficient'" in problem.warnings(np.empty((0, 2)))[1]
+
+
+def test_the_regression_names_the_limits_that_it_cannot_apply():
+    def warnings(**limits):
+        spec = RockfillDamSpec(model="regression", limits=limits)
+        return spec.build().warnings(np.empty((0, 2)))[1:]
+
+    assert not warnings(factor_of_safety=1.6, core_gradient=None)
+    assert "'limits.drawdown_factor_of_safety'" in warnings(drawdown_factor_of_safety=1.3)[0]
 
 
 @pytest.mark.parametrize(("angle", "more"), [(63.67, []), (60, ["upstream_factor_of_safety"])])

@@ -28,6 +28,10 @@ def factor(request, **changes):
     return analysed(request, **changes).factor_of_safety
 
 
+def pool(y):
+    return [[0, y], [1, y]]
+
+
 def figure(answer):
     return answer.yield_acceleration or answer.factor_of_safety
 
@@ -173,6 +177,37 @@ def test_a_drawdown_reports_its_stages_and_an_earlier_failure():
     assert answer.factor_of_safety == third < second < first
     weak = analysed(request, zones=[request["zones"][0] | {"friction_angle": 12}])
     assert "fails before the drawdown" in weak.warnings[0]
+
+
+@pytest.mark.parametrize("method", ["spencer", "morgenstern-price"])
+def test_a_slide_that_only_the_pool_held_back_is_analysed_after_the_drawdown(method):
+    peat = soil(10, 30, 9, *cutting(10), undrained={"intercept": 5, "angle": 0})
+    water = {"piezometric_line": pool(10), "drawdown": {"piezometric_line": pool(-5)}}
+    answer = analysed(water, zones=[peat], method=method, surface=PLANE)
+    assert answer.drawdown.stage_1 is None
+    length, weight = np.hypot(17, 10), 9 * 35
+    assert answer.factor_of_safety == pytest.approx(5 * length / (weight * 10 / length))
+    assert factor(water, zones=[peat]) < answer.factor_of_safety
+
+
+def test_a_drawdown_with_its_lines_swapped_is_warned_of():
+    def warnings(before, after):
+        water = {"piezometric_line": pool(before), "drawdown": {"piezometric_line": pool(after)}}
+        return " ".join(analysed(BANK | water, surface=PLANE).warnings)
+
+    assert "falls nowhere" in warnings(2, 8)
+    assert "falls nowhere" not in warnings(8, 2)
+
+
+def test_a_surveyed_surface_may_cross_the_water_at_every_side():
+    x = np.linspace(-10, 10, 401)
+    jitter = 1e-4 * (-1) ** np.arange(len(x))
+
+    def along(y):
+        surface = [[-20, 10], *np.column_stack([x, y]).tolist(), [16, 0]]
+        return factor(BANK, surface=surface, piezometric_line=pool(-2))
+
+    assert along(jitter - 2) == pytest.approx(along(0 * x - 2), rel=1e-3)
 
 
 def test_the_slope_stands_at_its_yield_acceleration_and_no_further():
