@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import islice
 
 _LISTED_NAMES = 12
 _QUOTED_CHARACTERS = 60
@@ -66,6 +67,12 @@ def check_all(checks: Iterable[Callable[[], object]]) -> None:
             if len(found) >= _MOST_GATHERED:
                 break
     if found:
+        raise InputError.of(found)
+
+
+def refuse_all(mistakes: Iterable[FieldError]) -> None:
+    """Raise these mistakes together, if there are any."""
+    if found := list(islice(mistakes, _MOST_GATHERED)):
         raise InputError.of(found)
 
 

@@ -10,12 +10,13 @@ from pydantic import Field, model_validator
 from cubefront.algorithms.auto import AutoSpec
 from cubefront.algorithms.registry import DEFAULT_ALGORITHM, AnyAlgorithm
 from cubefront.algorithms.surrogate.spec import SurrogateSpec
+from cubefront.base.cross_checks import Checks, CrossChecked
 from cubefront.base.labels import Labels
 from cubefront.base.limits import applied_limits, enforce
 from cubefront.base.spec import Name, Spec, type_name
 from cubefront.base.webhook import OptionalWebhook, refuse_webhook
 from cubefront.catalog import AnyProblem
-from cubefront.errors import InputError, check_all, unknown
+from cubefront.errors import FieldError, InputError, refuse_all, unknown
 from cubefront.problems.base import Problem, build_problem
 from cubefront.problems.external import ExternalSpec
 from cubefront.problems.mistakes import CHECKED
@@ -83,7 +84,7 @@ class Start(Spec):
         return self
 
 
-class JobSpec(Spec):
+class JobSpec(CrossChecked):
     """One optimization. Only the problem is required."""
 
     name: Name | None = None
@@ -110,12 +111,10 @@ class JobSpec(Spec):
     webhook: OptionalWebhook = None
     """Where a server is to report the end. It is left out of the spec that the server shows."""
 
-    @model_validator(mode="after")
-    def _fits_the_problem(self) -> Self:
+    def _checks(self) -> Checks:
         problem = build_problem(self.problem)
         checks = (self._check_sizes, self._check_reference_point, self._check_start)
-        check_all([*(partial(check, problem) for check in checks), self._check_external_stop])
-        return self
+        return [*(partial(check, problem) for check in checks), self._check_external_stop]
 
     def keeps_evaluations(self, problem: Problem) -> bool | None:
         """For a resolved spec: all of them, none, or with None as many as a record's default."""
@@ -162,11 +161,16 @@ class JobSpec(Spec):
         if self.reference_point is None:
             return
         names = problem.objective_names
-        for name in self.reference_point.keys() - names:
-            raise InputError(f"reference_point.{name}", unknown("objective", name, names))
-        for name in names:
-            if name not in self.reference_point:
-                raise InputError(f"reference_point.{name}", "Give a value for every objective.")
+        refuse_all(
+            FieldError(f"reference_point.{name}", unknown("objective", name, names))
+            for name in self.reference_point
+            if name not in names
+        )
+        refuse_all(
+            FieldError(f"reference_point.{name}", "Give a value for every objective.")
+            for name in names
+            if name not in self.reference_point
+        )
 
     def _budget(self) -> int:
         stop, ceiling = self.stop, applied_limits().max_evaluations

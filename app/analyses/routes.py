@@ -1,8 +1,9 @@
 """Analyses that answer within the request."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Query, Response
+from pydantic import Json
 
 from app.analyses.settings import AnalysisSettings
 from app.http.caller import Caller
@@ -76,6 +77,8 @@ async def draw_job_section(
         int | None,
         Query(ge=0, description="A place in the front's `solutions`, from 0; else the baseline."),
     ] = None,
+    # For the dashboard alone, which also draws designs that have no place in a final front.
+    design: Annotated[Json[Any] | None, Query(include_in_schema=False)] = None,
 ) -> SvgResponse:
     """The section of one design of a dam job, as SVG."""
     problem = (await JOBS.get(call, job_id)).spec["problem"]
@@ -83,14 +86,13 @@ async def draw_job_section(
         raise Refusal(
             409, f"Only a dam has a section, and this job's problem is {problem['type']}."
         )
-    design = None
     if solution is not None:
         solutions = (await read_front(call, job_id)).solutions
         if solution >= len(solutions):
             message = f"The front has {len(solutions)} solutions, numbered from 0."
             raise InputError("solution", message)
         design = solutions[solution].variables
-    elif problem.get("baseline", True) is None:
+    elif design is None and problem.get("baseline", True) is None:
         raise InputError("solution", "This job has no baseline, so say which solution to draw.")
     spec = DamSectionSpec.reopen({"problem": problem, "design": design})
     return SvgResponse(await call.service.computations.run(draw_section, spec))

@@ -1,15 +1,17 @@
 """The parts of a `rockfill-dam` spec. Every default is Sardasht's."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from cubefront.base.cross_checks import Checks, CrossChecked
 from cubefront.base.spec import Spec
-from cubefront.errors import InputError
+from cubefront.errors import InputError, refuse_all
 from cubefront.physics.soil import LARGEST
 from cubefront.physics.zones import either
-from cubefront.problems.variables import check_bounds
+from cubefront.problems.variables import bounds_mistakes
 
 Angle = Annotated[float, Field(ge=0.1, le=85, allow_inf_nan=False)]
 Length = Annotated[float, Field(ge=0.1, le=10_000, allow_inf_nan=False)]
@@ -35,7 +37,7 @@ class Range(Spec):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        check_bounds(self.lower, self.upper)
+        refuse_all(bounds_mistakes(self.lower, self.upper))
         return self
 
 
@@ -71,7 +73,7 @@ LimitOrBaseline = Annotated[
 Limits = dict[str, float | Literal["baseline"]]
 
 
-class Geometry(Spec):
+class Geometry(CrossChecked):
     """The dimensions that the search does not change."""
 
     height: Length = 108
@@ -87,13 +89,14 @@ class Geometry(Spec):
     foundation_depth: float = Field(default=60, ge=0, le=10_000)
     """How far slip circles may reach under the dam, in metres; 0 for sound rock."""
 
-    @model_validator(mode="after")
-    def _holds_water(self) -> Self:
-        for low, high in (("core_height", "height"), ("water_level", "core_height")):
-            if (value := getattr(self, low)) > (most := getattr(self, high)):
-                message = f"{low} ({value:g} m) is above {high} ({most:g} m); set it lower."
-                raise InputError(low, message)
-        return self
+    def _checks(self) -> Checks:
+        pairs = (("core_height", "height"), ("water_level", "core_height"))
+        return [partial(self._check_below, *pair) for pair in pairs]
+
+    def _check_below(self, low: str, high: str) -> None:
+        if (value := getattr(self, low)) > (most := getattr(self, high)):
+            message = f"{low} ({value:g} m) is above {high} ({most:g} m); set it lower."
+            raise InputError(low, message)
 
 
 class Prices(Spec):

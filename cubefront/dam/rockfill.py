@@ -1,9 +1,11 @@
 """The spec of the `rockfill-dam` problem."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
+from cubefront.base.cross_checks import Checks, CrossChecked
 from cubefront.base.spec import reopening
 from cubefront.dam.load_cases import load_cases
 from cubefront.dam.materials import SARDASHT_SETS, MaterialSet
@@ -22,7 +24,7 @@ from cubefront.dam.options import (
     WidthOrRange,
 )
 from cubefront.dam.study import Study
-from cubefront.errors import InputError
+from cubefront.errors import FieldError, InputError, refuse_all
 from cubefront.problems.base import ProblemSpec
 from cubefront.problems.variables import refuse_repeats
 
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
 _FIRST_LIMITS = {"factor_of_safety", "upstream_factor_of_safety", "seepage", "cost"}
 
 
-class RockfillDamSpec(ProblemSpec):
+class RockfillDamSpec(ProblemSpec, CrossChecked):
     """A rockfill dam with a central clay core: least seepage and cost, and greatest safety.
 
     Angles are in degrees from the vertical. Every default is the Sardasht dam's.
@@ -139,41 +141,51 @@ class RockfillDamSpec(ProblemSpec):
         filled = {n: dict(general) | p if isinstance(p, dict) else p for n, p in own.items()}
         return data | {"prices_by_set": filled}
 
-    @model_validator(mode="after")
-    def _known_sets(self) -> Self:
-        chosen = self.material_set if isinstance(self.material_set, list) else [self.material_set]
-        for field, numbers in (("material_set", chosen), ("prices_by_set", self.prices_by_set)):
-            for number in set(numbers) - self.material_sets.keys():
-                known = ", ".join(map(str, sorted(self.material_sets)))
-                message = f"There is no set {number}. Use one of {known}, or add it to `materials`."
-                raise InputError(field, message)
-        return self
+    def _checks(self) -> Checks:
+        return (
+            *(partial(self._check_known_sets, name) for name in ("material_set", "prices_by_set")),
+            *(partial(self._check_option, name) for name in AS_BUILT),
+            self._check_core_fits,
+            self._check_regression_angle,
+            self._check_regression_soils,
+        )
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for name, option in self.varied.items():
-            if isinstance(option, list):
-                refuse_repeats(name, option)
+    def _check_known_sets(self, field: str) -> None:
+        given, known = getattr(self, field), ", ".join(map(str, sorted(self.material_sets)))
+        refuse_all(
+            FieldError(field, f"There is no set {n}. Use one of {known}, or add it to `materials`.")
+            for n in dict.fromkeys([given] if isinstance(given, int) else given)
+            if n not in self.material_sets
+        )
+
+    def _check_option(self, name: str) -> None:
+        option = getattr(self, name)
+        if isinstance(option, list):
+            refuse_repeats(name, option)
+        if isinstance(option, Range | list):
+            return
+        if getattr(self.baseline, name, None) not in (None, option):
+            message = f"{name} does not vary, so the baseline shares it. Remove this field."
+            raise InputError(f"baseline.{name}", message)
+
+    def _check_core_fits(self) -> None:
         width, crest = self.core_top_width, self.geometry.crest_width
         if (width.upper if isinstance(width, Range) else width) > crest:
             message = f"The core must fit under the crest: give at most {crest:g} m."
             raise InputError("core_top_width", message)
-        if self.model == "regression" and "upstream_angle" in self.varied:
+
+    def _check_regression_angle(self) -> None:
+        if self.model == "regression" and isinstance(self.upstream_angle, Range):
             message = (
                 "The regression says nothing of the upstream slope's safety. "
                 'Give one angle, or use "model": "simulation".'
             )
             raise InputError("upstream_angle", message)
-        for number, soils in self.materials.items() if self.model == "regression" else ():
-            if soils.core.power_law or soils.shell.power_law:
-                message = 'The regression has no `power_law`. Use "model": "simulation".'
-                raise InputError(f"materials.{number}", message)
-        return self
 
-    @model_validator(mode="after")
-    def _baseline_shares_fixed_options(self) -> Self:
-        for name, value in self.baseline or ():
-            if name not in self.varied and value not in (None, getattr(self, name)):
-                message = f"{name} does not vary, so the baseline shares it. Remove this field."
-                raise InputError(f"baseline.{name}", message)
-        return self
+    def _check_regression_soils(self) -> None:
+        message = 'The regression has no `power_law`. Use "model": "simulation".'
+        refuse_all(
+            FieldError(f"materials.{number}", message)
+            for number, soils in self.materials.items()
+            if self.model == "regression" and (soils.core.power_law or soils.shell.power_law)
+        )

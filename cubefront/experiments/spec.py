@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count, islice
 from math import inf
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from cubefront.algorithms.registry import AnyAlgorithm
+from cubefront.base.cross_checks import Checks, CrossChecked
 from cubefront.base.limits import enforce
 from cubefront.base.spec import Name, Spec, type_name
 from cubefront.base.webhook import OptionalWebhook, refuse_webhook
@@ -19,6 +20,7 @@ from cubefront.errors import FieldError, InputError
 from cubefront.job import FrontSpec, JobSpec, Seed, Stop, drawn
 from cubefront.problems.base import Problem, build_problem
 from cubefront.problems.external import ExternalSpec
+from cubefront.problems.mistakes import CHECKED
 from cubefront.problems.variables import refuse_repeats
 
 _LABEL_CHARACTERS = 100
@@ -26,12 +28,12 @@ _CHARACTERS_PER_VALUE = 20
 _EVALUATIONS_PER_SECOND = 1_000_000
 
 
-class ExperimentSpec(Spec):
+class ExperimentSpec(CrossChecked):
     """Every algorithm on every problem, so many times each, under the same stop rules."""
 
     name: Name | None = None
     """A label of your own."""
-    problems: list[AnyProblem] = Field(min_length=1)
+    problems: list[Annotated[AnyProblem, CHECKED]] = Field(min_length=1)
     """What to optimize. Any problem serves but an external one."""
     algorithms: list[AnyAlgorithm] = Field(min_length=1)
     """What to compare. One may appear several times, with different options."""
@@ -50,12 +52,16 @@ class ExperimentSpec(Spec):
     webhook: OptionalWebhook = None
     """Where a server is to report the end. It is left out of the spec that the server shows."""
 
-    @model_validator(mode="after")
-    def _fits(self) -> Self:
+    def _checks(self) -> Checks:
+        return (
+            lambda: _check_labels("problem", self.problem_labels, len(self.problems)),
+            lambda: _check_labels("algorithm", self.algorithm_labels, len(self.algorithms)),
+            self._check_runs,
+        )
+
+    def _check_runs(self) -> None:
         repeats = len(self.algorithms) * self.runs
         enforce("max_experiment_runs", len(self.problems) * repeats, "runs")
-        _check_labels("problem", self.problem_labels, len(self.problems))
-        _check_labels("algorithm", self.algorithm_labels, len(self.algorithms))
         evaluations = values = 0
         for index, spec in enumerate(self.problems):
             if isinstance(spec, ExternalSpec):
@@ -69,7 +75,6 @@ class ExperimentSpec(Spec):
             for algorithm in range(len(self.algorithms)):
                 evaluations += _most_evaluations(self._job(index, algorithm), problem) * self.runs
             enforce("max_experiment_evaluations", evaluations, "stop.max_evaluations")
-        return self
 
     def resolved(self) -> Self:
         """This spec with its seed and labels filled in."""

@@ -36,6 +36,10 @@ def explain(result: Result) -> Insights:
     front = result.front.solutions if result.front.feasible else []
     values = space.read_all([solution.variables for solution in front], bounded=False)
     insights = _importance(space, model, list(result.front.goals), worked)
+    total = result.metrics.evaluations + result.metrics.earlier_evaluations
+    seen = min(len(result.evaluations), MOST_EVALUATIONS)
+    if insights.importance and insights.importance_source == "record" and seen < total:
+        insights.warnings.append(f"The shares rest on the first {seen:,} of {total:,} evaluations.")
     if not front:
         insights.warnings.append("With no feasible design, there is no front for limits to hold.")
         return insights

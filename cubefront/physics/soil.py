@@ -1,10 +1,10 @@
 """The strength and weight of a soil."""
 
 from math import radians, tan
-from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
+from cubefront.base.cross_checks import Checks, CrossChecked
 from cubefront.base.spec import Spec
 from cubefront.errors import FieldError, InputError
 
@@ -33,7 +33,7 @@ class Undrained(Spec):
     """The line's inclination, in degrees."""
 
 
-class Soil(Spec):
+class Soil(CrossChecked):
     """A soil, in any consistent units; kPa and kN/m³ go with metres."""
 
     cohesion: float | None = Field(default=None, ge=0, le=LARGEST)
@@ -58,17 +58,20 @@ class Soil(Spec):
         """The tangent of the friction angle; 0 with a power law."""
         return tan(radians(self.friction_angle or 0))
 
-    @model_validator(mode="after")
-    def _one_strength(self) -> Self:
+    def _checks(self) -> Checks:
+        return self._check_one_strength, self._check_undrained
+
+    def _check_undrained(self) -> None:
+        if self.power_law and self.undrained:
+            message = "`undrained` needs cohesion and friction_angle, and excludes `power_law`."
+            raise InputError("undrained", message)
+
+    def _check_one_strength(self) -> None:
         straight = {"cohesion": self.cohesion, "friction_angle": self.friction_angle}
         given = [name for name, value in straight.items() if value is not None]
         if self.power_law and given:
             message = f"`power_law` replaces {' and '.join(given)}. Give one or the other."
             raise InputError("power_law", message)
-        if self.power_law and self.undrained:
-            message = "`undrained` needs cohesion and friction_angle, and excludes `power_law`."
-            raise InputError("undrained", message)
         if not self.power_law and len(given) < len(straight):
             message = "This field is required; add it, or give a `power_law`."
             raise InputError.of(FieldError(name, message) for name in straight if name not in given)
-        return self

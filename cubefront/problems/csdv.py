@@ -5,8 +5,7 @@ from typing import Literal
 import numpy as np
 
 from cubefront.base.arrays import Matrix
-from cubefront.problems.base import ProblemSpec
-from cubefront.problems.benchmark import Benchmark
+from cubefront.problems.benchmark import Benchmark, BenchmarkSpec
 
 
 def _objectives(x: Matrix) -> Matrix:
@@ -30,11 +29,11 @@ def _objectives(x: Matrix) -> Matrix:
     return np.column_stack((mass, acceleration, intrusion))
 
 
-class CsdvSpec(ProblemSpec):
+class CsdvSpec(BenchmarkSpec):
     """A car's mass, crash acceleration and toe-board intrusion, from five thicknesses in mm."""
 
     type: Literal["csdv"] = "csdv"
     """The problem's name."""
 
     def build(self) -> Benchmark:
-        return Benchmark([(1, 3)] * 5, 3, _objectives)
+        return Benchmark([(1, 3)] * 5, 3, _objectives, baseline=self.baseline)

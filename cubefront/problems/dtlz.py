@@ -12,11 +12,12 @@ from cubefront.base.arrays import Matrix, Vector
 from cubefront.base.jit import kernel, subroutine
 from cubefront.errors import InputError
 from cubefront.fronts.directions import simplex_points
-from cubefront.problems.base import ProblemSpec, TrueFront
+from cubefront.problems.base import TrueFront
 from cubefront.problems.benchmark import (
     CURVE_POINTS,
     SURFACE_POINTS,
     Benchmark,
+    BenchmarkSpec,
     ObjectiveCount,
     VariableCount,
 )
@@ -116,7 +117,7 @@ _FRONTS: dict[int, Callable[[int], TrueFront | None]] = {
 }
 
 
-class DtlzSpec(ProblemSpec):
+class DtlzSpec(BenchmarkSpec):
     number: ClassVar[int]
 
     n_objectives: ObjectiveCount = 3
@@ -141,7 +142,8 @@ class DtlzSpec(ProblemSpec):
     def build(self) -> Benchmark:
         m = self.n_objectives
         front = partial(_FRONTS[self.number], m)
-        return Benchmark([(0, 1)] * self._width, m, partial(dtlz, self.number, m), front)
+        bounds, objectives = [(0, 1)] * self._width, partial(dtlz, self.number, m)
+        return Benchmark(bounds, m, objectives, front, baseline=self.baseline)
 
 
 class Dtlz1Spec(DtlzSpec):
@@ -224,4 +226,5 @@ class C2Dtlz2Spec(DtlzSpec):
             points = _sphere(m).points
             return TrueFront(points[outside_balls(points)[:, 0] <= 0])
 
-        return Benchmark([(0, 1)] * self._width, m, partial(dtlz, 2, m), front, outside_balls)
+        bounds = [(0, 1)] * self._width
+        return Benchmark(bounds, m, partial(dtlz, 2, m), front, outside_balls, self.baseline)

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from cubefront.base.arrays import Matrix
-from cubefront.problems.base import ProblemSpec, TrueFront
-from cubefront.problems.benchmark import CURVE_POINTS, Benchmark, VariableCount
+from cubefront.problems.base import TrueFront
+from cubefront.problems.benchmark import CURVE_POINTS, Benchmark, BenchmarkSpec, VariableCount
 
 
 def _objectives(x: Matrix) -> Matrix:
@@ -20,7 +20,7 @@ def _front() -> TrueFront:
     return TrueFront(_objectives(np.linspace(-1, 1, CURVE_POINTS)[:, None]))
 
 
-class Mop2Spec(ProblemSpec):
+class Mop2Spec(BenchmarkSpec):
     """MOP2: two Gaussian wells with a concave front between them."""
 
     type: Literal["mop2"] = "mop2"
@@ -29,4 +29,5 @@ class Mop2Spec(ProblemSpec):
     """How many variables there are."""
 
     def build(self) -> Benchmark:
-        return Benchmark([(-4, 4)] * self.n_variables, 2, _objectives, _front)
+        bounds = [(-4, 4)] * self.n_variables
+        return Benchmark(bounds, 2, _objectives, _front, baseline=self.baseline)

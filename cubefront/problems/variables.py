@@ -1,14 +1,15 @@
 """How users declare variables and objectives."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import isfinite
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, WrapValidator, model_validator
 
+from cubefront.base.cross_checks import Checks, CrossChecked
 from cubefront.base.spec import Name, Spec, is_none, one_of
-from cubefront.errors import InputError, quoted, unknown
+from cubefront.errors import FieldError, InputError, quoted, refuse_all, unknown
 from cubefront.results import Goal
 
 # Far enough below 2**53 that every integer survives scaling to the unit interval and back.
@@ -49,7 +50,7 @@ def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
 
 
-class _Variable(Spec):
+class _Variable(CrossChecked):
     name: Name
     """The name in formulas and results."""
     size: int | None = Field(default=None, ge=1)
@@ -58,11 +59,11 @@ class _Variable(Spec):
     """Such as `mm`. It is shown beside the values, which are never converted."""
 
 
-def check_bounds(lower: float, upper: float) -> None:
+def bounds_mistakes(lower: float, upper: float) -> Iterator[FieldError]:
     if lower > upper:
-        raise InputError("lower", f"lower ({lower:g}) is above upper ({upper:g}); swap them.")
-    if not isfinite(upper - lower):
-        raise InputError("upper", "The range is too wide for floating point; narrow it.")
+        yield FieldError("lower", f"lower ({lower:g}) is above upper ({upper:g}); swap them.")
+    elif not isfinite(upper - lower):
+        yield FieldError("upper", "The range is too wide for floating point; narrow it.")
 
 
 class Ranged(_Variable):
@@ -92,36 +93,54 @@ class Ranged(_Variable):
                     return {**data, "size": len(bound)}
         return data
 
-    @model_validator(mode="after")
-    def _sound(self) -> Self:
-        lists = {n: b for n in ("lower", "upper") if isinstance(b := getattr(self, n), list)}
-        for name, bound in lists.items():
-            if len(bound) != self.size:
-                wanted = f"{self.size} numbers, one for each element" if self.size else "a number"
-                raise InputError(name, f"Give {wanted}, not a list of {len(bound)}.")
-        # One pair of bounds is checked once, whatever `size` is: its limit is applied later.
-        alike = self if lists else self.model_copy(update={"size": None})
-        for index, (lower, upper) in enumerate(alike.bounds):
-            try:
-                self._check_element(lower, upper)
-            except InputError as error:
-                field, message = error.errors[0].field, error.errors[0].message
-                raise InputError(f"{field}.{index}" if field in lists else field, message) from None
-        return self
+    def _checks(self) -> Checks:
+        return (
+            self._check_lengths,
+            lambda: self._check_elements(bounds_mistakes),
+            lambda: self._check_elements(self._scale_mistakes),
+            lambda: self._check_elements(self._step_mistakes),
+        )
 
-    def _check_element(self, lower: float, upper: float) -> None:
-        check_bounds(lower, upper)
-        if self.scale == "log" and lower <= 0:
-            raise InputError("lower", f"A log scale needs a lower bound above 0, not {lower:g}.")
+    @property
+    def _lists(self) -> dict[str, list[float]]:
+        return {n: b for n in ("lower", "upper") if isinstance(b := getattr(self, n), list)}
+
+    def _check_lengths(self) -> None:
+        size = self.size or next(filter(None, map(len, self._lists.values())), None)
+        wanted = f"{size} numbers, one for each element" if size else "a number"
+        refuse_all(
+            FieldError(name, f"Give {wanted}, not a list of {len(bound)}.")
+            for name, bound in self._lists.items()
+            if len(bound) != size
+        )
+
+    def _check_elements(self, mistakes: Callable[[float, float], Iterator[FieldError]]) -> None:
+        # One pair of bounds is checked once, whatever `size` is: its limit is applied later.
+        lists = self._lists
+        count = min(map(len, lists.values()), default=1)
+        ends = (lists.get(name, [getattr(self, name)] * count) for name in ("lower", "upper"))
+        refuse_all(
+            dict.fromkeys(
+                FieldError(f"{own.field}.{index}", own.message) if own.field in lists else own
+                for index, (lower, upper) in enumerate(zip(*ends, strict=False))
+                for own in mistakes(lower, upper)
+            )
+        )
+
+    def _scale_mistakes(self, lower: float, upper: float) -> Iterator[FieldError]:
+        if self.scale == "log" and lower <= min(upper, 0):
+            yield FieldError("lower", f"A log scale needs a lower bound above 0, not {lower:g}.")
+
+    def _step_mistakes(self, lower: float, upper: float) -> Iterator[FieldError]:
         step = self.step or (1 if isinstance(self, Integer) else None)
         if step is None:
             return
         if self.scale == "log" and upper / step > _MOST_LOG_STEPS:
             message = "A log scale tells at most 1e12 steps apart. Lower this, or widen the step."
-            raise InputError("upper", message)
-        if max(abs(lower), abs(upper)) / step > _LARGEST_WHOLE:
+            yield FieldError("upper", message)
+        elif max(abs(lower), abs(upper)) / step > _LARGEST_WHOLE:
             message = "Floating point cannot tell such small steps apart. Widen or remove it."
-            raise InputError("step", message)
+            yield FieldError("step", message)
 
 
 class Real(Ranged):
@@ -185,21 +204,22 @@ class Choice(_Variable):
         """The labels in order; empty for a choice of numbers."""
         return [value for value in self.values if isinstance(value, str)]
 
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _checks(self) -> Checks:
+        return (lambda: refuse_repeats("values", self.values), lambda: refuse_all(self._gaps()))
+
+    def _gaps(self) -> Iterator[FieldError]:
         if not self.values:
-            raise InputError("values", "Give at least one value.")
-        refuse_repeats("values", self.values)
-        if isinstance(self.values, dict):
-            first, *others = self.values
-            for label in others:
-                for name in self.values[label].keys() - self.values[first].keys():
-                    message = unknown("property", name, self.values[first])
-                    raise InputError(f"values.{label}.{name}", message)
-                for name in self.values[first].keys() - self.values[label].keys():
+            yield FieldError("values", "Give at least one value.")
+        elif isinstance(self.values, dict):
+            (first, known), *others = self.values.items()
+            for label, own in others:
+                strange = [name for name in own if name not in known]
+                for name in strange:
+                    yield FieldError(f"values.{label}.{name}", unknown("property", name, known))
+                # A strange name may be a missing one, misspelt.
+                for name in (name for name in known if name not in own and not strange):
                     message = f"Add the property {quoted(name)}, which {quoted(first)} has."
-                    raise InputError(f"values.{label}", message)
-        return self
+                    yield FieldError(f"values.{label}", message)
 
 
 if TYPE_CHECKING:
@@ -220,6 +240,8 @@ class Objective(Spec):
 
 
 def refuse_repeats(field: str, values: Iterable[object]) -> None:
-    for value, count in Counter(iter(values)).items():
-        if count > 1:
-            raise InputError(field, f"{quoted(value)} appears {count} times; each must be unique.")
+    refuse_all(
+        FieldError(field, f"{quoted(value)} appears {count} times; each must be unique.")
+        for value, count in Counter(iter(values)).items()
+        if count > 1
+    )

@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from cubefront.base.arrays import Matrix, Vector
-from cubefront.problems.base import ProblemSpec, TrueFront
-from cubefront.problems.benchmark import CURVE_POINTS, Benchmark, VariableCount
+from cubefront.problems.base import TrueFront
+from cubefront.problems.benchmark import CURVE_POINTS, Benchmark, BenchmarkSpec, VariableCount
 
 TwoOrMore = Annotated[VariableCount, Field(ge=2)]
 
 
-class ZdtSpec(ProblemSpec):
+class ZdtSpec(BenchmarkSpec):
     """f1 depends on x1, and f2 = g × h(f1, g), where g of the other variables is 1 on the front."""
 
     tail_bounds: ClassVar[tuple[float, float]] = (0, 1)
@@ -43,7 +43,7 @@ class ZdtSpec(ProblemSpec):
 
     def build(self) -> Benchmark:
         bounds = [(0.0, 1.0), *[self.tail_bounds] * (self.n_variables - 1)]
-        return Benchmark(bounds, 2, self._objectives, self._front)
+        return Benchmark(bounds, 2, self._objectives, self._front, baseline=self.baseline)
 
 
 class Zdt1Spec(ZdtSpec):

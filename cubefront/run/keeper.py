@@ -41,8 +41,8 @@ class Keeper(Stateful):
         self.own_details: list[str] = []
         """Those that it adds to the results."""
 
-    def add(self, rows: Rows, violation: Vector, least: float, failures: int) -> None:
-        if failures and not self.first_failure.size:
+    def add(self, rows: Rows, violation: Vector, least: float, first_to_fail: bool) -> None:
+        if first_to_fail:
             self.first_failure = rows.take(np.flatnonzero(np.isinf(violation))[:1])
         if 0 < least <= self.least_violation and least < np.inf:
             self.near_misses.add(rows, violation)

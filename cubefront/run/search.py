@@ -170,7 +170,8 @@ class Search(Stateful):
         objectives, violation, failures, least = assess(
             rows.objectives, rows.constraints, problem.signs, problem.tolerances, self.scales
         )
-        self.keeper.add(rows, violation, least, failures)
+        # Adopted failures are not counted, so the run's own first one takes their place.
+        self.keeper.add(rows, violation, least, bool(failures) and not self.failures)
         return Population(designs, objectives, violation), failures
 
     def _tell(self, batch: Population, constraints: Matrix, serials: Indices) -> None:

@@ -99,3 +99,10 @@ def test_a_simulators_front_rests_on_the_formula_that_its_designs_were_moved_ont
     }
     found = insights(problem, 300)
     assert found.binding == {"tight": pytest.approx(1, abs=0.15), "idle": 0}
+
+
+def test_shares_from_part_of_the_evaluations_say_so(monkeypatch):
+    problem = black_box(CASES["linear"][1])
+    assert insights(problem, 60).warnings == []
+    monkeypatch.setattr("cubefront.insights.explanation.MOST_EVALUATIONS", 40)
+    assert insights(problem, 60).warnings == ["The shares rest on the first 40 of 60 evaluations."]

@@ -194,3 +194,20 @@ def test_every_kind_of_variable_comes_back_from_a_jobs_own_csv():
     first = optimize(problem, 20)
     second = optimize(problem, 20, start=read_table(first.evaluations.to_csv().encode()))
     assert second.evaluations[:20] == first.evaluations
+
+
+def test_a_continued_runs_example_of_a_failure_is_its_own():
+    first = optimize(line(objectives=["x", "sqrt(0.5 - x)"]))
+    second = optimize(line(objectives=["x", "sqrt(0.5 - x)"]), 300, start=first, seed=2)
+    own = next(design for design in second.evaluations[100:] if design.error)
+    (warning,) = (text for text in second.warnings if "failed" in text)
+    assert str(own.variables["x"]) in warning
+
+
+@pytest.mark.parametrize("kind", ["mop2", "csdv", "zdt4", "dtlz2", "c2-dtlz2"])
+def test_a_benchmark_takes_a_baseline_and_its_results_hold_without_it(kind):
+    first = optimize({"type": kind}, 20)
+    baseline = first.evaluations[0]
+    second = optimize({"type": kind, "baseline": baseline.variables}, 20, start=first)
+    assert second.front.baseline.objectives == baseline.objectives
+    assert second.metrics.earlier_evaluations == 20
