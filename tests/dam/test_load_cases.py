@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from cubefront import optimize
+from cubefront.dam import threads
 from cubefront.dam.load_cases import DRAWDOWN, UPSTREAM
 from cubefront.dam.materials import SARDASHT_SETS
 from cubefront.dam.rockfill import RockfillDamSpec
