@@ -5,9 +5,13 @@ import pkgutil
 import random
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import ModuleType
 
 import cubefront
 from cubefront.base.jit import KERNELS
+
+# They have no kernels, and what they import would be a quarter of a worker's start.
+_NOT_FOR_JOBS = {f"cubefront.{name}" for name in ("client", "insights", "tabular")}
 
 
 @contextmanager
@@ -30,10 +34,17 @@ def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
+def _import_all(package: ModuleType) -> None:
+    for found in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+        if found.name not in _NOT_FOR_JOBS:
+            module = importlib.import_module(found.name)
+            if found.ispkg:
+                _import_all(module)
+
+
 def warm_up(announce: Callable[[str], None] = lambda message: None) -> None:
     """Load every kernel from the disk cache, compiling those that are not there."""
-    for module in pkgutil.walk_packages(cubefront.__path__, "cubefront."):
-        importlib.import_module(module.name)
+    _import_all(cubefront)
     with announcing_compiles(announce):
         # In an order of its own, each of several workers finds in the cache what the others did.
         for kernel in random.sample(KERNELS, len(KERNELS)):

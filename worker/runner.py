@@ -25,6 +25,7 @@ from worker.lease import Lease
 _SLICE_SECONDS = 0.1
 _FIRST_SAVE_SECONDS = 0.5
 _SIGNS_OF_LIFE_PER_LEASE = 3
+_OBJECTS_WHILE_LOADING = 200_000  # between two collections, which then find next to nothing
 _WORK_PER_SAVE = 20
 """Work at least this many times as long as the last save took, however large the state."""
 
@@ -33,8 +34,11 @@ log = logging.getLogger(__name__)
 
 def prepare() -> None:
     """Do all slow loading before the first claim."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_WHILE_LOADING)
     feature_modules("work")
     warm_up(log.warning)
+    gc.set_threshold(*usual)
     # What is loaded by now stays, so collections need not look through it.
     gc.freeze()
 
