@@ -6,20 +6,25 @@ from numpy.typing import NDArray
 from cubefront.base.state import State
 
 _PAGE = 256
+_LEAST_PAGED = 4 * _PAGE
 _PAGES, _SHAPE = "#pages", "#shape"
 
 
 def difference(old: State, new: State) -> State:
-    """Small arrays whole. Of a large one, the pages of bytes that changed and then any new end."""
+    """The arrays that changed: a small one whole, of a large one some pages and any new end."""
     patch: State = {}
     for name, array in new.items():
-        if array.nbytes < 4 * _PAGE or name not in old or old[name].dtype != array.dtype:
+        comparable = name in old and old[name].dtype == array.dtype
+        if comparable and old[name].shape == array.shape and old[name].tobytes() == array.tobytes():
+            continue
+        if not comparable or array.nbytes < _LEAST_PAGED:
             patch[name] = array
             continue
         before, after = _bytes(old[name]), _bytes(array)
         shared = min(len(before), len(after)) // _PAGE * _PAGE
         pages = after[:shared].reshape(-1, _PAGE)
-        changed = np.flatnonzero((pages != before[:shared].reshape(-1, _PAGE)).any(axis=1))
+        differ = after[:shared].view(np.uint64) != before[:shared].view(np.uint64)
+        changed = np.flatnonzero(differ.reshape(-1, _PAGE // 8).any(axis=1))
         patch[name] = np.concatenate((pages[changed].ravel(), after[shared:]))
         patch[name + _PAGES], patch[name + _SHAPE] = changed, np.array(array.shape, np.int64)
     return patch
@@ -27,7 +32,7 @@ def difference(old: State, new: State) -> State:
 
 def patched(old: State, patch: State) -> State:
     """The state that `difference` was given."""
-    new: State = {}
+    new = dict(old)
     for name, array in patch.items():
         if name + _PAGES in patch:
             changed, shape = patch[name + _PAGES], patch[name + _SHAPE]

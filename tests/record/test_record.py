@@ -10,6 +10,7 @@ import pytest
 
 import cubefront
 from cubefront import RunError
+from cubefront.base.patches import difference, patched
 from cubefront.evaluation import record
 from cubefront.job import JobSpec
 from cubefront.problems.rows import Rows
@@ -156,3 +157,17 @@ def test_an_interrupted_run_leaves_its_results_on_the_exception():
     with pytest.raises(KeyboardInterrupt) as caught:
         optimize(beam_problem(function := counted(interrupted)))
     assert [s.variables for s in caught.value.result.evaluations] == function.calls[:27]
+
+
+def test_a_patch_holds_what_changed_and_restores_the_state():
+    large = np.arange(5_000.0).reshape(-1, 2)
+    edited = large.copy()
+    edited[700, 1] = -1
+    old = dict.fromkeys(["same", "edited", "longer", "shorter", "reshaped"], large)
+    old |= {"count": np.array(1), "word": np.array("")}
+    new = old | {"edited": edited, "longer": np.vstack((large, edited[:3])), "shorter": large[:999]}
+    new |= {"reshaped": large.ravel(), "word": np.array("stagnation"), "added": np.ones(2)}
+    patch = difference(old, new)
+    assert not {"same", "count"} & patch.keys()
+    assert sum(part.nbytes for part in patch.values()) < large.nbytes / 20
+    np.testing.assert_equal(patched(old, patch), new)
