@@ -1,6 +1,5 @@
 """`cubefront keys`."""
 
-import shlex
 from typing import Annotated
 
 import typer
@@ -8,6 +7,7 @@ import typer
 from app.cli.database import DataDir, migrated
 from app.cli.options import AsJson
 from app.cli.output import print_json
+from cubefront.errors import quoted_names
 
 commands = typer.Typer(
     name="keys", help="Create, list, rotate and revoke API keys.", no_args_is_help=True
@@ -68,9 +68,12 @@ def revoke_key(which: Which, data_dir: DataDir = None) -> None:
     with migrated(data_dir) as connection:
         key = store.revoke_key(connection, which)
         unfinished = list_work(connection, key.owner)
+        keys = store.list_keys(connection)
     typer.echo("Revoked.", err=True)
-    if unfinished:
-        command = shlex.join(["cubefront", "work", "cancel", "--owner", key.name])
+    if others := [own.name for own in keys if own.owner == key.owner and not own.revoked_at]:
+        typer.echo(f"All that it owned is still open to {quoted_names(others)}.", err=True)
+    elif unfinished:
+        command = f"cubefront work cancel --owner {key.id}"  # Its name is free for a new key.
         typer.echo(f"Its unfinished work ({len(unfinished):,}) goes on until: {command}", err=True)
 
 

@@ -42,6 +42,14 @@ def test_a_new_key_of_the_same_name_is_a_stranger_unless_given_the_owner(api, op
     assert api.get(path, headers=heir).status_code == 200
 
 
+def test_revoking_one_of_two_keys_advises_no_cancelling(api, operator):
+    api.submit(QUICK, headers=api.new_key("ada"))
+    operator("keys", "create", "heir", "--owner", "ada")
+    said = operator("keys", "revoke", "ada").err
+    assert "still open to 'heir'" in said
+    assert "cancel" not in said
+
+
 def test_the_operator_sees_and_cancels_a_revoked_keys_work(api, operator):
     bobs = api.submit(QUICK, headers=api.new_key("bob")).rpartition("/")[2]
     api.headers.update(api.new_key("ada"))
@@ -52,14 +60,14 @@ def test_the_operator_sees_and_cancels_a_revoked_keys_work(api, operator):
     designs = api.post(f"{external}/ask", json={"count": 5}).json()["designs"]
     api.post(f"{external}/tell", json={"results": [*map(simulate, designs)]})
 
-    assert "cubefront work cancel --owner ada" in operator("keys", "revoke", "ada").err
+    hint = operator("keys", "revoke", "ada").err.partition("until: cubefront ")[2].split()
     assert [row["key"] for row in operator("work", "list", "--json").json()] == [
         *4 * ["ada"],
         "bob",
     ]
     assert "no job" in operator("work", "cancel", bobs, "0", code=2).err
     assert "either" in operator("work", "cancel", code=2).err
-    assert "Cancelled 4" in operator("work", "cancel", "--owner", "ada").err
+    assert "Cancelled 4" in operator(*hint).err
     assert [line.split()[0] for line in operator("work", "list").out.splitlines()] == ["ID", bobs]
     operator("work", "cancel", bobs)
 
