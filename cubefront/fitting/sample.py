@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubefront.base.arrays import Indices, Mask, Matrix, Vector
-from cubefront.errors import InputError, quoted
+from cubefront.errors import InputError, quoted, quoted_names
 from cubefront.fitting.spec import RELATIVE, FitSpec
 from cubefront.tables import Table
 from cubefront.tables.grid import listed
@@ -92,16 +92,23 @@ def default_inputs(table: Table, spec: FitSpec, warnings: list[str]) -> list[str
     """The columns that vary, besides the target and its standard deviation."""
     _numbers(table, spec.target, "target")
     taken = {table.find(name) for name in (spec.target, spec.sigma) if name}
-    others = [(at, column) for at, column in enumerate(table.columns) if at not in taken]
-    names = [column.name for _, column in others if column.minimum != column.maximum]
-    if spec.method == "gaussian-process":
-        most_labels = min(table.row_count // 2, _MOST_LABELS)
-        names = [
-            column.name
-            for at, column in others
-            if 1 < len(table.series[at].labels or ()) <= most_labels
-            or (column.name in names and not _counts_rows(column.name, table.series[at].values))
-        ] or names
+    numeric, varying, learnable = [], [], []
+    for at, (column, (values, labels)) in enumerate(zip(table.columns, table.series, strict=True)):
+        if at not in taken and column.minimum != column.maximum:
+            numeric.append(column.name)
+            learns = not _counts_rows(column.name, values)
+        elif at not in taken and labels and 1 < len(labels) < table.row_count:
+            learns = len(labels) <= min(table.row_count // 2, _MOST_LABELS)
+        else:
+            continue
+        varying.append(column.name)
+        learnable += [column.name] * learns
+    names = learnable if learnable and spec.method == "gaussian-process" else numeric
+    if left_out := [name for name in varying if name not in names]:
+        warnings.append(
+            f"Not taken as inputs, though they vary: {quoted_names(left_out)}. If one matters, the "
+            'fit misses it. Name it in `inputs`; labels need "method": "gaussian-process".'
+        )
     if len(names) > 1:
         warnings.append(
             f"All other columns were taken as inputs: {quoted(names)}. If any is itself a "

@@ -12,6 +12,7 @@ from cubefront.formulas.derivatives import gradient
 from cubefront.problems.formula import FormulaSpec
 from cubefront.programming.formulation import Formulation
 from cubefront.sweeps import sweep
+from cubefront.tables import read_table
 from tests.support.tables import brackets, table
 
 PROCESS = {"method": "gaussian-process"}
@@ -151,6 +152,15 @@ def test_a_job_says_where_its_front_is_far_from_the_data_and_beyond_it():
     assert "is used far from any data" in said
     assert "outside anything observed" in said
     assert "outside the range of its data" not in said
+
+
+@pytest.mark.parametrize(("method", "left_out"), [({}, "metal"), (PROCESS, "dp")])
+def test_a_column_that_is_not_taken_as_an_input_is_named(method, left_out):
+    rows = (f"{x / 7},{('tin', 'gold')[x % 2]},{x * x + 3},{x % 2 + x}" for x in range(12))
+    data = read_table("\n".join(["x,metal,dp,y", *rows]).encode())
+    result = fit(data, {"target": "y", **method})
+    assert left_out not in result.model.inputs
+    assert f"Not taken as inputs, though they vary: '{left_out}'." in result.warnings[0]
 
 
 def test_a_job_among_the_data_has_no_warnings():
