@@ -1,6 +1,5 @@
 """The `CUBEFRONT_*` environment variables."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Literal, Self, TypeVar
 
@@ -18,6 +17,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app import addresses
 from app.features import feature_modules
+from cubefront.base.cores import CORES
 from cubefront.base.limits import Limits
 from cubefront.base.spec import field_errors
 from cubefront.errors import FieldError, InputError
@@ -25,10 +25,6 @@ from cubefront.errors import FieldError, InputError
 
 def variable_name(setting: str) -> str:
     return f"CUBEFRONT_{setting.upper()}"
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _words(text: object) -> object:
@@ -78,7 +74,7 @@ class Settings(EnvironmentSettings, Limits):
     database_url: Annotated[str, AfterValidator(addresses.database_url)] | None = None
     broker_url: Annotated[str, AfterValidator(addresses.broker_url)] | None = None
     broker_queue: str = "cubefront"
-    workers: NonNegativeInt = Field(default_factory=lambda: min(_cores(), 8))
+    workers: NonNegativeInt = min(CORES, 8)
 
     lease_seconds: PositiveFloat = 30
     checkpoint_seconds: PositiveFloat = 1
@@ -90,7 +86,7 @@ class Settings(EnvironmentSettings, Limits):
     max_queued_jobs: PositiveInt = 10_000
     max_json_bytes: PositiveInt = 4 * 2**20
     max_wait_seconds: PositiveFloat = 600
-    max_computations: PositiveInt = Field(default_factory=lambda: max(_cores(), 2))
+    max_computations: PositiveInt = max(CORES, 2)
     max_waiting_computations: NonNegativeInt = 32
     max_computation_seconds: PositiveFloat = 60
 

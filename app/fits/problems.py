@@ -1,6 +1,5 @@
 """Gives a problem its own copy of each fit that it names, so that deleting one breaks nothing."""
 
-import re
 from contextlib import suppress
 from typing import Any
 
@@ -8,10 +7,9 @@ from app.fits.store import FITS, stored_model
 from app.http.caller import Call
 from app.refusals import Refusal
 from app.storage.database import Row
+from app.storage.owned import ID_FORM
 from cubefront.base.limits import enforce
 from cubefront.errors import InputError
-
-_ID = re.compile("[0-9a-f]{32}")
 
 
 def expand(problem: dict[str, Any], call: Call) -> dict[str, Any]:
@@ -34,7 +32,7 @@ def expand(problem: dict[str, Any], call: Call) -> dict[str, Any]:
 
 def _copy(model: Any, call: Call, field: str) -> dict[str, Any] | None:
     """The stored model that this is the id of, or a copy of."""
-    if isinstance(model, dict) and _ID.fullmatch(id := str(model.get("fit_id"))):
+    if isinstance(model, dict) and ID_FORM.fullmatch(id := str(model.get("fit_id"))):
         with suppress(Refusal):
             return stored_model(_read(id, call))
     if not isinstance(model, str):

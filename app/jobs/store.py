@@ -6,15 +6,18 @@ from fastapi import Path
 from fastapi.concurrency import run_in_threadpool
 
 from app.http.caller import Call
+from app.jobs.record import StoredRecord
 from app.jobs.work import FRONT, METRICS, reopen
 from app.queue.admission import JOB
 from app.queue.collection import Tasks, task_fields
-from app.queue.tables import CHECKPOINT, PATCH, SPEC
+from app.queue.tables import CHECKPOINT, PATCH, SPEC, tasks
 from app.refusals import Refusal
 from app.storage.database import Row
 from cubefront.resources.jobs import Job
 from cubefront.resources.tasks import UNFINISHED
-from cubefront.results import Front, Metrics
+from cubefront.results import EvaluatedDesigns, Front, Metrics, Result
+
+_MOST_PAGES = 10  # of the record, so that one of very wide designs is not read whole
 
 
 def _job(row: Row) -> Job:
@@ -41,6 +44,26 @@ async def read_front(call: Call, id: str) -> Front:
 
 async def read_metrics(call: Call, id: str) -> Metrics:
     return Metrics.model_validate_json(await metrics_json(call, id))
+
+
+async def read_record(call: Call, id: str) -> StoredRecord:
+    await call.read(JOBS.rows.get, id, tasks.c.id)
+    return await run_in_threadpool(StoredRecord, call.service.database, id)
+
+
+async def read_result(call: Call, job: Job, most_evaluations: int) -> Result:
+    """The job's result so far, with its first evaluations."""
+    record = await read_record(call, job.id)
+    count = min(most_evaluations, _MOST_PAGES * record.page_rows)
+    failure = [f"The job failed, and this is the front that it last saved. {job.error}"]
+    return Result(
+        front=await read_front(call, job.id),
+        metrics=await read_metrics(call, job.id),
+        stop_reason=job.stop_reason,
+        warnings=(failure if job.status == "failed" else []) + job.warnings,
+        evaluations=EvaluatedDesigns(lambda: record.read(0, count)),
+        spec=job.spec,
+    )
 
 
 async def front_json(call: Call, id: str) -> bytes:

@@ -5,23 +5,16 @@ from typing import Annotated
 from fastapi import Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.http.caller import Call, Caller
+from app.http.caller import Caller
 from app.http.downloads import ALSO_CSV, Format, csv_response, json_response
 from app.http.routing import api_router
-from app.jobs.record import StoredRecord
-from app.jobs.store import JOBS, JobId, read_front, read_metrics
-from app.queue.tables import tasks
+from app.jobs.store import JOBS, JobId, read_record, read_result
 from cubefront.insights import Insights, explain
 from cubefront.insights.explanation import MOST_EVALUATIONS
 from cubefront.resources.pages import Page
-from cubefront.results import EvaluatedDesigns, Result, Solution
+from cubefront.results import Solution
 
 router = api_router("Jobs")
-
-
-async def _record(call: Call, id: str) -> StoredRecord:
-    await call.read(JOBS.rows.get, id, tasks.c.id)
-    return await run_in_threadpool(StoredRecord, call.service.database, id)
 
 
 @router.get("/jobs/{job_id}/evaluations", response_model=Page[Solution], responses=ALSO_CSV)
@@ -41,7 +34,7 @@ async def list_job_evaluations(
 
     The list grows while the job runs. It is empty for a job that does not `keep_evaluations`.
     """
-    record = await _record(call, job_id)
+    record = await read_record(call, job_id)
     if format == "csv":
         return csv_response(record.csv(), f"evaluations-{job_id}")
 
@@ -58,13 +51,5 @@ async def list_job_evaluations(
 @router.get("/jobs/{job_id}/insights")
 async def get_job_insights(job_id: JobId, call: Caller) -> Insights:
     """Which variables matter, and which limits and bounds hold the front back."""
-    job, record = await JOBS.get(call, job_id), await _record(call, job_id)
-    result = Result(
-        front=await read_front(call, job_id),
-        metrics=await read_metrics(call, job_id),
-        stop_reason=job.stop_reason,
-        warnings=job.warnings,
-        evaluations=EvaluatedDesigns(lambda: record.read(0, MOST_EVALUATIONS)),
-        spec=job.spec,
-    )
+    result = await read_result(call, await JOBS.get(call, job_id), MOST_EVALUATIONS)
     return await call.service.computations.run(explain, result)

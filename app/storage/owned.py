@@ -25,7 +25,7 @@ ID = sa.String(32)
 PAGE_BYTES = 4 * 2**20
 """A page ends early with the entry that takes it past this."""
 
-_ID_FORM = re.compile("[0-9a-f]{32}")
+ID_FORM = re.compile("[0-9a-f]{32}")
 _id_lock = threading.Lock()
 _last_tick = 0
 
@@ -100,7 +100,7 @@ class Collection:
     ) -> Row:
         """One row, with the usual columns or only those given, or else a 404."""
         query = self._one.with_only_columns(*columns) if columns else self._one
-        if _ID_FORM.fullmatch(id) and (
+        if ID_FORM.fullmatch(id) and (
             row := connection.execute(query, {"asker": owner, "wanted": id}).first()
         ):
             return row
@@ -108,7 +108,7 @@ class Collection:
 
     def some(self, connection: sa.Connection, owner: str, ids: Iterable[str]) -> Sequence[Row]:
         """The rows that there are of these, in any order."""
-        wanted = [*filter(_ID_FORM.fullmatch, ids)]
+        wanted = [*filter(ID_FORM.fullmatch, ids)]
         return connection.execute(self._some, {"asker": owner, "wanted": wanted}).all()
 
     def page(
@@ -123,7 +123,7 @@ class Collection:
         newest_first = self.table.c.id.desc()
         query = self._sizes.where(*where).order_by(newest_first).limit(window.limit + 1)
         if window.cursor is not None:
-            if not _ID_FORM.fullmatch(window.cursor):
+            if not ID_FORM.fullmatch(window.cursor):
                 raise InputError("cursor", "Give the `next_cursor` of the page before, unchanged.")
             query = query.where(self.table.c.id < window.cursor)
         found = connection.execute(query, {"asker": owner}).all()

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.cores import THREADS, on_free_cores
 from cubefront.dam.design import Dam
 from cubefront.dam.load_cases import DOWNSTREAM, NONCIRCULAR, SEISMIC_LIMIT, UPSTREAM, LoadCase
 from cubefront.dam.options import DesignLimits, Limits
 from cubefront.dam.problem import DamProblem, Performance
-from cubefront.dam.threads import THREADS, on_free_cores
 from cubefront.physics.errors import AnalysisError
 
 if TYPE_CHECKING:

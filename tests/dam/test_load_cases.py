@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cubefront import optimize
-from cubefront.dam import threads
+from cubefront.base import cores
 from cubefront.dam.load_cases import DRAWDOWN, UPSTREAM
 from cubefront.dam.materials import SARDASHT_SETS
 from cubefront.dam.rockfill import RockfillDamSpec
@@ -160,7 +160,7 @@ def test_threads_change_no_result(monkeypatch):
     problem = RockfillDamSpec().build()
     values, results = problem.space.decode(np.random.default_rng(1).uniform(0.5, 0.7, (4, 2))), []
     for count in (1, 3):
-        monkeypatch.setattr(threads, "free_cores", lambda count=count: count)
+        monkeypatch.setattr(cores, "free_cores", lambda count=count: count)
         outputs, details = problem.report(values)
         results.append(np.column_stack([*problem.evaluate(values), *outputs, *details.values()]))
     assert np.array_equal(*results)

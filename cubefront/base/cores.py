@@ -11,8 +11,9 @@ Answer = TypeVar("Answer")
 
 # Kernels release the GIL, but the Python between them leaves no gain beyond a few threads.
 _MOST_THREADS = 4
-_OWN_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-THREADS = min(_OWN_CORES or 1, _MOST_THREADS)
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+"""Those that this process may use."""
+THREADS = min(CORES, _MOST_THREADS)
 
 
 def free_cores() -> int:
