@@ -24,7 +24,6 @@ from cubefront.run.search import Search
 from cubefront.run.shape import reference_of
 
 _SHOWN_CHARACTERS = 300
-_LOOSE = 0.01  # a tolerance, over what a random design misses by
 
 
 class Conclusion:
@@ -90,7 +89,7 @@ class Conclusion:
                 "No feasible design was found. The solutions are the least violating, and miss "
                 f"{quoted_names(missed)}."
             )
-        if (loose := (search.scales > 0) & (problem.tolerances > _LOOSE * search.scales)).any():
+        if (loose := (search.scales > 0) & (problem.tolerances > 0.01 * search.scales)).any():
             names = [problem.constraint_names[index] for index in np.flatnonzero(loose)]
             yield (
                 f"The tolerance of {quoted_names(names)} is over a hundredth of what a random "
