@@ -13,6 +13,8 @@ from cubefront.errors import InputError, quoted, unknown
 from cubefront.problems.layout import signs_of
 from cubefront.results import Front, Solution
 
+__all__ = ["DecisionSpec", "Recommendation", "RecommendationSpec", "recommend"]
+
 # Of designs with the same worst shortfall, a little of the sum picks the one better elsewhere.
 _TIE_BREAK = 1e-6
 # A label may hold colons, so a name that does is put in backticks.
