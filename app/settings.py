@@ -74,7 +74,7 @@ class Settings(EnvironmentSettings, Limits):
     database_url: Annotated[str, AfterValidator(addresses.database_url)] | None = None
     broker_url: Annotated[str, AfterValidator(addresses.broker_url)] | None = None
     broker_queue: str = "cubefront"
-    workers: NonNegativeInt = min(CORES, 8)
+    workers: NonNegativeInt = Field(default_factory=lambda: min(CORES, 8))
 
     lease_seconds: PositiveFloat = 30
     checkpoint_seconds: PositiveFloat = 1
@@ -86,7 +86,7 @@ class Settings(EnvironmentSettings, Limits):
     max_queued_jobs: PositiveInt = 10_000
     max_json_bytes: PositiveInt = 4 * 2**20
     max_wait_seconds: PositiveFloat = 600
-    max_computations: PositiveInt = max(CORES, 2)
+    max_computations: PositiveInt = Field(default_factory=lambda: max(CORES, 2))
     max_waiting_computations: NonNegativeInt = 32
     max_computation_seconds: PositiveFloat = 60
 
