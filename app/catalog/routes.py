@@ -41,6 +41,7 @@ def get_problem_layout(spec: Body[_LayoutSpec]) -> dict[str, Any]:
     problem = build_problem(spec.problem)
     baseline = None if problem.baseline is None else problem.space.describe(problem.baseline[None])
     return {
+        "problem": spec.problem.model_dump(mode="json"),
         "variables": [variable.model_dump() for variable in problem.space.variables],
         "objectives": [objective.model_dump() for objective in problem.objectives],
         "baseline": baseline and baseline[0],

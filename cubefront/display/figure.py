@@ -38,26 +38,33 @@ def front_figure(designs: Designs, x: str | None, y: str | None, color: str | No
         if name is not None and name not in designs.front[0]:
             raise InputError(field, unknown("column", name, designs.front[0]))
     objectives = list(designs.goals)
-    if len(objectives) > 3 and not (x or y):
-        figure = _parallel(designs)
+    if len(objectives) > 3 and not (x or y or _holds_labels(designs, color)):
+        figure = _parallel(designs, color or objectives[0])
     elif len(objectives) == 1 and not x and designs.evaluations:
         figure = _scatter(_numbered(designs), EVALUATION, y or objectives[0], color)
     else:
         first = next(iter(designs.front[0])) if len(objectives) == 1 else None
         spare = [name for name in (first, *objectives) if name and name not in (x, y, color)]
-        x, y = x or spare.pop(0), y or (spare or objectives).pop(0)
+        x = x or (spare.pop(0) if spare else objectives[0])
+        y = y or (spare.pop(0) if spare else objectives[-1])
         figure = _scatter(designs, x, y, color or (spare[0] if spare and not first else None))
     title = None if designs.front[0]["feasible"] else "No feasible design: the least violating"
     legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02}
     return figure.update_layout(template="plotly_white", title=title, legend=legend)
 
 
+def _holds_labels(designs: Designs, name: str | None) -> bool:
+    return name is not None and isinstance(designs.front[0][name], str | bool)
+
+
 def _numbered(designs: Designs) -> Designs:
     """With one objective, the story is when each design was found."""
     tried = [{**row, EVALUATION: number} for number, row in enumerate(designs.evaluations, 1)]
     (name,) = designs.goals
-    best = [row for row in tried if row[name] == designs.front[0][name]][:1]
-    return designs._replace(front=best or tried[-1:], evaluations=tried, baseline=None)
+    best = designs.front[0]
+    # An estimate is no one evaluation's value, and a record may end before the best was found.
+    found = next((row[EVALUATION] for row in tried if row[name] == best[name]), len(tried))
+    return designs._replace(front=[{**best, EVALUATION: found}], evaluations=tried, baseline=None)
 
 
 def _scatter(designs: Designs, x: str, y: str, color: str | None) -> Any:
@@ -98,13 +105,17 @@ def _front(designs: Designs, color: str | None) -> Iterator[tuple[str, Sequence[
     rows = designs.front
     if color is None:
         yield "front", rows, {"color": _FRONT}
-    elif isinstance(rows[0][color], str | bool):
+    elif _holds_labels(designs, color):
         for label in dict.fromkeys(row[color] for row in rows):
             yield f"{color}: {label}", [row for row in rows if row[color] == label], {}
     else:
-        bar = {"title": {"text": designs.title(color), "side": "right"}}
-        values = [float("nan") if row[color] is None else row[color] for row in rows]
-        yield "front", rows, {"color": values, "colorscale": "Viridis", "colorbar": bar}
+        yield "front", rows, _scale(designs, color)
+
+
+def _scale(designs: Designs, name: str) -> Row:
+    bar = {"title": {"text": designs.title(name), "side": "right"}}
+    values = [float("nan") if row[name] is None else row[name] for row in designs.front]
+    return {"color": values, "colorscale": "Viridis", "colorbar": bar}
 
 
 def _axis(designs: Designs, name: str) -> dict[str, Any]:
@@ -118,12 +129,11 @@ def _axis(designs: Designs, name: str) -> dict[str, Any]:
     return axis
 
 
-def _parallel(designs: Designs) -> Any:
+def _parallel(designs: Designs, color: str) -> Any:
     columns = [
         {"label": designs.title(n), "values": [r[n] for r in designs.front]} for n in designs.goals
     ]
-    line = {"color": columns[0]["values"], "colorscale": "Viridis"}
-    return go.Figure(go.Parcoords(dimensions=columns, line=line))
+    return go.Figure(go.Parcoords(dimensions=columns, line=_scale(designs, color)))
 
 
 def _hover(row: Row) -> str:

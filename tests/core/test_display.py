@@ -80,3 +80,15 @@ def test_an_even_front_has_the_igd_of_a_lattice():
     # Das and Dennis's 91 directions give 0.054 on this front.
     assert even.igd < 0.054 < usual.igd
     assert even.hypervolume < usual.hypervolume
+
+
+def test_a_colour_takes_no_axis_away(result):
+    assert result.plot(y="f1", color="f2").layout.yaxis.title.text.startswith("f1")
+    many = optimize({"type": "dtlz2", "n_objectives": 5}, 100)
+    assert many.plot(color="x1").data[0].line.color[0] == many.front.solutions[0].variables["x1"]
+
+
+def test_the_best_design_is_drawn_even_if_the_evaluations_lack_it():
+    one = optimize(line(objectives=["(x - 0.3)^2"]))
+    cut = one.model_copy(update={"evaluations": one.evaluations[:3]})
+    assert cut.plot().data[-1].y == (one.front.solutions[0].objectives["f1"],)

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.servers import Server
+from cubefront.evaluation.solutions import evaluate
 from cubefront.formulas.functions import FUNCTIONS
 from tests.dashboard.steps import (
     BRACKET,
@@ -20,6 +21,7 @@ from tests.dashboard.steps import (
     more,
     press,
     request,
+    row,
 )
 
 
@@ -138,9 +140,11 @@ def test_only_what_the_server_can_do_is_offered(visit, server, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1] / "service/plugin"))
     with Server(workers=0, webhook_hosts="none") as other:
         assert offers(other.url) == (True, 0)
-        page = visit(f"{other.url}/#/jobs/new")
+        page = visit(f"{other.url}/#/jobs/new?problem=zdt1")
         page.get_by_label("Problem: kind").select_option("python")
-        assert request(page)["problem"]["type"] == "python"
+        assert "function" not in request(page)["problem"]
+        enter(page, {"problem.function": "paced"})
+        assert request(page)["problem"]["function"] == "paced"
         assert offers(server.url) == (False, 1)
 
 
@@ -158,3 +162,28 @@ def test_the_regression_is_offered_no_curved_strength_and_one_upstream_angle(vis
         expect(field(page, "problem.upstream_angle")).to_contain_text("2.02H:1V")
         shell = request(page)["problem"]["materials"]["1"]["shell"]
         assert shell.get("power_law") == (law if count else None)
+
+
+def test_a_benchmark_has_fields_for_its_variables_and_can_be_tried(visit, server):
+    page = visit(f"{server.url}/#/jobs/new?problem=zdt4")
+    trial = page.locator(".trial")
+    enter(page, {"problem.n_variables": 2})
+    expect(trial.locator(".hint")).to_have_text(["0 to 1", "-5 to 5"])
+    field(page, "problem.baseline").locator("summary").click()
+    enter(page, {"problem.baseline.x1": 0.25, "problem.baseline.x2": 7})
+    assert request(page)["problem"]["baseline"] == {"x1": 0.25, "x2": 7}
+    press(page, "Try it")  # On the baseline's x1, but not on its x2, which is out of bounds.
+    assert row(trial, "f2") == ["0.5"]
+
+
+def test_a_dam_is_tried_on_the_options_that_vary(visit, server):
+    page = visit(f"{server.url}/#/jobs/new")
+    dam = {"type": "rockfill-dam", "model": "regression", "material_set": [2, 1]}
+    editor(page).fill(json.dumps({"problem": dam}))
+    trial = page.locator(".trial")
+    expect(trial.locator("label")).to_have_text(["Core angle", "Downstream angle", "Material set"])
+    trial.get_by_label("Core angle").fill("30")
+    press(page, "Try it")
+    design = {"core_angle": 30, "downstream_angle": 64.85, "material_set": 2}
+    (result,) = evaluate({"problem": dam, "designs": [design]})
+    assert row(trial, "Cost") == [f"{result.objectives['cost']:,.0f}"]

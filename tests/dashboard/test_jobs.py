@@ -1,6 +1,7 @@
 """Starting, watching and exploring jobs."""
 
 import csv
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -50,7 +51,8 @@ def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
     expect_selected(page, f"Design {advice['index'] + 1}recommended")
     expect(page.locator("main .warning").first).to_have_text(job["warnings"][0].replace("`", ""))
 
-    click_point(page, 0, 0)
+    with page.expect_request(f"**{path}/section?*"):  # Posted anew, an old spec would gain limits.
+        click_point(page, 0, 0)
     expect_selected(page, "Design 1")
     cost = designs[0]["objectives"]["cost"]
     assert number(row(page.locator(".design"), "Cost")[0]) == pytest.approx(cost, rel=1e-5)
@@ -153,9 +155,31 @@ def test_a_click_in_3d_selects_the_design_under_the_pointer(open_job):
 def test_one_objective(open_job):
     page, _ = open_job(formulas("(x - 0.3)^2 + y + 5"), 3000)
     assert number(row(page.locator(".design"), "f1")[0]) == pytest.approx(5, abs=1e-3)
+    best = page.locator(".cards .plot").evaluate("plot => plot.data[0].y.filter(Boolean)")
+    assert best[0] > best[-1] == pytest.approx(5, abs=1e-3)
     for name in ("2-D", "Parallel"):
         tab(page, name)
     expect(page.locator(".parallel .name")).to_have_text(["f1", "x", "y"])
+
+
+def test_nothing_is_out_of_sight_unannounced(open_job):
+    problem = BRACKET | {
+        "objectives": [{"name": "price", "formula": "metal.e + depth + sum(ribs)"}]
+    }
+    page, _ = open_job(problem, 300, algorithm={"type": "nsga2"})
+    tab(page, "Parallel")  # Only other evaluations are of alloy.
+    labels = page.locator(".parallel text", has_text=re.compile("^(alloy|steel)$"))
+    expect(labels).to_have_count(2)
+    assert len({label.get_attribute("y") for label in labels.all()}) == 2
+
+    page, _ = open_job({"type": "zdt1", "n_variables": 12}, 3000, front={"size": 60})
+    spread = page.locator("section", has_text="Spread over")
+    expect(spread.locator("tbody tr:visible")).to_have_count(8)
+    spread.get_by_role("button", name="Show all 14").click()
+    expect(spread.locator("tbody tr:visible")).to_have_count(14)
+    page.evaluate("scrollTo(0, 0)")
+    tab(page, "Table")
+    expect(page.locator(".listing [aria-current]")).to_be_in_viewport()
 
 
 def test_an_infeasible_front_recommends_nothing(open_job):
@@ -173,6 +197,7 @@ def test_a_failed_job_says_why_and_offers_no_download(open_job):
     expect(page.locator(".empty")).to_have_text("The job ended without any design.")
     expect(page.get_by_role("button", name="Download report")).to_be_hidden()
     expect(page.locator("section", has_text="Why evaluations failed")).to_contain_text("sqrt(-1")
+    expect(page.get_by_role("link", name="Edit and rerun")).to_be_visible()
     page.watch.forgive(409)
 
 

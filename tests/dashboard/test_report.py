@@ -1,5 +1,7 @@
 """The job report, opened from a file, and the dashboard's own files."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
@@ -16,6 +18,8 @@ from tests.dashboard.steps import (
     row,
     tab,
 )
+from tests.service.test_storage import open_release
+from tests.support.snapshots import FOLDER
 
 # The baseline's core lies outside these bounds.
 DAM = {"type": "rockfill-dam", "model": "regression", "core_angle": {"lower": 25, "upper": 45}}
@@ -96,3 +100,24 @@ def test_the_dashboard_needs_no_key_and_a_report_needs_its_owners(api):
 @pytest.mark.parametrize("path", ["views/none.js", "none/dom.js", "views/%2e%2e/job.py", "views/"])
 def test_only_the_dashboards_files_are_served(api, path):
     assert api.get(f"/static/{path}").status_code == 404
+
+
+def test_the_forms_own_route_needs_a_key(api):
+    key, body = api.new_key("mine"), {"problem": {"type": "mop2"}}
+    answers = [api.post("/v1/problems/layout", json=body, headers=own) for own in ({}, key)]
+    assert [answer.status_code for answer in answers] == [401, 200]
+
+
+def test_any_design_of_an_old_dam_job_is_drawn_under_that_jobs_limits(make_api, tmp_path):
+    api, _ = open_release(FOLDER / "database-0.1.0-full.sqlite", make_api, tmp_path)
+    jobs = api.get("/v1/jobs").json()["items"]
+    job = next(job for job in jobs if job["spec"]["problem"]["type"] == "rockfill-dam")
+    design = {"core_angle": 20, "downstream_angle": 75}
+    today = {"problem": job["spec"]["problem"], "design": design}
+    drawings = (
+        api.get(f"/v1/jobs/{job['id']}/section", params={"design": json.dumps(design)}),
+        api.post("/v1/analyses/dam-section", json=today),
+    )
+    assert all("3.73H:1V" in drawing.text for drawing in drawings)
+    assert ["Governing: downstream" in drawing.text for drawing in drawings] == [True, False]
+    assert api.get(f"/v1/jobs/{job['id']}/section?design=[1").status_code == 422

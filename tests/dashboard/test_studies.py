@@ -28,7 +28,8 @@ from tests.support.tables import brackets, csv_of
 
 def test_an_experiment_from_the_form_to_its_results(visit, server):
     page = visit(f"{server.url}/#/experiments/new")
-    field(page, "algorithms").get_by_label("Remove item 1").click()
+    field(page, "algorithms").get_by_label("Remove algorithm 1").click()
+    page.locator(".more > summary").click()
     field(page, "problem_labels").locator("input").fill(MARKUP)
     field(page, "runs").locator("input").fill("3")
     field(page, "stop.max_evaluations").locator("input").fill("400")
@@ -47,7 +48,7 @@ def test_an_experiment_from_the_form_to_its_results(visit, server):
     page.get_by_role("link", name="all runs").click()
     expect(page.locator("tbody tr")).to_have_count(6)
     page.go_back()
-    page.get_by_role("link", name="Edit and rerun").click()
+    follow(more(page), "Edit and rerun")
     assert request(page)["problem_labels"] == [MARKUP]
     assert "algorithm_labels" not in request(page)
 

@@ -66,8 +66,8 @@ export function patch(path, value) {
   return sendJson(path, value, undefined, "PATCH");
 }
 
-export async function drawSection(problem, design, signal) {
-  return (await sendJson("v1/analyses/dam-section", { problem, design }, signal)).text();
+export async function drawBaseline(problem, signal) {
+  return (await sendJson("v1/analyses/dam-section", { problem }, signal)).text();
 }
 
 export async function download(path, name) {

@@ -4,8 +4,7 @@ import { el } from "../views/dom.js";
 import { button } from "../views/widgets.js";
 import { download, send } from "./api.js";
 import { confirmDeletion, showFailure } from "./dialogs.js";
-
-const REMEMBER_MILLISECONDS = 150;
+import { timeText } from "./names.js";
 
 /** A page's title, which also names the browser's tab. */
 export function heading(title, { badge, about, actions } = {}) {
@@ -51,34 +50,6 @@ export function menu(text, ...items) {
   return element;
 }
 
-/**
- * Gives a function that puts a `query` or a `state` in this page's entry of the browser's history.
- * It waits a moment, as browsers limit how often that may change; its `now()` does not.
- */
-export function rememberer(signal) {
-  const pathNow = () => location.hash.split("?")[0];
-  const path = pathNow();
-  let [timer, wanted] = [null, null];
-  function now() {
-    if (!wanted || signal.aborted || pathNow() !== path) return;
-    const { query, state = null } = wanted;
-    history.replaceState(state, "", query && (query.size ? `${path}?${query}` : path));
-    wanted = null;
-  }
-  function remember(next) {
-    wanted = next;
-    clearTimeout(timer);
-    timer = setTimeout(now, REMEMBER_MILLISECONDS);
-  }
-  addEventListener("click", now, { capture: true, signal }); // It may be on a link.
-  return Object.assign(remember, { now });
-}
-
-/** Shows this page afresh. */
-export function reload() {
-  dispatchEvent(new Event("hashchange"));
-}
-
 export function deleteButton(noun, consequence, path, next) {
   const remove = async () => {
     if (!(await confirmDeletion(noun, consequence))) return;
@@ -89,8 +60,7 @@ export function deleteButton(noun, consequence, path, next) {
 }
 
 export function moment(timestamp) {
-  const style = { dateStyle: "medium", timeStyle: "short" };
-  return el("time", { datetime: timestamp }, new Date(timestamp).toLocaleString(undefined, style));
+  return el("time", { datetime: timestamp }, timeText(timestamp));
 }
 
 /** Links through a list whose page is chosen by `name` in the address. */
@@ -106,12 +76,6 @@ export function pager(path, query, page, name = "cursor") {
     page.next_cursor && link("Older ›", page.next_cursor),
   ].filter(Boolean);
   return links.length ? el("div.pager", links) : null;
-}
-
-/** A query string. Lists repeat their name, and what is missing is left out. */
-export function search(values) {
-  const pairs = Object.entries(values).flatMap(([name, own]) => [own].flat().map((v) => [name, v]));
-  return new URLSearchParams(pairs.filter(([, value]) => value !== null && value !== undefined));
 }
 
 let plotly = null;

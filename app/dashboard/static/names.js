@@ -2,6 +2,10 @@
 
 import { number, plural } from "../views/format.js";
 
+export const LONGEST_NAME = 200;
+
+const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+
 const nameOr =
   (noun) =>
   ({ id, name }) =>
@@ -34,4 +38,8 @@ export const datasetName = nameOr("Table");
 
 export function fitName({ name, target }) {
   return name ?? `Fit of ${target}`;
+}
+
+export function timeText(timestamp) {
+  return TIME.format(new Date(timestamp));
 }

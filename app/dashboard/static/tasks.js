@@ -1,7 +1,7 @@
 // What jobs, sweeps and experiments share: their status, and watching one until it ends.
 
 import { el, fill } from "../views/dom.js";
-import { request } from "../views/widgets.js";
+import { request, serverText } from "../views/widgets.js";
 import { get, post, repeat } from "./api.js";
 import { action, deleteButton, heading, linkButton, menu, moment } from "./layout.js";
 
@@ -22,28 +22,30 @@ export function progressBar(kind, task) {
 
 /**
  * A task's page. `show(current)` fills `body`, now and whenever the task has moved on. It promises
- * whether there is anything for the `downloads` to give, or to go `onward` from. With `more`, the
- * other actions are in a menu.
+ * whether there is anything for the `downloads` to give, or to go `onward` from. The actions in
+ * `more` go in a menu.
  */
 export async function watchTask(root, kind, task, page) {
-  const { about, chips, body, downloads, onward = [], more, show, signal } = page;
+  const { about, chips, body, downloads, onward = [], more = [], show, signal } = page;
   const [list, path] = [`#/${kind.noun}s`, `v1/${kind.noun}s/${task.id}`];
   const [badge, state] = [el("span", { role: "status" }), el("div")];
   const cancel = action("Cancel", () => post(`${path}/cancel`));
-  const again = linkButton("Edit and rerun", `${list}/new?from=${task.id}`);
+  // Where a task left nothing to go on from, this is the one thing to do.
+  const [again, mend] = [false, true].map((primary) =>
+    linkButton("Edit and rerun", `${list}/new?from=${task.id}`, primary),
+  );
   const remove = !task.experiment_id && deleteButton(kind.noun, kind.loss, path, list);
-  const actions = [
-    cancel,
-    downloads,
-    onward,
-    more ? menu("More", more, again, remove) : [again, remove],
-  ];
+  const actions = [cancel, downloads, onward, mend, menu("More", more, again, remove)];
   const top = heading(kind.name(task), {
     badge,
     about: [about, " · ", moment(task.created_at), chips],
     actions,
   });
-  const offer = (ready) => [...downloads, ...onward].forEach((own) => (own.hidden = !ready));
+  function offer(ready) {
+    for (const own of [...downloads, ...onward]) own.hidden = !ready;
+    again.hidden = !ready && task.status === "failed";
+    mend.hidden = !again.hidden;
+  }
   offer(false);
   fill(root, top, state, body, request(task.spec));
 
@@ -55,7 +57,7 @@ export async function watchTask(root, kind, task, page) {
     const started = performance.now();
     if (now !== shown) {
       if (badge.textContent !== task.status) fill(badge, statusBadge(task));
-      const error = task.error && el("p.error", { role: "alert" }, task.error);
+      const error = task.error && el("p.error", { role: "alert" }, serverText(task.error));
       fill(state, hasEnded(task) ? error : progressBar(kind, task));
       cancel.hidden = hasEnded(task);
       offer(await show(task));

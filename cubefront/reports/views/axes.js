@@ -1,7 +1,8 @@
 // What the scatter plots of columns share: choosing the columns, their axes, colours and labels.
 
 import { el } from "./dom.js";
-import { SCALE, plotText, shorten } from "./plot.js";
+import { shorten } from "./format.js";
+import { COLOURS, SCALE, plotText } from "./plot.js";
 import { select } from "./widgets.js";
 
 // After Okabe and Ito's colours for colour-blind readers, without the baseline's vermilion.
@@ -15,7 +16,6 @@ const LABEL_COLOURS = [
   "#8c6d31",
   "#b5bd22",
 ];
-const OTHER_COLOUR = "#8a94a1";
 const HOVER_COLUMNS = 8;
 
 /** A drop-down list for each key of `chosen`, which it edits before it calls `changed`. */
@@ -54,7 +54,7 @@ export function flatLayout({ x, y }) {
 }
 
 export function labelColour(position) {
-  return LABEL_COLOURS[position] ?? OTHER_COLOUR;
+  return LABEL_COLOURS[position] ?? COLOURS.grey;
 }
 
 /** A marker's colours for `shown`: by label, or on a scale that spans `all`. */
@@ -72,13 +72,13 @@ export function colouring(column, all, shown) {
   };
 }
 
-/** The legend's entries for a column of labels. */
-export function labelKeys(column) {
-  const labels = column?.labels ?? [];
-  const keys = labels
-    .slice(0, LABEL_COLOURS.length)
-    .map((text, at) => legendKey(text, labelColour(at)));
-  return [keys, labels.length > LABEL_COLOURS.length && legendKey("others", OTHER_COLOUR)];
+/** The legend's entries for the labels that these items have in a column. */
+export function labelKeys(column, items) {
+  if (!column?.labels.length) return [];
+  const used = new Set(items.map((item) => column.value(item)));
+  const keys = column.labels.map((text, at) => used.has(text) && legendKey(text, labelColour(at)));
+  const others = keys.slice(LABEL_COLOURS.length).some(Boolean);
+  return [keys.slice(0, LABEL_COLOURS.length), others && legendKey("others", COLOURS.grey)];
 }
 
 export function legendKey(text, colour, shape = "dot") {

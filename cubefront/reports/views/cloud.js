@@ -26,7 +26,7 @@ export function cloudBehind(plot) {
     const pen = canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
     const radius =
-      layers.reduce((count, { items }) => count + items.length, 0) > FEW_POINTS ? 2 : 3;
+      layers.reduce((count, { items }) => count + items.length, 0) > FEW_POINTS ? 2 : 2.5;
     drawn = [];
     for (const { items, x, y, colour, cross } of layers) {
       pen.fillStyle = pen.strokeStyle = colour;

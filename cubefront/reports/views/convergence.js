@@ -5,6 +5,7 @@ import { COLOURS, draw } from "./plot.js";
 import { select } from "./widgets.js";
 
 const MEASURES = {
+  best: "Best value",
   hypervolume_ratio: "Hypervolume ratio",
   hypervolume: "Hypervolume",
   share: "Share of its last hypervolume",
@@ -38,19 +39,22 @@ export function convergenceCard() {
   }
 
   /** In a frame that follows from the job's own front, a hypervolume means nothing outside it. */
-  function show(metrics, { reference_point: frame }) {
+  function show({ front, metrics }, { reference_point: frame }) {
     const last = metrics.history.at(-1)?.hypervolume;
+    const [[name, goal], another] = Object.entries(front.goals);
+    // With one objective, it is the distance from the reference point to the best value.
+    const best = (volume) =>
+      metrics.reference_point[name] + (goal === "minimize" ? -volume : volume);
     history = metrics.history.map(({ hypervolume, ...point }) => ({
       ...point,
-      hypervolume: frame ? hypervolume : null,
+      best: !another && hypervolume ? best(hypervolume) : null,
+      hypervolume: another && frame ? hypervolume : null,
       share:
-        !frame && last && hypervolume !== null && point.hypervolume_ratio === null
+        another && !frame && last && hypervolume !== null && point.hypervolume_ratio === null
           ? hypervolume / last
           : null,
     }));
-    const known = Object.entries(MEASURES).filter(([name]) =>
-      history.some((p) => p[name] !== null),
-    );
+    const known = Object.entries(MEASURES).filter(([own]) => history.some((p) => p[own] !== null));
     element.hidden = !known.length;
     if (!known.length) return;
     if (!measure && known.length > 1) {

@@ -52,9 +52,11 @@ export function loadCases(problem, design, baseline) {
   const check = (name, limitName = name, sign = 1) => {
     const value = valueOf(design, name);
     const posted = name in design.constraints ? problem.limits[limitName] : null;
-    const limit = posted === "baseline" ? valueOf(baseline, name) : posted;
+    const margin = design.margins?.[name] ?? null;
+    const implied = value === null || margin === null ? null : value - sign * margin;
+    const limit = posted === "baseline" ? (implied ?? valueOf(baseline, name)) : posted;
     const known = value === null || limit === null ? null : sign * (value - limit);
-    return { value, limit, margin: design.margins?.[name] ?? known };
+    return { value, limit, margin: margin ?? known };
   };
   const cases = LOAD_CASES.map(([name, label, remark]) => {
     const [circle, other] = [check(name), check(`noncircular_${name}`, name)];

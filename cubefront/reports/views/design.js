@@ -8,6 +8,8 @@ import { button, note, table } from "./widgets.js";
 
 const DIGITS = 6;
 const FEW_DETAILS = 6;
+const FEW_ELEMENTS = 12;
+const NOISE = 1e-12; // of a variable's range
 const WHY_RECOMMENDED =
   "Within your limits, no other design's worst weighted objective is nearer to the best.";
 
@@ -96,14 +98,21 @@ class Rows {
     return this.#table("Objective", "Value", rows, "Change");
   }
 
+  /** A short vector has a row for each element, so that each can show its bound. */
   variables() {
-    const row = ([name, value]) => {
-      const { lower, upper } = boundsOf(this.problem, name) ?? {};
-      const end = lower !== upper && ((value === lower && "lower") || (value === upper && "upper"));
-      const text = (design) => valueText(design.variables[name], DIGITS);
-      return [quantityName(this.problem, name, end && `${end} bound`), ...this.#cells(text)];
+    const row = (name, index) => {
+      const element = index === undefined ? "" : `[${index}]`;
+      const valueOf = ({ variables }) => (element ? variables[name][index] : variables[name]);
+      const end = boundReached(valueOf(this.design), boundsOf(this.problem, name + element));
+      const [label, small] = quantityName(this.problem, name, end && `${end} bound`);
+      return [[label + element, small], ...this.#cells((own) => valueText(valueOf(own), DIGITS))];
     };
-    return this.#table("Variable", "Value", Object.entries(this.design.variables).map(row));
+    const rows = Object.entries(this.design.variables).flatMap(([name, value]) =>
+      Array.isArray(value) && value.length <= FEW_ELEMENTS && boundsOf(this.problem, `${name}[0]`)
+        ? value.map((_, index) => row(name, index))
+        : [row(name)],
+    );
+    return this.#table("Variable", "Value", rows);
   }
 
   details() {
@@ -145,6 +154,13 @@ class Rows {
     const header = [heading, value, ...(this.baseline ? ["Baseline", last] : [])];
     return rows.length ? table(header, rows) : null;
   }
+}
+
+function boundReached(value, bounds) {
+  const span = bounds ? bounds.upper - bounds.lower : 0;
+  const near = (end) =>
+    Math.abs(value - bounds[end]) <= NOISE * Math.min(span, Math.abs(bounds[end]) || span);
+  return span > 0 && ["lower", "upper"].find(near);
 }
 
 function loadCaseTable(cases) {

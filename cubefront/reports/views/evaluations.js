@@ -1,9 +1,8 @@
 // The designs that a job evaluated: their kinds, and why some failed.
 
 import { el } from "./dom.js";
-import { number, plural, valueText } from "./format.js";
-import { shorten } from "./plot.js";
-import { card, note, table } from "./widgets.js";
+import { number, plural, shorten, valueText } from "./format.js";
+import { card, longTable, note } from "./widgets.js";
 
 const MOST_REASONS = 20;
 
@@ -41,7 +40,7 @@ export function shortfallNote(
 }
 
 /** Failures that differ only in their numbers count as one reason. */
-export function failuresCard(evaluations, pick) {
+export function failuresCard(evaluations, partial, pick) {
   const reasons = new Map();
   const failed = evaluations.filter(({ error }) => error);
   for (const design of failed) {
@@ -58,9 +57,10 @@ export function failuresCard(evaluations, pick) {
     const example = el("small", first, `: ${shorten(values.join(", "), 120)}`);
     return [[el("div", design.error), example], number(count)];
   });
+  const among = (partial ? "the first " : "") + plural(evaluations.length, "evaluation");
   return card(
     "Why evaluations failed",
-    note(`${number(failed.length)} of ${plural(evaluations.length, "evaluation")} gave no answer.`),
-    el("div.long", table(["Reason, as in its first design", "Designs"], rows)),
+    note(`${number(failed.length)} of ${among} gave no answer.`),
+    longTable(["Reason, as in its first design", "Designs"], rows),
   );
 }

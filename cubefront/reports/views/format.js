@@ -1,6 +1,8 @@
-// Numbers as people read them. Downloads keep every digit.
+// Numbers, names and parts of specs as people read them. Downloads keep every digit.
 
 export const NOTHING = "–";
+export const MOST_ENTRIES = 200;
+export const LONGEST_TEXT = 400;
 
 const formats = [];
 
@@ -52,4 +54,29 @@ export function words(name) {
 export function describeJob({ problem, algorithm, seed }) {
   const model = problem.model ? ` (${problem.model})` : "";
   return `${problem.type}${model} · ${algorithm.type} · seed ${seed}`;
+}
+
+export function shorten(text, length) {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+/** Any part of a spec as text, without brackets where it is flat. */
+export function plainly(value, term = String, nested = false) {
+  if (typeof value === "number") return number(value, 12);
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (value === null || typeof value !== "object") return value ?? "none";
+  if (isRange(value)) return `${plainly(value.lower)} to ${plainly(value.upper)}`;
+  const entries = Object.entries(value)
+    .filter(([, own]) => own !== null)
+    .slice(0, MOST_ENTRIES);
+  const list = Array.isArray(value);
+  const texts = entries.map(
+    ([name, own]) => (list ? "" : `${term(name)} `) + plainly(own, term, true),
+  );
+  const text = shorten(texts.join("; "), LONGEST_TEXT);
+  return nested ? `(${text})` : text;
+}
+
+export function isRange(value) {
+  return String(Object.keys(value)) === "lower,upper";
 }

@@ -37,7 +37,11 @@ export function addFrontCard(parent, exploration, remark) {
     for (const [own, view] of views) view.element.hidden = own !== name;
     views.get(name).show();
     const keys = ["selected", "recommended", "baseline"].filter((key) => exploration[key]);
-    fill(legend, keys.map((key) => el(`span.${key}`, key)), views.get(name).keys?.());
+    fill(
+      legend,
+      keys.map((key) => el(`span.${key}`, key)),
+      views.get(name).keys?.(),
+    );
     legend.dataset.view = name;
   }
 

@@ -2,10 +2,9 @@
 
 import { naming } from "./dam.js";
 import { el } from "./dom.js";
-import { number } from "./format.js";
-import { shorten } from "./plot.js";
+import { number, shorten } from "./format.js";
 import { boundsOf, constraintsOf } from "./quantities.js";
-import { card, note, table } from "./widgets.js";
+import { card, longTable, note } from "./widgets.js";
 
 const MOST_ROWS = 100;
 const SOURCES = {
@@ -34,7 +33,7 @@ export function importanceCard(
         "Each variable's share of an objective's variation within the bounds. ",
         `${SOURCES[importance_source]}; a share may be off by about ${points}%.`,
       ),
-      el("div.long.shares", table(["Variable", ...objectives.map(label)], rows, Infinity)),
+      el("div.shares", longTable(["Variable", ...objectives.map(label)], rows, Infinity)),
     ],
     warnings.map((text) => el("p.caution", text)),
   );
@@ -57,8 +56,11 @@ export function bindingCard(problem, { binding, at_bounds: atBounds }, next) {
     }),
   );
   if (!constraints.length && !bounds.length) return null;
-  const rows = [...constraints, ...bounds.filter(([share]) => share > 0)].sort(([a], [b]) => b - a);
-  const binds = rows[0]?.[0] > 0;
+  const rows = [...constraints, ...bounds].filter(([share]) => share > 0).sort(([a], [b]) => b - a);
+  const idle = Object.keys(binding)
+    .filter((name) => !binding[name])
+    .map((name) => naming(problem, name).label);
+  const binds = rows.length > 0;
   const cells = rows.slice(0, MOST_ROWS).map(([share, name]) => [name, shareBar(share)]);
   return el(
     "section.binding",
@@ -68,8 +70,10 @@ export function bindingCard(problem, { binding, at_bounds: atBounds }, next) {
         ? "Easing one that many designs rest on may gain more."
         : "No design rests on a limit or a bound.",
     ),
-    rows.length > 0 &&
-      el("div.long.shares", table(["Limit", "Designs that rest on it"], cells, Infinity)),
+    binds && el("div.shares", longTable(["Limit", "Designs that rest on it"], cells, Infinity)),
+    binds &&
+      idle.length > 0 &&
+      el("p.note.idle", `Constraints with room to spare: ${shorten(idle.join(", "), 400)}.`),
   );
 }
 

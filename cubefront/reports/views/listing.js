@@ -54,6 +54,7 @@ function listingView(exploration, noun, outcome) {
   const columns = exploration.columns.slice(0, MOST_COLUMNS);
   const element = el("div.listing");
   let [order, page, given, sorted, pinned] = [{ column: null, sign: 1 }, 0, null, [], []];
+  let followed = null;
 
   function heading(column, index) {
     const current = order.column === column;
@@ -112,10 +113,24 @@ function listingView(exploration, noun, outcome) {
   function show(designs, above = []) {
     if (designs !== given) sorted = sortedBy(order, designs);
     [given, pinned] = [designs, above];
-    draw();
+    const { selected } = exploration;
+    const place = selected === followed ? -1 : sorted.indexOf(selected);
+    followed = selected;
+    draw(place < 0 ? page : Math.floor(place / PAGE_ROWS));
+    if (place >= 0) reveal(element.firstChild);
   }
 
   return { element, show };
+}
+
+/** Scrolls the table, and not the page, to the selected design. */
+function reveal(scroller) {
+  const boxOf = (selector) => scroller.querySelector(selector).getBoundingClientRect();
+  const [row, head] = [boxOf("[aria-current]"), boxOf("th")];
+  const { bottom } = scroller.getBoundingClientRect();
+  if (row.top < head.bottom || row.bottom > bottom) {
+    scroller.scrollTop += row.top - (head.bottom + bottom) / 2;
+  }
 }
 
 /** Designs without a value come last, whichever the direction. */

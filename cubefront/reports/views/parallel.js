@@ -2,7 +2,8 @@
 // lines can be neither clicked nor dashed.
 
 import { el, fill, svg } from "./dom.js";
-import { scaleColour, shorten } from "./plot.js";
+import { shorten } from "./format.js";
+import { scaleColour } from "./plot.js";
 import { note } from "./widgets.js";
 
 const [HEIGHT, TOP, BOTTOM] = [392, 58, 366];
@@ -52,7 +53,9 @@ export function parallelView(exploration) {
 class Axis {
   constructor(column, designs, x) {
     Object.assign(this, { column, x });
-    [this.low, this.high] = column.extent(designs);
+    // Each label has its place, also one that only other evaluations have.
+    const { length } = column.labels;
+    [this.low, this.high] = length ? [0, length - 1] : column.extent(designs);
     [this.lowText, this.highText] = column.extentText(designs);
   }
 
@@ -103,7 +106,10 @@ function drawAxis(axis, gap, filter, brush) {
   const fit = (text) => shorten(text, Math.floor(gap / LETTER_WIDTH));
   const ticks = column.labels.length
     ? column.labels.map((label, index) => [label, axis.y(index) - 6])
-    : [[axis.highText, TOP - 8], [axis.lowText, BOTTOM + 17]];
+    : [
+        [axis.highText, TOP - 8],
+        [axis.lowText, BOTTOM + 17],
+      ];
   const strip = (kind, half, top, bottom, more) =>
     svg(`rect.${kind}`, { x: x - half, width: 2 * half, y: top, height: bottom - top, ...more });
   const ends = filter && filterEnds(axis, filter);
@@ -111,7 +117,7 @@ function drawAxis(axis, gap, filter, brush) {
     "g",
     svg("title", column.title),
     svg("text.name", { x, y: 14 }, fit(column.label)),
-    svg("text", { x, y: 29 }, fit(column.goal ?? "variable")),
+    svg("text", { x, y: 29 }, fit(column.goal ?? column.unit ?? "variable")),
     svg("line", { x1: x, x2: x, y1: TOP, y2: BOTTOM }),
     ticks.length <= MOST_TICKS && ticks.map(([text, y]) => svg("text", { x, y }, fit(text))),
     ends && strip("brush", 5, Math.min(...ends) - 2, Math.max(...ends) + 2),

@@ -2,7 +2,13 @@
 
 import { denoised } from "./format.js";
 
-export const COLOURS = { ink: "#1d2733", design: "#0b62b0", baseline: "#d55e00", faint: "#d3d9e0" };
+export const COLOURS = {
+  ink: "#1d2733",
+  design: "#0b62b0",
+  baseline: "#d55e00",
+  grey: "#8a94a1",
+  faint: "#d3d9e0",
+};
 export const SCALE = ["#33307f", "#2166ac", "#1f9e9a", "#8fcf63"];
 
 const AXIS = {
@@ -51,8 +57,12 @@ const resizer = new ResizeObserver((entries) => {
 /** Draws or redraws in an element that is in the page. Pass users' text through `plotText`. */
 export function draw(target, data, layout) {
   resizer.observe(target);
-  const clean = ({ x, y, z, ...rest }) =>
-    ({ ...rest, x: x?.map(denoised), y: y?.map(denoised), z: z?.map(denoised) });
+  const clean = ({ x, y, z, ...rest }) => ({
+    ...rest,
+    x: x?.map(denoised),
+    y: y?.map(denoised),
+    z: z?.map(denoised),
+  });
   return Plotly.react(target, data.map(clean), { template: TEMPLATE, ...layout }, CONFIG);
 }
 
@@ -75,10 +85,6 @@ export function drawFigures(container) {
 /** Plotly reads tags, links among them, in its labels. */
 export function plotText(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-}
-
-export function shorten(text, length) {
-  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }
 
 /** The colour of `SCALE` at a share from 0 to 1. */

@@ -43,6 +43,7 @@ export function preferencesView(exploration) {
     }
     count.textContent = `${number(shown.length)} of ${plural(designs.length, "design")}`;
     reset.hidden = !filters.size && !weights.size;
+    element.hidden = reset.hidden && exploration.front.final && designs.length === 1;
   }
 
   const others = columns.filter((column) => !column.goal).map((column) => [column, column.label]);
@@ -50,8 +51,10 @@ export function preferencesView(exploration) {
     "aria-label": "Add a limit",
   });
   objectives.forEach(offer);
+  const bar = el("div.bar", el("h3", "What matters"), count, reset, adder);
+  const element = el("div.filtering", bar, list);
   exploration.watch(show);
-  return el("div.filtering", el("div.bar", el("h3", "What matters"), count, reset, adder), list);
+  return element;
 }
 
 function weightSlider(exploration, column) {

@@ -1,4 +1,4 @@
-// The cells that tables of quantities share.
+// A problem's quantities: their names, bounds and constraints.
 
 import { naming } from "./dam.js";
 import { el } from "./dom.js";
@@ -22,11 +22,21 @@ export function improvement(percent) {
 export function boundsOf(problem, name) {
   const declared = (own) => problem.variables?.find((v) => v.name === own) ?? problem[own];
   const [, vector, index] = /^(.*)\[(\d+)\]$/.exec(name) ?? [];
-  const { lower, upper } = declared(name) ?? declared(vector) ?? {};
-  const [least, greatest] = [lower, upper].map((end) => (Array.isArray(end) ? end[index] : end));
+  const own = declared(name) ?? declared(vector) ?? {};
+  const values = Array.isArray(own) ? own : own.values;
+  if (Array.isArray(values) && typeof values[0] === "number") {
+    return { lower: Math.min(...values), upper: Math.max(...values) };
+  }
+  const { lower, upper } = own;
+  const [least, greatest] = [lower, upper].map((end) => elementOf(end, index));
   return typeof least === "number" && typeof greatest === "number"
     ? { lower: least, upper: greatest }
     : null;
+}
+
+/** A vector's bound is one number for all its elements, or a list. */
+export function elementOf(bound, index) {
+  return Array.isArray(bound) ? bound[index] : bound;
 }
 
 /** The problem's own constraints, each with the name that it has in results. */
@@ -41,4 +51,14 @@ export function constraintsOf({ constraints = [] }) {
 /** The server's way to keep names apart. */
 export function untaken(name, taken) {
   return taken.has(name) ? untaken(`${name}_`, taken) : name;
+}
+
+/** Whether a constraint takes a tolerance: an `==` of numbers, outside any bracket or branch. */
+export function isEquality(formula) {
+  const outer = formula.replace(/\([^()]*\)|\[[^[\]]*\]/g, "_");
+  if (outer !== formula) return isEquality(outer);
+  if (/\b(or|not|if)\b|\?/.test(formula)) return false;
+  return formula
+    .split(/\band\b/)
+    .some((part) => /(?<![<>!])=(?![<>])/.test(part) && !/['"]/.test(part));
 }

@@ -61,7 +61,7 @@ export class ResultView {
     if (!found) return;
     fill(slots.baseline, baselineCard(spec.problem, front));
     fill(slots.spread, spreadCard(spec.problem, front));
-    this.#convergence.show(metrics, spec);
+    this.#convergence.show(result, spec);
     const first = !this.exploration;
     this.exploration ??= new Exploration(spec.problem, front);
     this.exploration.load(front, result.warnings);
@@ -79,8 +79,9 @@ export class ResultView {
       return button(exploration.nameOf(design), choose, { class: "link" });
     };
     this.#remark = () => error?.message ?? shortfallNote(evaluations, this.#metrics);
+    const partial = this.#metrics && shortfallNote(evaluations, this.#metrics);
     exploration?.loadEvaluations(evaluations);
-    fill(this.slots.failures, failuresCard(evaluations, exploration && pick));
+    fill(this.slots.failures, failuresCard(evaluations, partial, exploration && pick));
   }
 
   /** `insights` may be the error that came in their place. `next` is offered where a limit binds. */

@@ -16,8 +16,8 @@ import { COLOURS, draw } from "./plot.js";
 import { note, select } from "./widgets.js";
 
 const LEAST_DRAG = 4;
-const EXCLUDED = { color: "#8a94a1", width: 1 };
-const FEW_DESIGNS = 5;
+const EXCLUDED = { color: COLOURS.grey, width: 1 };
+const [FEW_DESIGNS, MANY_DESIGNS] = [5, 60];
 const REACHES = [
   ["near", "nearby"],
   ["all", "all"],
@@ -37,7 +37,7 @@ export function scatterView(exploration, dimensions, changed) {
   );
   chosen.colour = objectives[solid ? 0 : 2] ?? columns.find(({ labels }) => labels.length) ?? null;
 
-  const plot = el("div.plot.front-plot");
+  const plot = el(solid ? "div.plot.front-plot.solid" : "div.plot.front-plot");
   const behind = solid ? null : evaluationsBehind(plot, exploration, chosen, changed);
   const pickers = el("div.pickers", columnPickers(columns, chosen, changed), behind?.picker);
 
@@ -70,7 +70,7 @@ export function scatterView(exploration, dimensions, changed) {
 
   const excluded = () => !solid && exploration.shown.length < exploration.designs.length;
   const keys = () => [
-    labelKeys(chosen.colour),
+    labelKeys(chosen.colour, exploration.shown),
     excluded() && legendKey("outside the limits", EXCLUDED.color, "ring"),
     behind?.keys(),
   ];
@@ -148,7 +148,11 @@ function markerGroups(exploration, colour, solid) {
       solid ? { size: size(6), color: COLOURS.faint } : { size: 7, color: "white", line: EXCLUDED },
       { hoverinfo: "skip" },
     ),
-    group(shown, { size: size(9), line: edge, ...colouring(colour, designs, shown) }),
+    group(shown, {
+      size: size(designs.length > MANY_DESIGNS ? 9 : 11),
+      line: edge,
+      ...colouring(colour, designs, shown),
+    }),
     group([baseline], { symbol: "diamond", size: size(13), color: COLOURS.baseline, line: edge }),
     group([recommended], { symbol: "square", size: size(10), color: COLOURS.ink, line: edge }),
     group([selected], ring, { hoverinfo: "skip", cliponaxis: false }),

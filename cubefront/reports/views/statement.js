@@ -2,12 +2,10 @@
 
 import { isDam } from "./dam.js";
 import { el } from "./dom.js";
-import { number, words } from "./format.js";
-import { shorten } from "./plot.js";
-import { constraintsOf, quantityName } from "./quantities.js";
+import { LONGEST_TEXT, MOST_ENTRIES, isRange, number, plainly, shorten, words } from "./format.js";
+import { constraintsOf, isEquality, quantityName } from "./quantities.js";
 import { card, note } from "./widgets.js";
 
-const [MOST_ENTRIES, LONGEST_TEXT] = [200, 400];
 const STATED = [
   "type",
   "variables",
@@ -31,10 +29,13 @@ export function statementCard(spec, { goals, solutions: [design] }) {
   const options = Object.entries(problem).filter(
     ([name, value]) => !STATED.includes(name) && value !== null && plainly(value),
   );
-  const ranges = options.filter(([name, value]) => name !== "baseline" && isRange(value));
+  const ranges = options.filter(
+    ([, value]) => isDam(problem) && (isRange(value) || Array.isArray(value)),
+  );
   const option = ([name, value]) => [
     isDam(problem) ? quantityName(problem, name) : words(name),
-    plainly(value, problem.variables ? String : lowerWords),
+    (isDam(problem) && Array.isArray(value) ? "one of " : "") +
+      plainly(value, isDam(problem) ? lowerWords : String),
   ];
   const others = options.filter((own) => !ranges.includes(own)).map(option);
   const parts = [
@@ -67,12 +68,15 @@ function ownLimits(problem) {
 
 /** A dam's spec holds limits that its model may not apply, so a design tells which were. */
 function builtInLimits(problem, design) {
-  return Object.keys(design?.constraints ?? {}).map((name) => {
-    const limit = problem.limits?.[name.replace(/^noncircular_/, "")] ?? null;
+  const names = Object.keys(design?.constraints ?? {});
+  const row = (name) => {
+    const limit = problem.limits?.[name] ?? null;
     const side = name.endsWith("factor_of_safety") ? "at least" : "at most";
     const value = limit === "baseline" ? "the baseline's" : plainly(limit);
-    return [quantityName(problem, name), limit === null ? "built in" : `${side} ${value}`];
-  });
+    const reach = names.includes(`noncircular_${name}`) ? ", also on non-circular surfaces" : "";
+    return [quantityName(problem, name), limit === null ? "built in" : `${side} ${value}${reach}`];
+  };
+  return names.filter((name) => !name.startsWith("noncircular_")).map(row);
 }
 
 function definitions(problem) {
@@ -97,37 +101,6 @@ function code(text) {
 
 function lowerWords(name) {
   return words(name).toLowerCase();
-}
-
-/** Whether a constraint takes a tolerance: an `==` of numbers, outside any bracket or branch. */
-export function isEquality(formula) {
-  const outer = formula.replace(/\([^()]*\)|\[[^[\]]*\]/g, "_");
-  if (outer !== formula) return isEquality(outer);
-  if (/\b(or|not|if)\b|\?/.test(formula)) return false;
-  return formula
-    .split(/\band\b/)
-    .some((part) => /(?<![<>!])=(?![<>])/.test(part) && !/['"]/.test(part));
-}
-
-/** Any part of a spec as text, without brackets where it is flat. */
-export function plainly(value, term = String, nested = false) {
-  if (typeof value === "number") return number(value, 12);
-  if (typeof value === "boolean") return value ? "yes" : "no";
-  if (value === null || typeof value !== "object") return value ?? "none";
-  if (isRange(value)) return `${plainly(value.lower)} to ${plainly(value.upper)}`;
-  const entries = Object.entries(value)
-    .filter(([, own]) => own !== null)
-    .slice(0, MOST_ENTRIES);
-  const list = Array.isArray(value);
-  const texts = entries.map(
-    ([name, own]) => (list ? "" : `${term(name)} `) + plainly(own, term, true),
-  );
-  const text = shorten(texts.join("; "), LONGEST_TEXT);
-  return nested ? `(${text})` : text;
-}
-
-function isRange(value) {
-  return String(Object.keys(value)) === "lower,upper";
 }
 
 function part([title, entries]) {

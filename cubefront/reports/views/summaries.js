@@ -3,7 +3,7 @@
 import { el } from "./dom.js";
 import { duration, number, plural } from "./format.js";
 import { improvement, quantityName } from "./quantities.js";
-import { card, figures, note, table } from "./widgets.js";
+import { card, figures, longTable, note, table } from "./widgets.js";
 
 const STOP_REASONS = {
   max_evaluations: "budget spent",
@@ -71,13 +71,15 @@ export function baselineCard(problem, { baseline, solutions }) {
   );
 }
 
-export function spreadCard(problem, { summary, solutions }) {
+export function spreadCard(problem, { goals, summary, solutions }) {
   if (solutions.length < 2) return null;
-  const rows = Object.entries(summary).map(([name, spread]) => [
+  const isObjective = ([name]) => Object.hasOwn(goals, name);
+  const ordered = Object.entries(summary).sort((a, b) => isObjective(b) - isObjective(a));
+  const rows = ordered.map(([name, spread]) => [
     quantityName(problem, name),
     ...[spread.minimum, spread.mean, spread.maximum].map((value) => number(value)),
     number(spread.standard_deviation, 3),
   ]);
   const header = ["Quantity", "Least", "Mean", "Greatest", "Std. deviation"];
-  return card("Spread over the front", el("div.long", table(header, rows)));
+  return card("Spread over the front", longTable(header, rows));
 }

@@ -1,7 +1,11 @@
 // The small pieces that every view is made of.
 
 import { el, newId } from "./dom.js";
+import { number } from "./format.js";
 import { indented } from "./json.js";
+
+const FEW_ROWS = 8;
+const LONG_DECIMAL = /(?<=[ [-])\d+\.\d{9,}(e[+-]?\d+)?/g;
 
 export function button(text, onclick, attributes = {}) {
   return el("button", { type: "button", onclick, ...attributes }, text);
@@ -16,11 +20,13 @@ export function note(...content) {
 }
 
 export function warnings(texts) {
-  return texts.map((text) => el("p.warning", withCode(text)));
+  return texts.map((text) => el("p.warning", serverText(text)));
 }
 
-/** The server's own text, in which backticks mark code. */
-export function withCode(text) {
+/** The server's own text, in which backticks mark code. A design in it keeps six digits. */
+export function serverText(whole) {
+  const round = (design) => design.replace(LONG_DECIMAL, (own) => Number((+own).toPrecision(6)));
+  const text = whole.replace(/\{".*?[}…]/g, round);
   return text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? el("code", part) : part));
 }
 
@@ -51,6 +57,20 @@ export function table(header, rows, numbersFrom = 1) {
     "div.table",
     el("table", el("thead", el("tr", cells("th", header))), el("tbody", body)),
   );
+}
+
+/** A table that shows its first few rows, and the others on request. */
+export function longTable(header, rows, numbersFrom) {
+  const whole = table(header, rows, numbersFrom);
+  if (rows.length <= FEW_ROWS + 2) return whole;
+  const rest = [...whole.querySelectorAll("tbody > tr")].slice(FEW_ROWS);
+  const toggle = button("", () => fold(!rest[0].matches(".folded")), { class: "link" });
+  function fold(folded) {
+    for (const row of rest) row.classList.toggle("folded", folded);
+    toggle.textContent = folded ? `Show all ${number(rows.length)}` : "Show fewer";
+  }
+  fold(true);
+  return el("div.long", whole, toggle);
 }
 
 /** A drop-down list of `[value, text]`. The values may be anything. */

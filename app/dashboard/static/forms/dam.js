@@ -1,52 +1,48 @@
-// What the form adds for a dam: angles as slopes, and the baseline drawn as it is edited.
+// Which of a dam's options apply.
 
-import { isDam, sectionElement } from "../../views/dam.js";
-import { el, fill } from "../../views/dom.js";
-import { note } from "../../views/widgets.js";
-import { drawSection } from "../api.js";
+import { isDam } from "../../views/dam.js";
+import { entrySchema, withProperties } from "./schema.js";
+import { onlyIf } from "./tailoring.js";
 
-const PAUSE_MILLISECONDS = 500;
-const FACES = ["core", "downstream", "upstream"].map((face) => `[data-name="${face}_angle"]`);
+const MAY_VARY = ["upstream_angle", "core_top_width", "material_set", "conductivity"];
+const STRAIGHT_STRENGTH = ["cohesion", "friction_angle", "undrained"];
 
-export function damPreview(form, signal) {
-  const drawing = el("div.drawing");
-  const element = el("section", el("h2", "The baseline dam"), drawing);
-  let [timer, drawn] = [null, null];
-
-  async function draw(problem) {
-    const current = () => JSON.stringify(problem) === drawn;
-    try {
-      const text = await drawSection(problem, undefined, signal);
-      if (current()) fill(drawing, sectionElement(text));
-    } catch (error) {
-      if (current()) fill(drawing, note(error.message));
-    }
-    drawing.ariaBusy = !current();
-  }
-
-  function update() {
-    const { problem } = form.value;
-    element.hidden = !isDam(problem) || problem.baseline === null;
-    // A field whose kind was changed is redrawn just after the form's value.
-    if (isDam(problem)) queueMicrotask(() => showSlopes(form.fields));
-    if (element.hidden || JSON.stringify(problem) === drawn) return;
-    clearTimeout(timer);
-    timer = setTimeout(draw, drawn ? PAUSE_MILLISECONDS : 0, problem);
-    drawn = JSON.stringify(problem);
-    drawing.ariaBusy = true;
-  }
-
-  form.addEventListener("change", update);
-  update();
-  return element;
+/** The regression takes one upstream angle, and no curved strength. */
+export function damSchema(schema) {
+  const { baseline, materials, upstream_angle: angle } = schema.properties;
+  const set = entrySchema(materials);
+  const soils = Object.entries(set.properties).map(([zone, own]) => [zone, soilSchema(own)]);
+  const oneAngle = { ...angle, anyOf: angle.anyOf.filter((own) => !own.properties) };
+  return withProperties(schema, {
+    baseline: { ...baseline, open: true, anyOf: baseline.anyOf.map(baselineSchema) },
+    materials: {
+      ...materials,
+      noun: "set",
+      additionalProperties: withProperties(set, Object.fromEntries(soils)),
+    },
+    prices_by_set: { ...schema.properties.prices_by_set, noun: "set" },
+    upstream_angle: { ...angle, tailor: (own) => (own.model === "regression" ? oneAngle : angle) },
+  });
 }
 
-function showSlopes(fields) {
-  for (const field of fields.querySelectorAll(`.field:is(${FACES})`)) {
-    const angles = [...field.querySelectorAll("input")].map((input) => Number(input.value));
-    const slopes = angles.map((angle) => `${Math.tan((angle * Math.PI) / 180).toFixed(2)}H:1V`);
-    const label = field.querySelector("label");
-    const shown = label.querySelector("small") ?? label.appendChild(el("small"));
-    shown.textContent = angles.every((angle) => angle > 0 && angle < 90) ? slopes.join(" to ") : "";
-  }
+function soilSchema(soil) {
+  return withProperties(soil, {
+    power_law: ofDam(soil.properties.power_law, (dam) => dam.model !== "regression"),
+    ...each(STRAIGHT_STRENGTH, (name) => onlyIf(soil.properties[name], (own) => !own.power_law)),
+  });
+}
+
+/** It takes an option only while that option varies. */
+function baselineSchema(own) {
+  const field = (name) => ofDam(own.properties[name], (dam) => typeof dam[name] === "object");
+  return own.properties ? withProperties(own, each(MAY_VARY, field)) : own;
+}
+
+/** Offered while the dam that it belongs to passes the test. An experiment may hold several. */
+function ofDam(schema, test) {
+  return onlyIf(schema, (owner, request, enclosing) => test(enclosing.findLast(isDam) ?? {}));
+}
+
+function each(names, make) {
+  return Object.fromEntries(names.map((name) => [name, make(name)]));
 }

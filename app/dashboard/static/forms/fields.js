@@ -3,7 +3,7 @@
 
 import { el, fill, newId } from "../../views/dom.js";
 import { words } from "../../views/format.js";
-import { button, select, withCode } from "../../views/widgets.js";
+import { button, select, serverText } from "../../views/widgets.js";
 import { INPUTS } from "./inputs.js";
 import * as schemas from "./schema.js";
 import { isGiven, tailoredField } from "./tailoring.js";
@@ -97,8 +97,12 @@ function group(schema, value, { name, label, required, change }, chooser) {
 }
 
 function hint({ description = "" }, id) {
-  // The field itself shows its default.
-  return el("p.hint", { id }, withCode(description.replace(/\s*Default: `.*`\.$/, "")));
+  // The field itself shows its default, and has its own words for null.
+  const text = description
+    .replace(/\s*Default: `.*`\.$/, "")
+    .replace(/\bNull means\b/, "Empty means")
+    .replace(/\bnull\b/gi, "“none”");
+  return el("p.hint", { id }, serverText(text));
 }
 
 export function propertyFields({ properties, required = [], more = [], optional }, value, change) {
@@ -169,7 +173,9 @@ function mapRows(schema, value, change) {
       field(items, entry.item, { ...slot, change: set, memory: (entry.memory ??= new Map()) }),
     ];
   };
-  const element = rows(entries, { items, noun: schema.noun }, row, () => {
+  const shared = () => Object.keys(entries[0]?.item ?? {}).map((name) => [name, null]);
+  const template = schema.alike && (() => Object.fromEntries(shared()));
+  const element = rows(entries, { items, noun: schema.noun, template }, row, () => {
     const names = entries.map(({ name }) => name);
     element.querySelectorAll(":scope > .row > .key").forEach((key, index) => {
       const repeated = key.value && names.indexOf(key.value) < index;
@@ -182,7 +188,7 @@ function mapRows(schema, value, change) {
 }
 
 /** Rows that can be added and removed. `entries` is edited in place, and `changed` then called. */
-function rows(entries, { items, noun }, row, changed) {
+function rows(entries, { items, noun, template }, row, changed) {
   const element = el("div.rows");
   const edit = (start, count, ...added) => {
     entries.splice(start, count, ...added);
@@ -191,7 +197,9 @@ function rows(entries, { items, noun }, row, changed) {
     (added.length ? first(add.previousElementSibling) : add).focus();
   };
   const first = (added) => added.querySelector("input") ?? added.querySelector("select");
-  const blank = () => ({ item: schemas.startingValue(schemas.variantsOf(items)[0]) });
+  const blank = () => ({
+    item: template?.() ?? schemas.startingValue(schemas.variantsOf(items)[0]),
+  });
   const add = button(noun ? `+ Add ${noun}` : "+ Add", () => edit(entries.length, 0, blank()), {
     class: "link",
   });

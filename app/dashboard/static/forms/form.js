@@ -4,7 +4,7 @@ import { el, fill, newId } from "../../views/dom.js";
 import { plural } from "../../views/format.js";
 import { button } from "../../views/widgets.js";
 import { propertyFields } from "./fields.js";
-import { refreshTailored } from "./tailoring.js";
+import { pathOf, refreshTailored } from "./tailoring.js";
 
 export class Form extends EventTarget {
   fields = el("div.form-fields");
@@ -49,7 +49,12 @@ export class Form extends EventTarget {
       propertyFields(this.#schema, value, (next) => this.#set(next)),
     );
     this.#set(value);
-    this.#refresh();
+    this.#tailor();
+  }
+
+  /** Call it when something that the fields depend on has changed outside the form. */
+  refresh() {
+    this.#set(this.value);
   }
 
   /** Shows mistakes, each `{ field, message }`, in place of any earlier ones. */
@@ -73,7 +78,10 @@ export class Form extends EventTarget {
   /** Shows each of a 422's mistakes at the nearest field, and gives that field or null. */
   #mark(mistakes) {
     clear(this.fields);
-    const fields = [...this.fields.querySelectorAll("[data-name]")].map((f) => [pathOf(f), f]);
+    const fields = [...this.fields.querySelectorAll("[data-name]")].map((f) => [
+      pathOf(f).join("."),
+      f,
+    ]);
     return mistakes.map(({ field, message }) => {
       const [path, place] = fields.findLast(([own]) => `${field}.`.startsWith(`${own}.`)) ?? [];
       if (!place) return null;
@@ -91,10 +99,10 @@ export class Form extends EventTarget {
   #set(value) {
     this.value = value;
     this.dispatchEvent(new Event("change"));
-    queueMicrotask(() => this.#refresh()); // The field that changed may be about to be redrawn.
+    queueMicrotask(() => this.#tailor()); // The field that changed may be about to be redrawn.
   }
 
-  #refresh() {
+  #tailor() {
     refreshTailored(this.fields, () => this.value);
   }
 
@@ -111,17 +119,10 @@ export class Form extends EventTarget {
   }
 }
 
-function pathOf(field) {
-  const parent = field.parentElement.closest("[data-name]");
-  return (parent ? `${pathOf(parent)}.` : "") + field.dataset.name;
-}
-
 /** The path as the form shows it, with rows counted from 1. */
 function nameOf(field) {
-  const parts = pathOf(field)
-    .replace(/^problem\./, "")
-    .split(".");
-  return parts
+  return pathOf(field)
+    .filter((part, at, all) => at > 0 || part !== "problem" || all.length === 1)
     .map((part) => (/^\d+$/.test(part) ? Number(part) + 1 : part.replaceAll("_", " ")))
     .join(" ");
 }

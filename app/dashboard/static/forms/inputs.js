@@ -42,17 +42,19 @@ function textInput(write, read, schema, value, change, attributes) {
   });
 }
 
+/** Numbers may also be parted as bounds are and as designs are shown, by semicolons. */
 function values(schema, value, change, attributes) {
-  const readItem = schema.items.type === "string" ? String : readNumber;
+  const numeric = schema.items.type !== "string";
+  const readItem = numeric ? readNumber : String;
   const read = (text) =>
     text
-      .split(",")
+      .split(numeric && text.includes(";") ? ";" : ",")
       .map((part) => part.trim())
       .filter(Boolean)
       .map(readItem);
   const own = {
     ...attributes,
-    placeholder: schema.items.type === "string" ? "a, b, …" : "1, 2, …",
+    placeholder: numeric ? "1, 2, …" : "a, b, …",
   };
   return textInput((list) => list.join(", "), read, schema, value, change, own);
 }

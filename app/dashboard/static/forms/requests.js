@@ -1,11 +1,15 @@
 // The schemas of the forms for jobs, sweeps and experiments. What is stored is picked by its name.
 
+import { shorten } from "../../views/format.js";
 import { get } from "../api.js";
-import { JOB, datasetName, fitName } from "../names.js";
+import { JOB, datasetName, fitName, timeText } from "../names.js";
 import { catalogSchemas, requestSchema } from "./catalog.js";
-import { declared, designSchema, problemSchema, valuesOf } from "./problems.js";
-import { withProperties } from "./schema.js";
+import { declared, designSchema, labelOf, problemSchema, valuesOf } from "./problems.js";
+import { typeOf, withProperties } from "./schema.js";
 import { onlyIf } from "./tailoring.js";
+
+export const FIRST_SAMPLING = { type: "sobol", size: 256 };
+const FIRST_LEVELS = 5;
 
 export async function jobSchema(signal) {
   const [{ problem, algorithm }, own, fits, jobs, tables] = await Promise.all([
@@ -21,6 +25,7 @@ export async function jobSchema(signal) {
     algorithm: { ...algorithm, folded: true },
     stop: stopSchema(stop),
     keep_evaluations: onlyIf(keep, hasBudget),
+    labels: { ...own.properties.labels, noun: "label" },
     start: startSchema(start, jobs, tables),
     reference_point: { ...reference, tailor: (request) => referenceSchema(reference, request) },
   });
@@ -52,13 +57,15 @@ export async function experimentSchema(signal) {
     fitOptions(signal),
   ]);
   const { problems, algorithms } = own.properties;
-  return withProperties(own, {
+  const schema = withProperties(own, {
     problems: {
       ...problems,
+      noun: "problem",
       items: { ...problemSchema(problem, fits, { external: false }), folded: true },
     },
-    algorithms: { ...algorithms, items: { ...algorithm, folded: true } },
+    algorithms: { ...algorithms, noun: "algorithm", items: { ...algorithm, folded: true } },
   });
+  return { ...schema, more: ["seed", "problem_labels", "algorithm_labels", "webhook"] };
 }
 
 export function jobOptions(signal) {
@@ -66,17 +73,13 @@ export function jobOptions(signal) {
 }
 
 function fitOptions(signal) {
-  return options("v1/fits", fitName, signal);
+  return options("v1/fits", (fit) => `${fitName(fit)}: ${shorten(fit.formula, 30)}`, signal);
 }
 
 /** The newest of a list as `[id, text]`. The time tells those of one name apart. */
 async function options(path, nameOf, signal) {
-  const format = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
   const { items } = await get(path, signal);
-  return items.map((item) => [
-    item.id,
-    `${nameOf(item)} · ${format.format(new Date(item.created_at))}`,
-  ]);
+  return items.map((item) => [item.id, `${nameOf(item)} · ${timeText(item.created_at)}`]);
 }
 
 /** A server keeps every evaluation only where it knows that they will fit. */
@@ -119,7 +122,7 @@ function startSchema({ anyOf: [start], description }, jobs, tables) {
 function referenceSchema(plain, { problem }) {
   const fields = declared(problem, "objectives").map(({ name }) => [
     name,
-    { type: "number", label: name },
+    { type: "number", label: labelOf(problem, name) },
   ]);
   const { description } = plain;
   return fields.length
@@ -130,16 +133,18 @@ function referenceSchema(plain, { problem }) {
 /** A grid's levels can be given for each variable, as a count or as values. */
 function samplingSchema(schema) {
   const { levels } = schema.properties;
-  if (!levels) return schema;
+  if (!levels) return { ...schema, example: { ...FIRST_SAMPLING, type: typeOf(schema) } };
   const count = { type: "integer", variant: "how many" };
-  const ofVariable = (own) => {
+  const ofVariable = (problem, own) => {
     const type = typeof valuesOf(own)[0] === "string" ? "string" : "number";
-    return [own.name, { label: own.name, anyOf: [count, { items: { type }, variant: "values" }] }];
+    const anyOf = [count, { items: { type }, variant: "values" }];
+    return [own.name, { label: labelOf(problem, own.name), anyOf }];
   };
   const tailor = (_, { problem }) => {
-    const properties = Object.fromEntries(declared(problem, "variables").map(ofVariable));
-    const each = { properties, variant: "for each variable" };
-    return problem?.variables ? { description: levels.description, anyOf: [count, each] } : levels;
+    const fields = declared(problem, "variables").map((own) => ofVariable(problem, own));
+    const example = Object.fromEntries(fields.map(([name]) => [name, FIRST_LEVELS]));
+    const each = { properties: Object.fromEntries(fields), variant: "for each variable", example };
+    return fields.length ? { description: levels.description, anyOf: [count, each] } : levels;
   };
   return withProperties(schema, { levels: { ...levels, tailor } });
 }

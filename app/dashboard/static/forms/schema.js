@@ -3,6 +3,7 @@
 //   open, folded, more     a group starts open; its fields are folded; these fields are
 //   optional               an object whose fields are all empty is left out
 //   noun, unset            what a list holds; the text of a choice that is not made
+//   alike                  a new entry of a map starts with the names that the first has
 //   tailor                 see tailoring.js
 
 export function isObject(value) {
@@ -102,6 +103,7 @@ export function startingValue(schema, last) {
     case "range":
       return { lower: number, upper: number };
     case "values":
+      if (schema.items.type === "string" && isObject(last)) return Object.keys(last);
       return fits(schema.items, number) ? [number] : [];
     case "object": {
       const related = schema.properties.variables && last?.variables;
@@ -110,8 +112,10 @@ export function startingValue(schema, last) {
     }
     case "list":
       return kindOf(schema.items) === "values" ? [Array.isArray(last) ? last : []] : schema.default;
-    case "map":
-      return {};
+    case "map": {
+      const labels = schema.alike && Array.isArray(last) ? last : [];
+      return Object.fromEntries(labels.map((label) => [label, {}]));
+    }
     default:
       return schema.default;
   }

@@ -1,5 +1,6 @@
-// Fields whose schema depends on the rest of the request: `schema.tailor(owner, request)` gives the
-// schema that holds now, or null where the field does not apply. `owner` is the object it is in.
+// Fields whose schema depends on the rest of the request. `schema.tailor(owner, request, enclosing)`
+// gives the schema that holds now, or null where the field does not apply. `owner` is the object
+// that it is in, and `enclosing` has every value on the way down to that.
 
 import { el, fill } from "../../views/dom.js";
 import { isObject } from "./schema.js";
@@ -20,7 +21,7 @@ export function tailoredField({ tailor, ...plain }, value, owner, change, render
   let [kept, shown] = [value, undefined];
 
   refreshers.set(element, (request) => {
-    const schema = tailor(owner(), request);
+    const schema = tailor(owner(), request, enclosing(element, request));
     const [first, same] = [shown === undefined, JSON.stringify(schema) === shown];
     if (same) return false;
     shown = JSON.stringify(schema);
@@ -44,6 +45,17 @@ export function refreshTailored(root, request) {
   while ([...root.querySelectorAll(".tailored")].filter(refresh).length);
 }
 
+/** The names that lead from the request to a field, or to the field around an element. */
+export function pathOf(element) {
+  const field = element.closest("[data-name]");
+  return field ? [...pathOf(field.parentElement), field.dataset.name] : [];
+}
+
+function enclosing(element, request) {
+  let value = request;
+  return pathOf(element).map((name) => (value = value?.[name]));
+}
+
 export function isGiven(schema, value) {
   const empty =
     value === undefined ||
@@ -52,7 +64,13 @@ export function isGiven(schema, value) {
   return !empty && JSON.stringify(value) !== JSON.stringify(schema.default);
 }
 
-function within({ properties, items }, value) {
+/** What a schema can show of a value. */
+function within({ properties, items, enum: options }, value) {
+  if (options) return options.includes(value) ? value : undefined;
+  if (items?.enum && Array.isArray(value)) {
+    const offered = value.filter((item) => items.enum.includes(item));
+    return offered.length ? offered : undefined;
+  }
   if (items?.properties && Array.isArray(value))
     return value.map((item) => within(items, item) ?? {});
   if (!properties || !isObject(value)) return value;

@@ -7,9 +7,10 @@ import { NOTHING, number } from "../../views/format.js";
 import { draw } from "../../views/plot.js";
 import { quantityName } from "../../views/quantities.js";
 import { card, note, select, table, warnings } from "../../views/widgets.js";
+import { search } from "../address.js";
 import { get, post } from "../api.js";
 import { jobOptions } from "../forms/requests.js";
-import { heading, loadPlotly, rowLink, search } from "../layout.js";
+import { heading, loadPlotly, rowLink } from "../layout.js";
 import { JOB } from "../names.js";
 import { changesModel, differences, differencesCard } from "./differences.js";
 
@@ -30,7 +31,7 @@ export async function comparePage(root, { query, signal }) {
   fill(root, heading("Compare two jobs"), el("div.sides", pickers), warnings(lacks));
   if (!sides.every(({ job }) => job)) return root.append(el("section.empty", "Choose two jobs."));
 
-  const changes = differences(...sides.map(({ job }) => job.spec));
+  const changes = differences(...sides.map(({ job }) => job));
   if (lacks.length) return root.append(differencesCard(changes));
   const columns = sharedColumns(sides);
   const objectives = columns.filter(({ goal }) => goal);

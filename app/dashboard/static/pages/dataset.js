@@ -2,23 +2,18 @@
 
 import { el, fill } from "../../views/dom.js";
 import { number, plural, valueText } from "../../views/format.js";
-import { card, note, table, tabs, warnings } from "../../views/widgets.js";
-import { get, post } from "../api.js";
+import { card, longTable, note, table, warnings } from "../../views/widgets.js";
+import { get } from "../api.js";
 import { querySchema, requestSchema } from "../forms/catalog.js";
-import { Form } from "../forms/form.js";
 import { deleteButton, downloadButton, heading, moment } from "../layout.js";
 import { datasetName } from "../names.js";
 import { fitsTable } from "./fit.js";
+import { fitCard } from "./table-fit.js";
 import { frontCard } from "./table-front.js";
 import { addTablePlot } from "./table-plot.js";
 import { uploadForm } from "./tables.js";
 
 const [ROWS_SHOWN, COLUMNS_SHOWN] = [10, 40];
-const MODELS = {
-  Polynomial: ["target", "degree", "inputs", "sigma", "folds", "name"],
-  Formula: ["target", "formula", "parameters", "bounds", "sigma", "folds", "name"],
-  "Gaussian process": ["target", "inputs", "sigma", "folds", "name"],
-};
 
 export async function datasetPage(root, { id, signal }) {
   const path = `v1/datasets/${id}`;
@@ -60,45 +55,11 @@ function columnsCard(columns) {
     ...[column.minimum, column.maximum, column.missing].map((value) => number(value)),
   ]);
   const header = ["Name in formulas", "Type", "Least", "Greatest", "Missing"];
-  return card("Columns", el("div.long", table(header, rows, 2)));
+  return card("Columns", longTable(header, rows, 2));
 }
 
 function rowsCard(columns, rows) {
   const names = columns.map((column) => column.name);
   const cells = rows.map((row, index) => [index + 1, ...names.map((n) => valueText(row[n], 10))]);
   return card("The first rows, as read", table(["Row", ...names], cells));
-}
-
-function fitCard({ id, columns }, { properties }) {
-  const names = columns.filter(({ type }) => type === "number").map(({ name }) => name);
-  if (!names.length) return card("Fit a model", note("This table has no column of numbers."));
-  const forms = Object.entries(MODELS).map(([model, fields]) => {
-    const method = model === "Gaussian process" ? "gaussian-process" : "least-squares";
-    const items = { enum: method === "least-squares" ? names : columns.map(({ name }) => name) };
-    const own = {
-      ...properties,
-      target: { ...properties.target, enum: names },
-      sigma: {
-        description: properties.sigma.description,
-        enum: ["relative", ...names],
-        unset: "none",
-      },
-      inputs: { description: properties.inputs.description, type: "array", items },
-    };
-    const schema = {
-      properties: Object.fromEntries(fields.map((name) => [name, own[name]])),
-      required: ["target", "parameters"],
-    };
-    const start = model === "Formula" ? { formula: "", parameters: { a: 1, b: 1 } } : {};
-    const form = new Form(schema, { target: names.at(-1), ...start }, "Fit", async (spec) => {
-      const fit = await post("v1/fits", { ...spec, method, dataset_id: id });
-      location.hash = `/tables/fits/${fit.id}`;
-    });
-    return [model, form.element(form.fields)];
-  });
-  const [[first, element]] = forms;
-  const panel = el("div", element);
-  const choose = (model) => fill(panel, new Map(forms).get(model));
-  const switcher = tabs("Kind of model", Object.keys(MODELS), first, panel, choose);
-  return el("section", el("div.bar", el("h2", "Fit a model"), switcher), panel);
 }

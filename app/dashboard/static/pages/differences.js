@@ -2,8 +2,7 @@
 
 import { isDam } from "../../views/dam.js";
 import { el } from "../../views/dom.js";
-import { NOTHING, plural } from "../../views/format.js";
-import { plainly } from "../../views/statement.js";
+import { NOTHING, plainly, plural } from "../../views/format.js";
 import { card, note, table } from "../../views/widgets.js";
 import { isObject } from "../forms/schema.js";
 
@@ -11,8 +10,13 @@ const MOST_ROWS = 100;
 const SEARCHED_ONLY = ["lower", "upper", "step", "scale"];
 
 /** Each is `{ path, values }`. Lists of named things are matched by name, not by place. */
-export function differences({ name, labels, ...one }, { name: _, labels: __, ...other }) {
-  return compare(one, other, []);
+export function differences(one, other) {
+  const letters = { [one.id]: "A", [other.id]: "B" };
+  const [ours, theirs] = [one, other].map(({ spec: { name, labels, ...rest } }) => rest);
+  return compare(ours, theirs, []).map(({ path, values }) => ({
+    path,
+    values: path[0] === "start" ? values.map((own) => startText(own, letters)) : values,
+  }));
 }
 
 /** Whether a difference can give one design other results, or make it infeasible. */
@@ -46,8 +50,7 @@ function compare(one = null, other = null, path) {
   const isModel = path.length === 3 && ["models", "evidence"].includes(path[1]);
   if (isModel)
     return [{ path, values: [one && "one fit", other && (one ? "another fit" : "one fit")] }];
-  if (path[0] === "start") return [{ path, values: [one, other].map(startText) }];
-  if (!parts.every(Boolean)) return [{ path, values: [one, other] }];
+  if (path[0] === "start" || !parts.every(Boolean)) return [{ path, values: [one, other] }];
   const names = new Set(parts.flatMap((own) => [...own.keys()]));
   return [...names].flatMap((name) =>
     compare(...parts.map((own) => own.get(name)), [...path, name]),
@@ -60,10 +63,10 @@ function partsOf(value) {
   return new Map(value.map((item, index) => [item.name ?? `no. ${index + 1}`, item]));
 }
 
-function startText(start) {
+function startText(start, letters) {
   const { job_id: job, dataset_id: dataset, designs = [] } = start ?? {};
   const parts = [
-    job && `the results of job ${job.slice(-6)}`,
+    job && `the results of job ${letters[job] ?? job.slice(-6)}`,
     dataset && `table ${dataset.slice(-6)}`,
   ];
   return (

@@ -39,8 +39,8 @@ export async function experimentPage(root, { id, signal }) {
     ],
     body,
     downloads: [
+      downloadButton("Download report", `${path}/report`, `experiment-${id}.html`, true),
       downloadButton("Download CSV", `${path}/results?format=csv`, `experiment-${id}.csv`),
-      downloadButton("Download report", `${path}/report`, `experiment-${id}.html`),
     ],
     async show(current) {
       await (hasEnded(current) ? showResults() : showRunning());

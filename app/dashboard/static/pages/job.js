@@ -6,8 +6,9 @@ import { el, fill } from "../../views/dom.js";
 import { describeJob } from "../../views/format.js";
 import { ResultView } from "../../views/result.js";
 import { labelChips, note } from "../../views/widgets.js";
-import { drawSection, get, getRows } from "../api.js";
-import { downloadButton, linkButton, loadPlotly, rememberer, search } from "../layout.js";
+import { rememberer, search } from "../address.js";
+import { get, getRows, send } from "../api.js";
+import { downloadButton, linkButton, loadPlotly } from "../layout.js";
 import { JOB } from "../names.js";
 import { hasEnded, watchTask } from "../tasks.js";
 import { renaming } from "./renaming.js";
@@ -28,10 +29,7 @@ export async function jobPage(root, { id, query, signal }) {
     { rows: 1, maxlength: LONGEST_NOTE, oninput: keepDecision },
     query.get("note"),
   );
-  // Left out, the design is the baseline, which may lie outside the variables' bounds.
-  const section = isDam(problem)
-    ? (design) => drawSection(problem, design?.variables, signal)
-    : null;
+  const section = isDam(problem) ? (design) => drawSection(path, design, signal) : null;
   const unkept = el("div.slot");
   const footer = [el("label.remark", "Note for the report", noted), unkept];
   const view = new ResultView(body, job.spec, { query, section, footer });
@@ -121,6 +119,12 @@ export async function jobPage(root, { id, query, signal }) {
     show,
     signal,
   });
+}
+
+/** By the job's own route, as a spec that an earlier version stored would gain limits if posted. */
+async function drawSection(path, design, signal) {
+  const query = search({ design: design && JSON.stringify(design.variables) });
+  return (await send(`${path}/section?${query}`, { signal })).text();
 }
 
 function origins({ experiment_id: experiment, spec: { start } }) {

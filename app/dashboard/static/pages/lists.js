@@ -3,8 +3,9 @@
 import { el, fill, refill } from "../../views/dom.js";
 import { plural } from "../../views/format.js";
 import { labelChips, select, table } from "../../views/widgets.js";
+import { search } from "../address.js";
 import { get, repeat } from "../api.js";
-import { heading, linkButton, moment, pager, rowLink, search } from "../layout.js";
+import { heading, linkButton, moment, pager, rowLink } from "../layout.js";
 import { EXPERIMENT, JOB, SWEEP } from "../names.js";
 import { hasEnded, progressBar, statusBadge } from "../tasks.js";
 

@@ -1,25 +1,25 @@
 // Starting a job, a sweep or an experiment: a form, beside what helps to fill it in.
 
 import { el, fill } from "../../views/dom.js";
-import { tabs } from "../../views/widgets.js";
+import { button, tabs } from "../../views/widgets.js";
+import { rememberer } from "../address.js";
 import { get, post } from "../api.js";
-import { damPreview } from "../forms/dam.js";
+import { followLayout, learnLayout } from "../forms/built-in.js";
+import { damPreview } from "../forms/dam-preview.js";
 import { requestEditor } from "../forms/editor.js";
 import { Form } from "../forms/form.js";
 import { formulaHelp } from "../forms/help.js";
 import { BLANK_PROBLEM } from "../forms/problems.js";
-import { experimentSchema, jobSchema, sweepSchema } from "../forms/requests.js";
+import { FIRST_SAMPLING, experimentSchema, jobSchema, sweepSchema } from "../forms/requests.js";
 import { trialCard } from "../forms/trial.js";
-import { heading, rememberer } from "../layout.js";
-import { JOB } from "../names.js";
+import { heading } from "../layout.js";
+import { JOB, LONGEST_NAME } from "../names.js";
 
 const FIRST_EXPERIMENT = {
   problems: [{ type: "dtlz2", n_objectives: 3, n_variables: 5 }],
   algorithms: [{ type: "auto" }, { type: "rcr-mopso" }, { type: "nsga3" }],
   runs: 10,
 };
-const FIRST_SAMPLING = { type: "sobol", size: 256 };
-const LONGEST_NAME = 200;
 
 export async function newJobPage(root, { query, signal }) {
   const stored = storedBy(query, signal);
@@ -41,7 +41,7 @@ export async function newJobPage(root, { query, signal }) {
     about:
       "A new job starts from its results. Change only bounds or the budget, and none is computed again.",
   };
-  show(root, "job", schema, spec, signal, words);
+  await show(root, "job", schema, spec, signal, words);
 }
 
 export async function newSweepPage(root, { query, signal }) {
@@ -55,7 +55,7 @@ export async function newSweepPage(root, { query, signal }) {
     problem: job?.spec.problem ?? firstProblem(schema, query),
     sampling: FIRST_SAMPLING,
   };
-  show(root, "sweep", schema, spec, signal);
+  await show(root, "sweep", schema, spec, signal);
 }
 
 export async function newExperimentPage(root, { query, signal }) {
@@ -63,7 +63,7 @@ export async function newExperimentPage(root, { query, signal }) {
     experimentSchema(signal),
     storedBy(query, signal)("from", "experiments"),
   ]);
-  show(
+  await show(
     root,
     "experiment",
     schema,
@@ -72,18 +72,24 @@ export async function newExperimentPage(root, { query, signal }) {
   );
 }
 
-function show(root, noun, schema, spec, signal, words) {
-  signal.throwIfAborted();
+async function show(root, noun, schema, spec, signal, words) {
   // The draft lives in the browser's history, so it survives a reload and going back.
+  const draft = history.state?.draft ?? spec;
+  await learnLayout(draft.problem);
+  signal.throwIfAborted();
   const remember = rememberer(signal);
-  const form = new Form(schema, history.state?.draft ?? spec, `Start ${noun}`, async (value) => {
+  const form = new Form(schema, draft, `Start ${noun}`, async (value) => {
     const { id } = await post(`v1/${noun}s`, value);
     remember.now();
     location.hash = `/${noun}s/${id}`;
   });
   form.addEventListener("change", () => remember({ state: { draft: withoutSecret(form.value) } }));
+  followLayout(form, signal);
   const element = form.element(form.fields);
   const side = el("div.side", damPreview(form, signal), trialCard(form), referenceCard(form, noun));
+  // In one column, what helps comes after the whole form.
+  const jump = button("Try it, and help ↓", () => side.scrollIntoView(), { class: "link jump" });
+  if (noun !== "experiment") element.querySelector(".submit .primary").after(jump);
   const example = el("a", { href: `#/${noun}s/new?problem=formula` }, "see an example");
   const blank = spec.problem === BLANK_PROBLEM && [
     " Choose another kind of problem below, or ",

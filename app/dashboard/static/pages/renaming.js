@@ -2,9 +2,9 @@
 
 import { el, fill } from "../../views/dom.js";
 import { button, card } from "../../views/widgets.js";
+import { reload } from "../address.js";
 import { patch } from "../api.js";
 import { Form } from "../forms/form.js";
-import { reload } from "../layout.js";
 
 const SCHEMA = {
   properties: {

@@ -39,7 +39,6 @@ export async function sweepPage(root, { id, signal }) {
       linkButton("Optimize from here", `#/jobs/new?sweep=${id}`),
       downloadButton("Download CSV", rows, `sweep-${id}.csv`),
     ],
-    more: [],
     show,
     signal,
   });

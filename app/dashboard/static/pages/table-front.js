@@ -1,13 +1,10 @@
 // From a table to a front in one step.
 
-import { constraintsOf } from "../../views/quantities.js";
-import { isEquality } from "../../views/statement.js";
+import { constraintsOf, isEquality } from "../../views/quantities.js";
 import { card, note } from "../../views/widgets.js";
 import { post } from "../api.js";
 import { Form } from "../forms/form.js";
-import { datasetName } from "../names.js";
-
-const LONGEST_NAME = 200;
+import { LONGEST_NAME, datasetName } from "../names.js";
 
 /** `problem` is that of the sweep that made the table, if one did. */
 export function frontCard(dataset, problem) {

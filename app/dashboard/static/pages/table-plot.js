@@ -71,7 +71,7 @@ export async function addTablePlot(parent, dataset, signal, result) {
       ...spanOf(layers),
       marker: { ...colouring(colour, whole, whole.slice(0, 2)), opacity: 0 },
     };
-    fill(legend, labelKeys(colour));
+    fill(legend, labelKeys(colour, whole));
     fill(
       remark,
       rows.length < dataset.row_count

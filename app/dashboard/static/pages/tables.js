@@ -3,14 +3,13 @@
 import { el, fill } from "../../views/dom.js";
 import { number } from "../../views/format.js";
 import { card, note, table } from "../../views/widgets.js";
+import { search } from "../address.js";
 import { get, send } from "../api.js";
 import { querySchema } from "../forms/catalog.js";
 import { Form } from "../forms/form.js";
-import { heading, moment, pager, rowLink, search } from "../layout.js";
-import { datasetName } from "../names.js";
+import { heading, moment, pager, rowLink } from "../layout.js";
+import { LONGEST_NAME, datasetName } from "../names.js";
 import { fitsTable } from "./fit.js";
-
-const LONGEST_NAME = 200;
 
 export async function tablesPage(root, { query, signal }) {
   const [datasets, fits, schema] = await Promise.all([

@@ -1,0 +1,37 @@
+// The page's address, and what is kept with it in the browser's history.
+
+const REMEMBER_MILLISECONDS = 150;
+
+/**
+ * Gives a function that puts a `query` or a `state` in this page's entry of the browser's history.
+ * It waits a moment, as browsers limit how often that may change; its `now()` does not.
+ */
+export function rememberer(signal) {
+  const pathNow = () => location.hash.split("?")[0];
+  const path = pathNow();
+  let [timer, wanted] = [null, null];
+  function now() {
+    if (!wanted || signal.aborted || pathNow() !== path) return;
+    const { query, state = null } = wanted;
+    history.replaceState(state, "", query && (query.size ? `${path}?${query}` : path));
+    wanted = null;
+  }
+  function remember(next) {
+    wanted = next;
+    clearTimeout(timer);
+    timer = setTimeout(now, REMEMBER_MILLISECONDS);
+  }
+  addEventListener("click", now, { capture: true, signal }); // It may be on a link.
+  return Object.assign(remember, { now });
+}
+
+/** Shows this page afresh. */
+export function reload() {
+  dispatchEvent(new Event("hashchange"));
+}
+
+/** A query string. Lists repeat their name, and what is missing is left out. */
+export function search(values) {
+  const pairs = Object.entries(values).flatMap(([name, own]) => [own].flat().map((v) => [name, v]));
+  return new URLSearchParams(pairs.filter(([, value]) => value !== null && value !== undefined));
+}
