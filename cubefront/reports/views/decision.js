@@ -2,7 +2,7 @@
 // which is also what the dashboard's address holds.
 
 import { el } from "./dom.js";
-import { number, plural, valueText } from "./format.js";
+import { number, plural, valueText, withUnit } from "./format.js";
 import { button, note } from "./widgets.js";
 
 const NAME_AND_NUMBER = /^(.+):([^:]+)$/;
@@ -79,7 +79,9 @@ export function decisionCard(exploration, text) {
   const made = { weights: [...exploration.weights], filters: [...exploration.filters], design };
   const values = (group) => {
     const own = columns.filter((column) => column.group === group);
-    const texts = own.slice(0, MOST_NAMED).map((c) => `${c.label} ${withUnit(c, c.value(design))}`);
+    const texts = own
+      .slice(0, MOST_NAMED)
+      .map((c) => `${c.label} ${withUnit(valueText(c.value(design), 6), c.unit)}`);
     return texts.join(" · ") + (own.length > MOST_NAMED ? " · …" : "");
   };
   const weights = objectives.map((column) => `${column.label} ${exploration.weightOf(column)}`);
@@ -118,10 +120,6 @@ function howChosen(exploration) {
   return `It was picked by hand. Among ${pool}, the weights point to ${other}.`;
 }
 
-function withUnit({ unit }, value) {
-  return [valueText(value, 6), unit].filter(Boolean).join(" ");
-}
-
 function limitText([column, { min, max, labels }]) {
   if (labels) return `${column.label} is ${labels.join(" or ")}`;
   const ends = [
@@ -129,5 +127,5 @@ function limitText([column, { min, max, labels }]) {
     ["at most", max],
   ].filter(([, end]) => end !== undefined);
   const texts = ends.map(([word, end]) => `${word} ${number(end, 12)}`);
-  return [column.label, texts.join(" and "), column.unit].filter(Boolean).join(" ");
+  return withUnit(`${column.label} ${texts.join(" and ")}`, column.unit);
 }

@@ -75,9 +75,8 @@ export function designTables(problem, goals, design, baseline = null, folding = 
       design.number &&
       el("p.caution", "These are the search's quick values. Only the front is computed in full."),
     rows.objectives(goals),
-    cases,
+    cases ?? rows.constraints(),
     rows.variables(),
-    !cases && rows.constraints(),
     few ? folded : el("details", { open }, summary, folded),
   ];
 }

@@ -80,3 +80,7 @@ export function plainly(value, term = String, nested = false) {
 export function isRange(value) {
   return String(Object.keys(value)) === "lower,upper";
 }
+
+export function withUnit(text, unit) {
+  return [text, unit].filter(Boolean).join(unit?.startsWith?.("°") ? "" : " ");
+}

@@ -2,7 +2,7 @@
 
 import { naming } from "./dam.js";
 import { el } from "./dom.js";
-import { number, shorten } from "./format.js";
+import { number, shorten, withUnit } from "./format.js";
 import { boundsOf, constraintsOf } from "./quantities.js";
 import { card, longTable, note } from "./widgets.js";
 
@@ -50,8 +50,7 @@ export function bindingCard(problem, { binding, at_bounds: atBounds }, next) {
     Object.entries(shares).map(([end, share]) => {
       const { label, unit } = naming(problem, name);
       const bound = boundsOf(problem, name)?.[end];
-      const value =
-        bound === undefined ? "" : `, ${[number(bound), unit].filter(Boolean).join(" ")}`;
+      const value = bound === undefined ? "" : `, ${withUnit(number(bound), unit)}`;
       return [share, [label, " ", el("small", `${end} bound${value}`)]];
     }),
   );

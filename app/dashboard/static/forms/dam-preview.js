@@ -2,7 +2,7 @@
 
 import { isDam, sectionElement } from "../../views/dam.js";
 import { el, fill } from "../../views/dom.js";
-import { note } from "../../views/widgets.js";
+import { note, serverText } from "../../views/widgets.js";
 import { drawBaseline } from "../api.js";
 
 const PAUSE_MILLISECONDS = 500;
@@ -19,7 +19,7 @@ export function damPreview(form, signal) {
       const text = await drawBaseline(problem, signal);
       if (current()) fill(drawing, sectionElement(text));
     } catch (error) {
-      if (current()) fill(drawing, note(error.message));
+      if (current()) fill(drawing, note(reason(error)));
     }
     drawing.ariaBusy = !current();
   }
@@ -39,6 +39,12 @@ export function damPreview(form, signal) {
   form.addEventListener("change", update);
   update();
   return element;
+}
+
+function reason({ errors: [first] = [], message }) {
+  if (!first) return message;
+  const place = first.field.replace(/^problem\.|\.\[key\]/g, "").replace(/[._]/g, " ");
+  return [`It cannot be drawn yet. At ${place}: `, serverText(first.message)];
 }
 
 function showSlopes(fields) {

@@ -6,6 +6,14 @@ import { onlyIf } from "./tailoring.js";
 
 const MAY_VARY = ["upstream_angle", "core_top_width", "material_set", "conductivity"];
 const STRAIGHT_STRENGTH = ["cohesion", "friction_angle", "undrained"];
+const SETS = { noun: "set", key: "set number" };
+// Rows show no hints, so these labels carry the units.
+const SOIL_LABELS = {
+  unit_weight: "Unit weight (kN/m³)",
+  saturated_unit_weight: "Saturated (kN/m³)",
+  cohesion: "Cohesion (kPa)",
+  friction_angle: "Friction angle (°)",
+};
 
 /** The regression takes one upstream angle, and no curved strength. */
 export function damSchema(schema) {
@@ -17,15 +25,17 @@ export function damSchema(schema) {
     baseline: { ...baseline, open: true, anyOf: baseline.anyOf.map(baselineSchema) },
     materials: {
       ...materials,
-      noun: "set",
+      ...SETS,
       additionalProperties: withProperties(set, Object.fromEntries(soils)),
     },
-    prices_by_set: { ...schema.properties.prices_by_set, noun: "set" },
+    prices_by_set: { ...schema.properties.prices_by_set, ...SETS },
     upstream_angle: { ...angle, tailor: (own) => (own.model === "regression" ? oneAngle : angle) },
   });
 }
 
-function soilSchema(soil) {
+function soilSchema(plain) {
+  const labelled = (name) => ({ ...plain.properties[name], label: SOIL_LABELS[name] });
+  const soil = withProperties(plain, each(Object.keys(SOIL_LABELS), labelled));
   return withProperties(soil, {
     power_law: ofDam(soil.properties.power_law, (dam) => dam.model !== "regression"),
     ...each(STRAIGHT_STRENGTH, (name) => onlyIf(soil.properties[name], (own) => !own.power_law)),

@@ -164,7 +164,12 @@ function mapRows(schema, value, change) {
       entry.name = key.nextElementSibling.dataset.name = key.value;
       changed();
     };
-    const attributes = { value: entry.name, placeholder: "name", "aria-label": "Name", oninput };
+    const attributes = {
+      value: entry.name,
+      placeholder: schema.key ?? "name",
+      "aria-label": "Name",
+      oninput,
+    };
     const key = el("input.key", attributes);
     const set = (item) => changed(Object.assign(entry, { item }));
     const slot = { name: entry.name ?? "", label: entry.name ?? "Value", required: true };

@@ -2,7 +2,7 @@
 
 import { el, fill, newId } from "../../views/dom.js";
 import { plural } from "../../views/format.js";
-import { button } from "../../views/widgets.js";
+import { button, serverText } from "../../views/widgets.js";
 import { propertyFields } from "./fields.js";
 import { pathOf, refreshTailored } from "./tailoring.js";
 
@@ -85,9 +85,17 @@ export class Form extends EventTarget {
     return mistakes.map(({ field, message }) => {
       const [path, place] = fields.findLast(([own]) => `${field}.`.startsWith(`${own}.`)) ?? [];
       if (!place) return null;
-      const rest = field.slice(path.length + 1);
-      const note = el("p.mistake", { id: newId() }, rest && [el("code", rest), ": "], message);
-      (place.querySelector(":scope > .lead, :scope > .control") ?? place).after(note);
+      const rest = field.slice(path.length + 1).replace("[key]", "name");
+      const text =
+        !rest && message.startsWith("This field is required") ? "Fill this in." : message;
+      const note = el(
+        "p.mistake",
+        { id: newId() },
+        rest && [el("code", rest), ": "],
+        serverText(text),
+      );
+      const above = place.querySelectorAll(":scope > :is(.lead, .control, .mistake)");
+      [place, ...above].at(-1).after(note);
       for (const input of place.querySelectorAll(":scope > .control > :is(input, select)")) {
         input.ariaInvalid = true;
         input.setAttribute("aria-errormessage", note.id);

@@ -1,7 +1,7 @@
 // What the forms know about problems beyond their schemas: what to ask first, and what applies.
 
 import { isDam, naming } from "../../views/dam.js";
-import { plainly } from "../../views/format.js";
+import { plainly, withUnit } from "../../views/format.js";
 import { isEquality } from "../../views/quantities.js";
 import { layoutOf } from "./built-in.js";
 import { damSchema } from "./dam.js";
@@ -61,15 +61,14 @@ function valueSchema(problem, variable) {
   const { name, type, lower, upper } = variable;
   const [values, size, label] = [valuesOf(variable), sizeOf(variable), labelOf(problem, name)];
   const { unit } = isDam(problem) ? naming(problem, name) : variable;
-  const withUnit = (text) => [text, unit].filter(Boolean).join(" ");
   const range = lower !== undefined && upper !== undefined ? plainly({ lower, upper }) : "";
   if (size) {
     const each = type === "permutation" ? `0 to ${size - 1} once each` : range || plainly(values);
     const items = { type: typeof values[0] === "string" ? "string" : "number" };
-    return { label, items, description: withUnit(`${size} values: ${each}`) };
+    return { label, items, description: withUnit(`${size} values: ${each}`, unit) };
   }
   const control = type === "choice" ? { enum: values, unset: "" } : { type: "number" };
-  return { label, description: withUnit(range), ...control };
+  return { label, description: withUnit(range, unit), ...control };
 }
 
 function baselineSchema(plain) {

@@ -2,7 +2,7 @@
 //   kind, label, variant   a control of inputs.js; the field's label; its name among the variants
 //   open, folded, more     a group starts open; its fields are folded; these fields are
 //   optional               an object whose fields are all empty is left out
-//   noun, unset            what a list holds; the text of a choice that is not made
+//   noun, key, unset       what a list holds; what names a map's entry; a choice that is not made
 //   alike                  a new entry of a map starts with the names that the first has
 //   tailor                 see tailoring.js
 

@@ -141,7 +141,7 @@ async function listPage(root, { query, signal }, kind, view) {
 
 function searchBox(value, find) {
   const oninput = () => value && !input.value && find("");
-  const attributes = { type: "search", value, placeholder: "Search names and labels", oninput };
+  const attributes = { type: "search", value, placeholder: "Name or label", oninput };
   const input = el("input", { ...attributes, "aria-label": "Search", "data-key": "search" });
   const onsubmit = (event) => {
     event.preventDefault();
