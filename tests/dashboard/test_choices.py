@@ -100,3 +100,17 @@ def test_a_fit_is_not_offered_its_target_as_an_input(visit, server):
     expect(inputs).to_have_text(["a", "b"])
     enter(page, {"target": "a"})
     expect(inputs).to_have_text(["b", "c"])
+
+
+def test_a_job_is_offered_the_jobs_and_tables_that_have_its_variables(visit, server):
+    problems = [
+        formulas("1", variables=[{"name": n, "lower": 0, "upper": 1}]) for n in ("kerf", "lip")
+    ]
+    for name, problem in zip(("Kerf", "Lip"), problems, strict=True):
+        server.run_job({"name": name, "problem": problem, "stop": {"max_evaluations": 5}})
+        server.http.post(f"/v1/datasets?name={name}", content=f"{name} (mm),f1\n1,2\n")
+    page = visit(f"{server.url}/#/jobs/new")
+    editor(page).fill(json.dumps({"problem": problems[0]}))
+    for source in ("job_id", "dataset_id"):
+        options = field(page, f"start.{source}").locator("option").all_text_contents()
+        assert [text.split(" · ")[0] for text in options] == ["none", "Kerf"]

@@ -43,3 +43,8 @@ export function fitName({ name, target }) {
 export function timeText(timestamp) {
   return TIME.format(new Date(timestamp));
 }
+
+/** Stored things as `[id, text]`, for a drop-down list. The time tells those of one name apart. */
+export function optionsOf(items, nameOf) {
+  return items.map((item) => [item.id, `${nameOf(item)} · ${timeText(item.created_at)}`]);
+}

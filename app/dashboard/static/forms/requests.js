@@ -2,10 +2,11 @@
 
 import { shorten } from "../../views/format.js";
 import { get } from "../api.js";
-import { JOB, datasetName, fitName, timeText } from "../names.js";
+import { fitName, optionsOf } from "../names.js";
 import { catalogSchemas, requestSchema } from "./catalog.js";
-import { declared, designSchema, labelOf, problemSchema, valuesOf } from "./problems.js";
+import { declared, labelOf, problemSchema, valuesOf } from "./problems.js";
 import { typeOf, withProperties } from "./schema.js";
+import { startSchema } from "./start.js";
 import { onlyIf } from "./tailoring.js";
 
 export const FIRST_SAMPLING = { type: "sobol", size: 256 };
@@ -16,8 +17,8 @@ export async function jobSchema(signal) {
     catalogSchemas(),
     requestSchema("JobSpec"),
     fitOptions(signal),
-    jobOptions(signal),
-    options("v1/datasets?limit=200", datasetName, signal),
+    get("v1/jobs?standalone=true", signal),
+    get("v1/datasets?limit=200", signal),
   ]);
   const { stop, start, reference_point: reference, keep_evaluations: keep } = own.properties;
   const schema = withProperties(own, {
@@ -26,7 +27,7 @@ export async function jobSchema(signal) {
     stop: stopSchema(stop),
     keep_evaluations: onlyIf(keep, hasBudget),
     labels: { ...own.properties.labels, noun: "label" },
-    start: startSchema(start, jobs, tables),
+    start: startSchema(start, jobs.items, tables.items),
     reference_point: { ...reference, tailor: (request) => referenceSchema(reference, request) },
   });
   return {
@@ -68,18 +69,9 @@ export async function experimentSchema(signal) {
   return { ...schema, more: ["seed", "problem_labels", "algorithm_labels", "webhook"] };
 }
 
-export function jobOptions(signal) {
-  return options("v1/jobs?standalone=true&specs=false&limit=200", JOB.name, signal);
-}
-
-function fitOptions(signal) {
-  return options("v1/fits", (fit) => `${fitName(fit)}: ${shorten(fit.formula, 30)}`, signal);
-}
-
-/** The newest of a list as `[id, text]`. The time tells those of one name apart. */
-async function options(path, nameOf, signal) {
-  const { items } = await get(path, signal);
-  return items.map((item) => [item.id, `${nameOf(item)} · ${timeText(item.created_at)}`]);
+async function fitOptions(signal) {
+  const { items } = await get("v1/fits", signal);
+  return optionsOf(items, (fit) => `${fitName(fit)}: ${shorten(fit.formula, 30)}`);
 }
 
 /** A server keeps every evaluation only where it knows that they will fit. */
@@ -96,27 +88,6 @@ function stopSchema(stop) {
     max_seconds: onlyIf(seconds, (_, job) => !isExternal(job)),
     max_iterations: onlyIf(iterations, (_, job) => !isExternal(job) || hasIterations(job)),
   });
-}
-
-function startSchema({ anyOf: [start], description }, jobs, tables) {
-  const { designs, job_id: job, dataset_id: table } = start.properties;
-  const pick = (own, label, choices) => ({
-    kind: "pick",
-    label,
-    description: own.description,
-    options: choices,
-    other: "an older one",
-  });
-  const listed = (_, { problem }) =>
-    designSchema(problem) && { ...designs, items: designSchema(problem), noun: "design" };
-  return withProperties(
-    { ...start, description, optional: true },
-    {
-      designs: { ...designs, tailor: listed },
-      job_id: onlyIf(pick(job, "Earlier job", jobs), (own) => !own.dataset_id),
-      dataset_id: onlyIf(pick(table, "Table", tables), (own) => !own.job_id),
-    },
-  );
 }
 
 function referenceSchema(plain, { problem }) {

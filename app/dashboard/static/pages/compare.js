@@ -9,9 +9,8 @@ import { quantityName } from "../../views/quantities.js";
 import { card, note, select, table, warnings } from "../../views/widgets.js";
 import { search } from "../address.js";
 import { get, post } from "../api.js";
-import { jobOptions } from "../forms/requests.js";
 import { heading, loadPlotly, rowLink } from "../layout.js";
-import { JOB } from "../names.js";
+import { JOB, optionsOf } from "../names.js";
 import { changesModel, differences, differencesCard } from "./differences.js";
 
 const LETTERS = ["A", "B"];
@@ -20,12 +19,13 @@ const MARKERS = [{ symbol: "circle-open", size: 11, line: { width: 1.5 } }, { si
 
 export async function comparePage(root, { query, signal }) {
   const ids = LETTERS.map((_, index) => query.getAll("job")[index] || null);
-  const [options, , ...sides] = await Promise.all([
-    jobOptions(signal),
+  const [jobs, , ...sides] = await Promise.all([
+    get("v1/jobs?standalone=true&specs=false&limit=200", signal),
     loadPlotly(),
     ...ids.map((id) => load(id, signal)),
   ]);
   signal.throwIfAborted();
+  const options = optionsOf(jobs.items, JOB.name);
   const pickers = ids.map((_, index) => jobPicker(options, ids, index, sides[index].job));
   const lacks = sides.flatMap(({ lack }, index) => (lack ? `${LETTERS[index]}: ${lack}` : []));
   fill(root, heading("Compare two jobs"), el("div.sides", pickers), warnings(lacks));

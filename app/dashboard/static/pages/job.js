@@ -144,8 +144,8 @@ function unlessNeverSaved(error) {
 }
 
 function waiting({ id, status, spec }) {
-  const route = (name) => el("code", `POST /v1/jobs/${id}/${name}`);
-  const external = ["Waiting for your simulator: ", route("ask"), ", then ", route("tell"), "."];
+  const route = el("code", `POST /v1/jobs/${id}/ask`);
+  const external = ["Waiting for your simulator to ask for designs:", el("br"), route];
   const texts = {
     queued: "Waiting for a worker.",
     running: spec.problem.type === "external" ? external : "Evaluating the first designs.",

@@ -9,7 +9,7 @@ const MODELS = {
   Polynomial: { fields: ["degree", "inputs"] },
   Formula: {
     fields: ["formula", "parameters", "bounds"],
-    start: { formula: "", parameters: { a: 1, b: 1 } },
+    start: { parameters: { a: 1, b: 1 } },
   },
   "Gaussian process": { fields: ["inputs"], method: "gaussian-process" },
 };
@@ -19,12 +19,18 @@ export function fitCard({ id, columns }, { properties }) {
   if (!numeric.length) return card("Fit a model", note("This table has no column of numbers."));
 
   function formOf({ fields, start, method }) {
+    const formula = start && `a + b * ${numeric[0]}`;
     const usable = method ? columns.map(({ name }) => name) : numeric;
     const schema = fitSchema(properties, fields, numeric, usable);
-    const form = new Form(schema, { target: numeric.at(-1), ...start }, "Fit", async (spec) => {
-      const fit = await post("v1/fits", { ...spec, method, dataset_id: id });
-      location.hash = `/tables/fits/${fit.id}`;
-    });
+    const form = new Form(
+      schema,
+      { target: numeric.at(-1), formula, ...start },
+      "Fit",
+      async (spec) => {
+        const fit = await post("v1/fits", { ...spec, method, dataset_id: id });
+        location.hash = `/tables/fits/${fit.id}`;
+      },
+    );
     return form.element(form.fields);
   }
 
