@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from cubefront.base.csv_export import to_csv
 from cubefront.client.errors import ApiError
 from cubefront.client.jobs import Jobs
 from cubefront.client.local import LocalSpec, as_external
 from cubefront.client.tables import Datasets
 from cubefront.errors import InputError
 from cubefront.resources.jobs import Job
-from cubefront.results import EvaluatedDesigns, Result
+from cubefront.results import EvaluatedDesigns, Result, Solution
 from cubefront.tables.table import Table
 
 Warn = Callable[[Sequence[str]], object]
@@ -58,12 +59,20 @@ def _start(
         yield {"job_id": source.job_id}
     else:
         warn(earlier.warnings)
-        table = EvaluatedDesigns(to_solutions(built, built.explained(earlier.rows)).copy).to_csv()
+        table = _as_csv(to_solutions(built, built.explained(earlier.rows)))
         dataset = datasets.upload(table.encode(), name="start", decimal="point", header_row=1)
         try:
             yield {"dataset_id": dataset.id}
         finally:
             datasets.delete(dataset)
+
+
+def _as_csv(solutions: list[Solution]) -> str:
+    """Labels are marked as text, since they may look like numbers, or like no value."""
+    records = EvaluatedDesigns(solutions.copy).to_records()
+    labels = {name for name, cell in records[0].items() if isinstance(cell, str)} - {"error"}
+    rows = ([f"'{c}" if name in labels else c for name, c in row.items()] for row in records)
+    return to_csv(records[0], rows)
 
 
 def _budget(fields: dict[str, Any]) -> int | None:

@@ -168,7 +168,7 @@ def _fingerprint_of(problem: Mapping[str, Any]) -> str | None:
 
 
 def _answer(solution: Solution, tolerances: Mapping[str, float | None]) -> Answer:
-    """What a solution shows, as signed values again. An equality's sign is not needed."""
+    """What a solution shows, as signed values again."""
     details = {name: value for name, value in solution.details.items() if value is not None}
     if solution.violation is None:
         return Answer(details=details, error=solution.error or "the evaluation failed")
@@ -176,7 +176,9 @@ def _answer(solution: Solution, tolerances: Mapping[str, float | None]) -> Answe
     for name in solution.constraints:
         margin, missed = solution.margins.get(name), solution.constraints.get(name)
         slack = tolerances.get(name) or 0.0
-        if margin is not None:
+        if (residual := solution.residuals.get(name)) is not None:
+            constraints[name] = residual
+        elif margin is not None:
             constraints[name] = slack - margin
         else:
             constraints[name] = slack + missed if missed else HOLDS

@@ -11,10 +11,11 @@ from cubefront.evaluation.earlier import MOST_EARLIER, Earlier, left_out, read_d
 from cubefront.problems.base import Problem
 from cubefront.problems.simulator import Answer, Simulator
 from cubefront.problems.variables import Choice
+from cubefront.tables.grid import tidy
 from cubefront.tables.names import identifier
 from cubefront.tables.table import Table, Value
 
-_NO_DETAILS = re.compile(r"violation|feasible|(violation\[|margin\[|constraint ).*")
+_NO_DETAILS = re.compile(r"violation|feasible|(violation\[|margin\[|residual\[|constraint ).*")
 
 
 def from_table(table: Table, problem: Problem) -> Earlier:
@@ -92,8 +93,8 @@ def _designs(reader: _Reader, problem: Problem) -> list[dict[str, Any]]:
         if labels:  # A table reads the label "2" as a number and "True" as "true".
             meant: dict[object, str] = {float(text): text for text in labels if _is_number(text)}
             meant |= {text.lower(): text for text in labels if text.lower() in ("true", "false")}
-            # Our CSV quotes "-a" as "'-a".
-            meant.update((written, text) for text in labels for written in (f"'{text}", text))
+            meant |= {tidy(text): text for text in labels}
+            meant |= {tidy(f"'{text}"): text for text in labels}  # as a spreadsheet marks text
             elements = [[meant.get(cell, cell) for cell in element] for element in elements]
         columns[variable.name] = zip(*elements, strict=True) if variable.size else elements[0]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -126,6 +127,8 @@ def _answers(reader: _Reader, problem: Problem) -> list[Answer]:
 
 def _constraint(reader: _Reader, problem: Problem, name: str) -> list[float | None]:
     """Its signed values. A bare name comes last, as a limit is often named after its quantity."""
+    if (residuals := reader.find(f"residual[{name}]")) is not None:
+        return residuals
     if (margins := reader.find(f"margin[{name}]")) is not None:
         slack = max(problem.tolerances[problem.constraint_names.index(name)], 0.0)
         return [None if margin is None else slack - margin for margin in margins]

@@ -1,6 +1,7 @@
 """Evaluated designs as users see them."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -22,6 +23,7 @@ _FIELDS = (
     "objectives",
     "constraints",
     "margins",
+    "residuals",
     "details",
     "violation",
     "feasible",
@@ -63,12 +65,15 @@ def to_solutions(layout: Layout, rows: Rows) -> list[Solution]:
     excess, failed = layout.excess(rows.constraints), rows.failed
     missed = np.maximum(excess, 0.0)
     margins = np.where(rows.constraints == HOLDS, np.nan, 0.0 - excess)
+    equal = layout.tolerances >= 0
+    residuals = np.where(rows.constraints == HOLDS, np.nan, rows.constraints + 0.0)[:, equal]
     details = np.array([*rows.details.values()]).reshape(len(rows.details), rows.size).T
     columns = zip(
         layout.space.describe(rows.values),
         _named(layout.objective_names, rows.objectives + 0.0),
         _named(layout.constraint_names, missed),
         _named(layout.constraint_names, margins),
+        _named([*compress(layout.constraint_names, equal)], residuals),
         _named(list(rows.details), details),
         _finite(np.where(failed, np.nan, missed.sum(axis=1))),
         (~failed & ~missed.any(axis=1)).tolist(),

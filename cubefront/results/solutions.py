@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from pydantic import GetCoreSchemaHandler
+from pydantic import Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from cubefront.base.csv_export import to_csv
-from cubefront.base.spec import Record
+from cubefront.base.spec import Record, is_empty
 from cubefront.results.columns import Cell, Design, Names, around_feasible, elements, uniquely_named
 
 
@@ -31,9 +31,11 @@ class Solution(Record):
     """Why the evaluation failed, if it did."""
     margins: dict[str, float | None] = {}
     """The room that each constraint leaves, in its own units; negative where it is violated."""
+    residuals: dict[str, float | None] = Field(default={}, exclude_if=is_empty)
+    """For each equality, its left side less its right: the side on which it is met or missed."""
 
     def to_record(self) -> dict[str, Cell]:
-        """One flat row: variables, objectives, violations, feasibility, details and margins.
+        """One flat row: variables, objectives, violations, feasibility, details, then the rest.
 
         A vector's elements read `ribs[0]`. A name that is already taken gets an underscore.
         """
@@ -50,6 +52,7 @@ class Solution(Record):
             *((f"violation[{name}]", self.constraints[name]) for name in after.constraints),
             *((name, self.details[name]) for name in after.details),
             *((f"margin[{name}]", value) for name, value in self.margins.items()),
+            *((f"residual[{name}]", value) for name, value in self.residuals.items()),
         ]
         return uniquely_named(cells)
 
