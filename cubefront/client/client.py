@@ -14,7 +14,7 @@ from cubefront.client.connection import Connection
 from cubefront.client.experiments import Experiments
 from cubefront.client.jobs import Jobs
 from cubefront.client.local import as_local, local_problem
-from cubefront.client.simulation import Simulation
+from cubefront.client.simulation import Simulation, log
 from cubefront.client.start import submit
 from cubefront.client.tables import Datasets, Fits, Sweeps
 from cubefront.errors import CubefrontError
@@ -81,7 +81,8 @@ class Client:
         """Run a job on the server and wait for it: `cubefront.optimize`, with the same spec.
 
         For a `command` problem, or a `python` one that holds a function, the server searches and
-        the designs are evaluated here, as in `jobs.drive`.
+        the designs are evaluated here, as in `jobs.drive`. Only then do `workers`, `executor`,
+        `timeout` and `batch` apply; otherwise they give a warning.
         Ctrl-C cancels the job, which keeps its front so far.
         """
         body, crew = merged(spec, fields), Crew(workers, executor, timeout)
@@ -91,7 +92,8 @@ class Client:
             body = continued(source.spec or {}, body)
         local = local_problem(body.get("problem"))
         simulation = local and Simulation(self.jobs, local.build(), crew, batch, None, on_progress)
-        warnings: list[str] = []
+        options = {"workers": workers, "executor": executor, "timeout": timeout, "batch": batch}
+        warnings = [] if local else _without_effect(options)
         job = submit(self.jobs, self.datasets, body, local, warnings.extend)
         try:
             if local and simulation:
@@ -127,3 +129,16 @@ class Client:
     def algorithms(self) -> list[CatalogEntry]:
         """Every algorithm, with its schema and an example."""
         return self._connection.get(Page[CatalogEntry], "/algorithms").items
+
+
+def _without_effect(options: Mapping[str, object]) -> list[str]:
+    """A warning, logged at once. It is no error, since programs that give these used to work."""
+    given = [f"`{name}`" for name, value in options.items() if value is not None]
+    if not given or (given, options["workers"]) == (["`workers`"], 1):
+        return []
+    warning = (
+        f"The server evaluates this problem, so {' and '.join(given)} had no effect. "
+        "Use `cubefront.optimize` to evaluate it here, or `stop.max_seconds` to limit the job."
+    )
+    log.warning(warning)
+    return [warning]

@@ -11,6 +11,7 @@ import cubefront
 from cubefront import InputError
 from cubefront.client import TaskFailedError
 from cubefront.insights import explain
+from cubefront.tables import read_table
 from tests.support.jobs import EXTERNAL, QUICK
 
 SHAPE = {field: EXTERNAL["problem"][field] for field in ("variables", "objectives", "constraints")}
@@ -106,13 +107,13 @@ def test_a_slow_design_holds_up_no_other(client):
 def test_two_clients_share_a_job_and_its_budget(client):
     seen = []
 
-    def counted(design):
+    def noted(design):
         seen.append(design)
         return model(design)
 
     job = client.jobs.submit(EXTERNAL, stop={"max_evaluations": 80})
     with ThreadPoolExecutor() as pool:
-        first, second = pool.map(lambda _: client.jobs.drive(job, counted, batch=10), range(2))
+        first, second = pool.map(lambda _: client.jobs.drive(job, noted, batch=10), range(2))
     assert first == second
     assert len(seen) == first.metrics.evaluations == 80
 
@@ -189,6 +190,39 @@ def test_a_result_is_continued_wherever_it_came_from(client, where):
         assert second.evaluations[0].variables == first.front.solutions[0].variables
     else:
         assert (second.evaluations[:40], len(second.evaluations)) == (first.evaluations, 80)
+
+
+@pytest.mark.parametrize("source", ["result", "table", "upload", "job"])
+def test_a_reused_equality_keeps_its_sign(client, source):
+    def gap(design):
+        return design["x"], design["y"], design["x"] - design["y"]
+
+    spec = spec_of(gap, 10, constraints=[{"name": "level", "tolerance": 0.1}])
+    first = (client.optimize if source == "job" else cubefront.optimize)(spec)
+    start = read_table(first.evaluations.to_csv().encode()) if source == "table" else first
+    optimize = client.optimize if source in ("upload", "job") else cubefront.optimize
+    reused = optimize(spec, start=start).evaluations[:10]
+    residuals = [solution.residuals["level"] for solution in reused]
+    assert residuals == [s.variables["x"] - s.variables["y"] for s in reused]
+    assert min(residuals) < 0 < max(residuals)
+
+
+@pytest.mark.parametrize(
+    "labels", [["304", "316", "410", "316L"], ["1", "01", "1.0", "-2", "none", "n/a", "TRUE", "a "]]
+)
+def test_labels_that_look_like_something_else_are_uploaded_as_they_are(client, labels):
+    grade = {"name": "grade", "type": "choice", "values": labels}
+    spec = spec_of(model, 20, variables=[*SHAPE["variables"], grade])
+    first = cubefront.optimize(spec)
+    second = client.optimize(spec | {"stop": {"max_evaluations": 1}}, start=first)
+    assert second.evaluations[:20] == list(first.evaluations)
+
+
+def test_options_that_the_server_cannot_use_are_warned_of(client, caplog):
+    assert client.optimize(QUICK, workers=1).warnings == (usual := client.optimize(QUICK).warnings)
+    warning, *others = client.optimize(QUICK, workers=4, timeout=9).warnings
+    assert "`workers` and `timeout` had no effect" in warning
+    assert (caplog.messages, others) == ([warning], usual)
 
 
 def test_a_job_is_continued_in_one_step(client):
