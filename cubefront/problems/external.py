@@ -124,6 +124,7 @@ class ExternalProblem(Simulator):
                 error = outcome.error or self.explain_failure(np.empty(0))
                 answers.append(Answer(details=details, error=error))
                 continue
+            details |= {name: np.nan for name in self.needed_details if name not in details}
             try:
                 _check_names("objective", outcome.objectives, self.answered[0])
                 self._check_formulas(outcome)

@@ -4,15 +4,14 @@ Any name that is no variable stands for an output. A comparison of variables alo
 advance; the rest is computed once the simulator has answered.
 """
 
-from collections.abc import Collection, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import isfinite
 
 import numpy as np
 
 from cubefront.base.arrays import Matrix, Vector
-from cubefront.errors import quoted
+from cubefront.errors import InputError, nearest, quoted, quoted_names, unknown
 from cubefront.formulas.algebra import Algebra, Row
 from cubefront.formulas.compiler import Names, Tree
 from cubefront.formulas.functions import CONSTANTS
@@ -24,8 +23,12 @@ from cubefront.problems.formula_constraints import compile_constraint, declare_v
 from cubefront.problems.formula_parts import DEFAULT_TOLERANCE
 from cubefront.problems.layout import Constraint
 from cubefront.problems.simulator_parts import CommandObjective, SimulatorConstraint
+from cubefront.problems.slips import slip_of
 from cubefront.problems.space import Space
 from cubefront.problems.variables import Objective
+
+LACK = "which is no variable or output"
+"""In the reason for a failure that is the spec's fault, and so would be every design's."""
 
 
 class NoValue(Exception):
@@ -49,7 +52,7 @@ class OutputFormulas:
         """
         system = self._system = System()
         declare_variables(system, space)
-        self._width = space.width
+        self._width, self._variables = space.width, [*space.columns]
         self._trees = {
             index: system.compiler.parse(Source(text, f"{field}.{index}.formula"))
             for index, text in texts.items()
@@ -90,13 +93,38 @@ class OutputFormulas:
         """Which output is missing, as a clause; None if all are there."""
         for name, tree in self.needs.items():
             if name not in outputs:
-                names = [*outputs, *(n for n in self._system.values if n not in self.needs)]
                 reason = f"the formula {tree.source.excerpt()} needs {quoted(name)}"
                 if f"{name}[0]" in outputs:
                     return f"{reason} to be one number; write an element as `{name}[0]`"
-                close = "".join(f", but {quoted(n)} is" for n in get_close_matches(name, names, 1))
-                return f"{reason}, which is no variable or output{close}"
+                return f"{reason}, {LACK}{self._likely_cause(name, outputs)}"
         return None
+
+    def _likely_cause(self, name: str, outputs: Collection[str]) -> str:
+        meant = nearest(name, [*self._variables, *outputs])
+        if meant is None:
+            variables, given = quoted_names(self._variables), quoted_names([*outputs])
+            return f"; the variables are {variables}, and the outputs {given}"
+        kind = "a variable" if meant in self._variables else "an output"
+        return f", but {quoted(meant)} is {kind}, so it is probably misspelt"
+
+    def misspelt(self, outputs: Collection[str], complete: bool) -> Iterator[InputError]:
+        """The names that are no `outputs`, if there are no others; or else slips for a variable.
+
+        One in backticks is taken at its word.
+        """
+        for tree in self._trees.values():
+            for _, name, position, _ in (node for node in tree.nodes if node.kind == "name"):
+                if name in outputs or name not in self.needs or tree.source.text[position] == "`":
+                    continue
+                if complete:
+                    message = unknown("variable or output", name, [*self._variables, *outputs])
+                elif meant := slip_of(name, self._variables):
+                    message = f"Unknown variable {quoted(name)}. Did you mean {quoted(meant)}?"
+                else:
+                    continue
+                source = "in result.json" if complete else "that the simulator gives"
+                advice = f"If it is an output {source}, write it in backticks: `{name}`."
+                yield tree.source.error(position, f"{message} {advice}")
 
     @cached_property
     def _program(self) -> Program:

@@ -15,6 +15,7 @@ from pydantic import ValidationError, WrapValidator
 from cubefront.base.spec import field_errors, reopening
 from cubefront.errors import FieldError, InputError
 from cubefront.problems.base import ProblemSpec
+from cubefront.problems.simulator import Simulator
 
 _MOST_ROUNDS = 20
 _MOST_DOUBTED = 100
@@ -30,7 +31,8 @@ def _built(given: Any, read: Reader) -> ProblemSpec:
         spec = read(given)
     except ValidationError as error:
         raise InputError.of(field_errors(error.errors())) from None
-    spec.build()
+    if isinstance(problem := spec.build(), Simulator):
+        problem.refuse_misspelt()
     return spec
 
 

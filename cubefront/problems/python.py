@@ -179,6 +179,7 @@ class PythonProblem(Simulator):
                 raise _Failure(f"returned no {quoted(missing[0])}, only {quoted(list(answer))}")
             columns = [answer[name] for name in names]
             extras = {str(name): answer[name] for name in answer if name not in names}
+            extras |= {n: np.nan for n in self.needed_details if extras.get(n, 0) is None}
         elif isinstance(answer, np.ndarray) and self.batched:
             columns = list(answer.T) if answer.ndim == 2 else [answer]
         else:

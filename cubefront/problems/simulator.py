@@ -4,17 +4,17 @@ import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from math import nan
+from math import isfinite, nan
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cubefront.base.arrays import Matrix, Vector
-from cubefront.errors import quoted
+from cubefront.errors import InputError, quoted
 from cubefront.kernels.assessment import LARGEST
 from cubefront.problems.base import Outputs, Problem
-from cubefront.problems.formula_outputs import ConstraintFormulas, NoValue, ObjectiveFormulas
+from cubefront.problems.formula_outputs import LACK, ConstraintFormulas, NoValue, ObjectiveFormulas
 from cubefront.problems.layout import Layout
 from cubefront.problems.patience import UNLIMITED, Patience
 from cubefront.problems.rows import Rows
@@ -41,6 +41,8 @@ class Simulator(Problem):
     """A problem that is costly to ask, so that all it says is kept, and why it failed too."""
 
     costly = True
+    timeout: float | None = None
+    """Its own limit for one design, in seconds."""
 
     def __init__(
         self,
@@ -63,6 +65,18 @@ class Simulator(Problem):
         needs = self.objective_formulas.needs | formulas.needs
         self.needed_details = [name for name in needs if name not in named]
         """The other outputs that it must hold, for the formulas."""
+
+    def refuse_misspelt(self, declared: Sequence[str] = ()) -> None:
+        """Raise `InputError` for a formula's names that would be taken for outputs by mistake."""
+        outputs = [*self.objective_names, *self.answered[1], *declared]
+        errors = [
+            mistake
+            for formulas in (self.objective_formulas, self.constraint_formulas)
+            for error in formulas.misspelt(outputs, complete=bool(declared))
+            for mistake in error.errors
+        ]
+        if errors:
+            raise InputError.of(errors)
 
     @abstractmethod
     def answers(self, values: Matrix, patience: Patience) -> Sequence[Answer]: ...
@@ -108,7 +122,8 @@ class Simulator(Problem):
         objectives, constraints = dict(answer.objectives), dict(answer.constraints)
         plain = {name: constraints[name] for name in self.answered[1] if name in constraints}
         try:
-            if not answer.error:
+            # Results that are not finite say that the design failed, whatever else is missing.
+            if not answer.error and all(map(isfinite, (objectives | plain).values())):
                 objectives |= self.objective_formulas(values, details | plain | objectives)
                 constraints |= self.constraint_formulas(values, details | plain | objectives)
         except NoValue as cause:
@@ -142,6 +157,11 @@ def tabulate(layout: Layout, values: Matrix, answers: Sequence[Answer], subject:
         for name in extras[: MOST_DETAILS + 1]  # one too many, so that the record warns
     }
     return Rows(values, results[:, :count].copy(), results[:, count:].copy(), details, errors)
+
+
+def misnamed(rows: Rows) -> Rows:
+    """Those that failed because the spec names what the simulator does not give."""
+    return rows.take(np.array([row for row, why in rows.errors.items() if LACK in why], np.int64))
 
 
 def numbers_in(name: str, value: object) -> Iterator[tuple[str, float]]:

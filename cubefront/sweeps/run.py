@@ -11,10 +11,11 @@ import numpy as np
 from cubefront.base.arrays import Indices, Matrix, Vector
 from cubefront.base.spec import Record
 from cubefront.base.state import State, from_bytes, to_bytes
-from cubefront.errors import leave_result
+from cubefront.errors import RunError, leave_result
 from cubefront.evaluation.evaluator import ALONE, Crew, Evaluator
 from cubefront.evaluation.record import EvaluationRecord
 from cubefront.problems.rows import Rows
+from cubefront.problems.simulator import misnamed
 from cubefront.problems.variables import Choice
 from cubefront.results.columns import Names, around_feasible
 from cubefront.sweeps.known import allowed_designs
@@ -103,7 +104,10 @@ class SweepRun:
             if self._evaluator.idle and len(self._due):
                 ids, self._due = self._due[:_LARGEST_BATCH], self._due[_LARGEST_BATCH:]
                 self._evaluator.submit(ids, self._designs[ids])
-            self._take_in(*self._evaluator.collect(deadline - time.monotonic()))
+            ids, rows = self._evaluator.collect(deadline - time.monotonic())
+            self._take_in(ids, rows)
+            if rows.errors and misnamed(rows).size and self.record.unstored().failed.all():
+                raise RunError(f"The sweep has ended, as {misnamed(rows).errors[0]}.")
             if time.monotonic() >= deadline:
                 return
 

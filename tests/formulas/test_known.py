@@ -1,7 +1,8 @@
 """A simulator's formulas: those known in advance are never missed, and the rest are computed."""
 
 import sys
-from math import inf
+import time
+from math import inf, nan
 
 import numpy as np
 import pytest
@@ -161,10 +162,55 @@ def test_constraints_over_outputs_are_computed():
         assert solution.margins["stress"] == pytest.approx(200 - solution.details["stress"])
 
 
-def test_a_missing_output_fails_with_the_nearest_name():
-    function = Recorder([real("x")], "stres <= 200", answer=stressed)
-    with pytest.raises(cubefront.RunError, match=r"needs 'stres', .* but 'stress' is"):
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        ("stres <= 200", "but 'stress' is an output, so it is probably misspelt"),
+        ("x <= wodth", "but 'width' is a variable, so it is probably misspelt"),
+        ("x <= q", "the variables are 'x', 'width', and the outputs 'stress', 'a', 'b'"),
+    ],
+)
+@pytest.mark.parametrize("work", ["sweep"])
+def test_a_name_that_nothing_gives_ends_the_work_at_the_first_result(formula, cause, work):
+    def answer(design):
+        time.sleep(0.1 * (work == "sweep"))  # quicker designs are taken several at a time
+        return stressed(design) if len(function.calls) > 1 else {"a": nan, "b": nan}
+
+    function = Recorder([real("x"), real("width")], formula, answer=answer)
+    sampled = {"problem": function.problem, "sampling": {"type": "sobol", "size": 64}}
+    with pytest.raises(cubefront.RunError, match=cause):
+        function.optimize(64) if work == "job" else sweep(sampled)
+    assert len(function.calls) == 2
+
+
+def test_an_output_with_no_value_or_missing_later_fails_only_its_design():
+    def answer(design):
+        odd = {1: {"stress": None}, 3: {}}.get(len(function.calls), {"stress": 1})
+        return {"a": design["x"], "b": -design["x"], **odd}
+
+    function = Recorder([real("x")], "stress <= 200", answer=answer)
+    metrics = function.optimize(6).metrics
+    assert (metrics.evaluations, metrics.failed_evaluations) == (6, 2)
+
+
+NAMES = ["width", "height", "wall_thickness", "load1", "dtemp", "sigmax", "tau_xy", "d"]
+
+
+@pytest.mark.parametrize("slip", ["widht", "widt", "Width", "heigght", "wallthickness", "lod1"])
+def test_a_slip_for_a_variable_is_refused_before_any_evaluation(slip):
+    function = Recorder([*map(real, NAMES)], f"{slip} <= 1")
+    with pytest.raises(InputError, match=f"constraints.0.formula: .*Did you mean .*`{slip}`"):
         function.optimize(5)
+    assert not function.calls
+    external = {"type": "external", "variables": [*map(real, NAMES)], "objectives": AB}
+    JobSpec.parse({"problem": external | {"constraints": [{"formula": f"`{slip}` <= 1"}]}})
+    stored = {"problem": external | {"constraints": [{"formula": f"{slip} <= 1"}]}}
+    assert Run(JobSpec.reopen(stored)).ask(1)
+
+
+@pytest.mark.parametrize("output", ["weight", "load2", "load", "temp", "sigma", "tau_yx", "D"])
+def test_another_word_is_no_slip(output):
+    JobSpec.parse({"problem": Recorder([*map(real, NAMES)], f"{output} <= 1").problem})
 
 
 @pytest.mark.parametrize(
