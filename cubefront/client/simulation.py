@@ -26,7 +26,6 @@ _LOGGED_FAILURES = 3
 _PAUSE_SECONDS = 0.5
 _NAP_SECONDS = 0.05
 _PROGRAM_LEASE_SECONDS = 60.0
-_HUNG = 10  # times the slowest evaluation that worked
 
 log = logging.getLogger("cubefront.client")
 
@@ -120,10 +119,10 @@ class Simulation:
     def _renew(self, job: Job) -> None:
         """Keep the leases of evaluations that will end. One that seems hung gives up its worker."""
         evaluator, waits_it_out = self._evaluator, self._crew.timeout or self._problem.runs_programs
-        if not (self._lease and (waits_it_out or evaluator.slowest)):
+        if not (self._lease and (waits_it_out or evaluator.watch.suspect_after)):
             return
         if not waits_it_out:
-            hung = evaluator.give_up_after(max(self._lease, _HUNG * evaluator.slowest))
+            hung = evaluator.give_up_after(max(self._lease, evaluator.watch.suspect_after))
             self._given_up.update(hung)
         if time.monotonic() >= self._renew_at:
             self._renew_at = time.monotonic() + self._lease / 3

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from math import ceil, inf
 from numbers import Integral, Real
-from threading import Event
 from time import perf_counter
 from typing import NamedTuple
 
@@ -14,9 +13,11 @@ import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix, Vector
 from cubefront.errors import InputError, RunError
+from cubefront.evaluation.watch import Call, Watch
 from cubefront.problems.base import Problem
 from cubefront.problems.patience import Patience, in_thread
 from cubefront.problems.rows import Rows
+from cubefront.problems.simulator import Simulator
 
 # A call takes about this long, so that a cancel is soon heard.
 _CALL_SECONDS = 0.1
@@ -57,28 +58,22 @@ class Finished(NamedTuple):
     rows: Rows
 
 
-class _Call(NamedTuple):
-    ids: Indices
-    values: Matrix
-    began: float
-
-
 class Evaluator:
     """Takes designs under any ids, and gives back their rows in the order that they finish."""
 
     def __init__(self, problem: Problem, crew: Crew = ALONE, *, exact: bool = False) -> None:
         self._problem, self._crew, self._exact = problem, crew, exact
-        self._patience = Patience(crew.timeout, None if crew.executor else Event())
+        self._patience = Patience(crew.timeout)
         # Some simulators work only on the thread that opened them, so one worker is this thread.
         self.inline = crew.size == 1 and not (crew.executor or problem.runs_programs)
         self._ids, self._values = np.empty(0, np.int64), problem.no_rows().values
-        self._running: dict[Future[Rows], _Call] = {}
-        self._stragglers: dict[Future[Rows], _Call] = {}
+        self._running: dict[Future[Rows], Call] = {}
+        self._stragglers: dict[Future[Rows], Call] = {}
         self._finished: list[Finished] = []
         self.chunk: float = inf if problem.batched else problem.parallelism
         """The most designs in one call. A simulator's come singly, so none waits for another."""
-        self.slowest = 0.0
-        """The seconds of the slowest call that worked."""
+        self.watch = Watch(problem.space)
+        self._unlimited = isinstance(problem, Simulator) and not (crew.timeout or problem.timeout)
 
     @property
     def idle(self) -> int:
@@ -109,41 +104,44 @@ class Evaluator:
         else:
             while len(self._ids) and len(self._running) < self._crew.size:
                 call = self._next_call()
-                self._running[self._begin(call.values)] = call
+                self._running[self._begin(call)] = call
             self._gather(_CALL_SECONDS)
+            if self._unlimited:
+                self.watch.look_at([*self._running.values()])
         return self._drain()
 
     def give_up_after(self, seconds: float) -> list[int]:
         """Free the workers of calls older than this, and give their ids. A result still comes."""
-        late = [f for f, call in self._running.items() if perf_counter() - call.began > seconds]
+        late = [f for f, call in self._running.items() if call.age > seconds]
         self._stragglers |= {future: self._running.pop(future) for future in late}
         return [id for future in late for id in self._stragglers[future].ids.tolist()]
 
     def close(self) -> Finished:
         """Give what has finished and was not collected. The rest is dropped, and programs ended."""
-        for future, call in (self._running | self._stragglers).items():
+        calls, executor = self._running | self._stragglers, self._crew.executor
+        for future, call in calls.items():
             if future.done() and not future.cancelled() and not future.exception():
                 self._finished.append(Finished(call.ids, future.result()))
-            elif self._crew.executor:
+            elif executor:
                 future.cancel()
-        if (self._running or self._stragglers) and self._patience.halt:
-            self._patience.halt.set()
-            self._patience = self._patience._replace(halt=Event())
-            if self._problem.runs_programs:
-                wait([*self._running, *self._stragglers], _HALT_SECONDS)
+            call.leash.pull()
+        if self._problem.runs_programs:
+            here = [future for future, call in calls.items() if call.leash.place or not executor]
+            wait(here, _HALT_SECONDS)
         self._running, self._stragglers = {}, {}
         self._ids, self._values = self._ids[:0], self._values[:0]
         return self._drain()
 
-    def _next_call(self) -> _Call:
+    def _next_call(self) -> Call:
         share = ceil(len(self._ids) / (self._crew.size - len(self._running)))
         count = int(min(self.chunk, share))
-        call = _Call(self._ids[:count], self._values[:count], perf_counter())
+        call = Call(self._ids[:count], self._values[:count])
         self._ids, self._values = self._ids[count:], self._values[count:]
         return call
 
-    def _begin(self, values: Matrix) -> Future[Rows]:
-        work = partial(_observe, self._problem, values, self._exact, self._patience)
+    def _begin(self, call: Call) -> Future[Rows]:
+        patience = self._patience._replace(leash=call.leash)
+        work = partial(_observe, self._problem, call.values, self._exact, patience)
         if self._crew.executor is None:
             return in_thread(work)[1]
         try:
@@ -159,9 +157,9 @@ class Evaluator:
                 rows = self._outcome(future, call.values)
                 self._finished.append(Finished(call.ids, rows))
                 (self._running if future in self._running else self._stragglers).pop(future)
-                self._pace(rows.size, seconds := perf_counter() - call.began)
+                self._pace(rows.size, call.age)
                 if not rows.errors:
-                    self.slowest = max(self.slowest, seconds)
+                    self.watch.note_success(call.age)
 
     def _outcome(self, future: Future[Rows], values: Matrix) -> Rows:
         """What an executor loses, as when a design crashes its process, counts as failed."""

@@ -4,17 +4,35 @@ import ctypes
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextvars import copy_context
-from threading import Event, Thread
+from dataclasses import dataclass
+from threading import Thread
 from typing import NamedTuple, TypeVar
 
 Value = TypeVar("Value")
 
 
+@dataclass
+class Leash:
+    """Between a program and whoever waits for it. In another process, it holds nothing."""
+
+    place: str = ""
+    """The program's process and folder, once it runs."""
+    pulled: bool = False
+    reason: str | None = None
+
+    def pull(self, reason: str | None = None) -> None:
+        """End the program. With a reason its design has failed; with none, nobody wants it."""
+        self.reason, self.pulled = reason, True
+
+    @property
+    def abandoned(self) -> bool:
+        return self.pulled and not self.reason
+
+
 class Patience(NamedTuple):
     seconds: float | None = None
     """For one design."""
-    halt: Event | None = None
-    """Set when nobody wants the result any more."""
+    leash: Leash | None = None
 
 
 UNLIMITED = Patience()
@@ -22,6 +40,12 @@ UNLIMITED = Patience()
 
 class Overdue(BaseException):
     """A call outlasted its time. No `except Exception` in the user's function swallows this."""
+
+
+def duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
 def in_thread(call: Callable[[], Value]) -> tuple[Thread, Future[Value]]:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from math import isnan
 from pathlib import Path
 
@@ -26,6 +27,8 @@ SMALL = {
     "seed": 2,
 }
 ONE = {"objectives": [{"name": "cost"}]}
+
+PRINTED = {"heat": {"pattern": "HEAT"}}
 
 
 def trial(problem, design=None):
@@ -102,6 +105,19 @@ def read(text, encoding="utf-8", **output):
         ("°\nT = 7", {"encoding": "cp1252"}, 7),
         ("T = 7\r\n", {"encoding": "utf-16"}, 7),
         ("T = 7\r\n", {"encoding": "utf-16-le"}, 7),
+        ("\ufeffT = 7\r\r\n", {"encoding": "utf-16-be", "pattern": "^T = (.*)$"}, 7),
+        ("Durée (°C) = –7", {"encoding": "cp1252", "pattern": r"Durée \(°C\)"}, -7),
+        ("T = \x1b[1;32m7.5\x1b[0m", {}, 7.5),
+        ("T = 1.5Q+03", {}, 1500),
+        ("T 1.5E+00-2.5E+00", {}, 1.5),
+        ("T = 1.5+/-0.1", {}, 1.5),
+        ("T = 5: converged", {}, 5),
+        ("T = 3m/s", {"pattern": r"T = (\d+)"}, 3),
+        ("T = 4.7k", {"pattern": r"T = ([\d.]+)k"}, 4.7),
+        ("T......12.5", {"pattern": r"T\.+(\S+)"}, 12.5),
+        ("T,7,2,9", {"pattern": r"^T,\d+,([^,]+)"}, 2),
+        ("T1234.5672345.678", {"pattern": r"T.{8}(.{8})"}, 2345.678),
+        ("T;1,5E-3;7", {"pattern": "T;([^;]+)", "decimal": "comma"}, 0.0015),
     ],
 )
 def test_numbers_as_programs_write_them(text, options, value):
@@ -121,13 +137,46 @@ def test_a_nan_among_the_matches_is_never_hidden():
         ("heat = 3", "nothing that matches"),
         *(
             (f"T = {n}", "may not end")
-            for n in ("1,5", "1,234.5", "1 234.5", "1'234", "4.7k", "2meg", "5 %")
+            for n in (
+                *("1,5", "1,234.5", "1 234.5", "1\u2009234", "1'234", "1_000", "4.7k", "4k7"),
+                *("2meg", "5 %", "1.#INF", "-1.#IND00", "7.85-9", "1.+5", "2.5-", "1.5E 03"),
+                *("1.5E+", "1.5 E-03", "1.5 x 10^3", "1.5×10⁻³", "1.5*^3", "10^3", "1/3", "12:30"),
+                *("0x1A", "1.5+2.5j", "2i"),
+            )
         ),
+        ("T2 = 5", "part of a name"),
+        ("T2   5.0", "part of a name"),
+        ("T 2: 5", "part of a name"),
     ],
 )
 def test_what_could_be_read_in_two_ways_is_not_read(text, cause):
     with pytest.raises(Unreadable, match=cause):
         read(text)
+
+
+def test_a_code_pages_narrow_space_and_micro_sign_are_seen():
+    for text in ("T = 1\xa0234", "T = 4.7µ"):
+        with pytest.raises(Unreadable, match="may not end"):
+            read(text, "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("text", "pattern"),
+    [
+        ("T = 1.5e-3", r"T = ([\d.]+)"),
+        ("T = 1.5D+03 K", r"T = ([\d.]+).*K"),
+        ("T = 1.5-103", r"T = ([\d.]+)"),
+        ("T = 12.5", r"T = (\d+)"),
+        ("T = 1,5", r"T = ([\d.]+)"),
+        ("T = -1.5", r"T\D*([\d.]+)"),
+        ("T = .5", r"T\D*(\d+)"),
+        ("T = 12.5", r"T.*([\d.]+)"),
+        ("T = 1.5e+3 K", r"(\d+) K"),
+    ],
+)
+def test_a_group_that_takes_only_a_part_of_a_number_is_not_read(text, pattern):
+    with pytest.raises(Unreadable, match="let the group take all of it"):
+        read(text, pattern=pattern)
 
 
 @pytest.mark.parametrize(
@@ -136,12 +185,16 @@ def test_what_could_be_read_in_two_ways_is_not_read(text, cause):
         (None, "wrote no result.json"),
         ('{"cost": 1', "not JSON"),
         ("[1]", "not an object"),
-        ('{"cots": 1}', "gave no 'cost', only ['cots']"),
+        ('{"steps": 1}', "gave no 'cost', only ['steps']"),
+        ('{"cots": 1}', "gave only ['cots'], and the spec needs 'cost'"),
         ('{"cost": "1"}', "wrote \"1\" for 'cost'"),
         ('{"cost": true}', "wrote true for 'cost'"),
         ('{"cost": NaN}', "gave nan for 'cost'"),
         ('{"cost": 1, "cost": 2}', "two values"),
         ('{"cost": 1, "error": "diverged"}', "reported 'diverged'"),
+        ('{"cost": 1, "error": {"text": "diverged"}}', "diverged"),
+        ('{"cost": 1, "error": true}', "reported True"),
+        ('{"cost": 1, "failed": true}', "reported that it failed"),
     ],
 )
 def test_a_bad_result_fails_the_design_with_its_reason(program, written, cause):
@@ -187,6 +240,7 @@ def test_the_program_sees_no_key(program, monkeypatch):
     ("fields", "field", "message"),
     [
         ({"run": "solver a.inp"}, "run", "give a list"),
+        ({"run": ["true", 4]}, "run.1", "Put quotes around it"),
         ({"run": ["no-such-solver"]}, "run.0", "There is no program"),
         ({"run": ["./solver.py"]}, "run.0", "Put its interpreter"),
         ({"run": ["{{x}}"]}, "run.0", "only its arguments vary"),
@@ -196,6 +250,17 @@ def test_the_program_sees_no_key(program, monkeypatch):
         ({"templates": {"../a": {"text": ""}}}, "templates.../a", "inside the design's folder"),
         ({"outputs": {"a": {"pattern": "T", "file": "/a"}}}, "outputs.a.file", "inside the"),
         ({"outputs": {"a": {"pattern": "T ("}}}, "outputs.a.pattern", "no regular expression"),
+        (
+            {"outputs": PRINTED, "constraints": [{"formula": "x + z <= heat"}]},
+            "constraints.0.formula",
+            "Unknown variable or output 'z'",
+        ),
+        (
+            {"outputs": PRINTED, "objectives": [{"name": "cost", "formula": "2 * hat"}]},
+            "objectives.0.formula",
+            "Did you mean 'heat'?",
+        ),
+        ({"outputs": {"cots": {"pattern": "T"}}}, "outputs.cots", "none is 'cost'"),
         ({"files": ["absent"]}, "files.0", "There is no"),
         ({"files": ["."]}, "files.0", "own folders"),
     ],
@@ -212,6 +277,47 @@ def test_two_usual_slips_are_pointed_out(program):
     problem["run"][2] = "solver.py"
     with pytest.raises(RunError, match=r"list 'solver.py' in `files`"):
         cubefront.optimize(SMALL, problem=problem)
+
+
+@pytest.mark.parametrize(
+    ("variable", "form", "caution"),
+    [
+        (real("x", 0.001, 0.004), ".3f", "writes 0.0010411 as 0.001"),
+        (real("x", 1e-6, 1, scale="log"), ".5f", "writes 1e-06 as 0.00000"),
+        (real("x", -5, 500), "5.2f", "too narrow for 256.14"),
+        (integer("x", 1, 1000), "3d", "too narrow for 1000"),
+        (real("x", 0.001, 0.004, step=0.001), ".3f", None),
+        (real("x", -5, 500), "10.4f", None),
+        (real("x", -5, 500), "1.4f", None),
+        (real("x", -5, 500), ".4e", None),
+        (real("x", 0, 1), ".1%", None),
+    ],
+)
+def test_a_format_that_changes_the_design_is_pointed_out(program, variable, form, caution):
+    problem = program(variables=[variable], templates={"deck": {"text": "{{x:" + form + "}}"}})
+    cautions = CommandSpec.parse(problem).build().cautions
+    assert [caution in found for found in cautions] == [True] * bool(caution)
+
+
+def test_a_shells_habits_are_followed_or_pointed_out(program, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    Path("solve").symlink_to(sys.executable)
+    paths = {"files": ["~/solver.py"], "templates": {"a": {"source": "~/solver.py"}}}
+    problem = program("{{x}}{{y}}", run=["~/solve", ">", "log"], **paths)
+    (caution,) = CommandSpec.parse(problem).build().cautions
+    assert "gets > as an argument" in caution
+
+
+def test_a_template_keeps_its_encoding_or_says_that_it_cannot(program):
+    metal = {"name": "metal", "type": "choice", "values": ["étain", "lead", "gold"]}
+    problem = program("", variables=[metal], templates={"deck": {"source": "deck.in"}})
+    for encoding in ("utf-16-be", "utf-16-le", "utf-8"):
+        Path("deck.in").write_bytes("\ufeff° {{metal}}".encode(encoding))
+        written = trial(problem, {"metal": "étain"}).folder / "deck"
+        assert written.read_bytes() == "\ufeff° étain".encode(encoding)
+    Path("deck.in").write_bytes("° {{metal}}".encode("cp1252"))
+    with pytest.raises(InputError, match="not UTF-8, so 'étain' cannot be written"):
+        CommandSpec.parse(problem).build()
 
 
 def test_results_are_reused_until_the_program_is_edited(program):

@@ -1,8 +1,9 @@
-"""Reading numbers from what a program wrote. What could be read in two ways is not read at all."""
+"""Finding a design's results in what its program wrote."""
 
 import json
 import re
 from collections.abc import Collection, Iterator
+from math import nan
 from pathlib import Path
 from typing import Literal, NamedTuple, Self
 
@@ -10,20 +11,12 @@ from pydantic import model_validator
 
 from cubefront.base.spec import Spec
 from cubefront.errors import InputError, quoted
-from cubefront.problems.command.text import decode
+from cubefront.problems.command.numbers import Unclear, number_at
+from cubefront.problems.command.text import as_shown
 from cubefront.problems.simulator import numbers_in
 
 RESULT, STDOUT, STDERR = "result.json", "stdout.txt", "stderr.txt"
 
-# Fortran writes 1.5D+03, and 1.5-103 where the exponent leaves no room for its letter.
-_NUMBER = re.compile(
-    r"[-+]?(?:(?:\d*\.\d+(?P<bare>[-+]\d{3})(?![\d.]))|(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)",
-    re.IGNORECASE,
-)
-_GAP = re.compile(r"[^\S\n]*[=:]?[^\S\n]*")
-# More digits after a separator, a prefix such as the k of 4.7k, or a per cent sign.
-_DOUBTFUL_ENDING = re.compile(r"[,.'’\u00a0\u202f]\d|(?i:meg|[fpnuµμmkgt])\b|\s?%")
-_SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3} \d{3}\b")
 _SHOWN_CHARACTERS = 120
 
 
@@ -61,7 +54,7 @@ class Output(Spec):
         return self
 
     def read(self, folder: Path) -> Reading:
-        text = re.sub("\r\n?", "\n", _text(folder, self.file)).replace("−", "-")
+        text = _text(folder, self.file)
         places = list(re.finditer(self.pattern, text, re.MULTILINE))
         if not places:
             raise Unreadable(f"wrote nothing that matches {quoted(self.pattern)} in {self.file}")
@@ -77,27 +70,11 @@ class Output(Spec):
         return Reading(value, self._where(places[values.index(value)]))
 
     def _number(self, place: re.Match[str]) -> float:
-        if place.re.groups:
-            rest = (place[1] or "").strip()
-        else:
-            line = place.string[place.end() : place.end() + _SHOWN_CHARACTERS * 2].partition("\n")[
-                0
-            ]
-            rest = _GAP.sub("", line, count=1)
-        if self.decimal == "comma":
-            rest = rest.translate({ord(","): ".", ord("."): ","})
-        if not (number := _NUMBER.match(rest)):
-            raise Unreadable(f"wrote no number at {self._where(place)}")
-        after = rest[number.end() :]
-        doubtful = _DOUBTFUL_ENDING.match(after) or _SPACED_THOUSANDS.match(rest)
-        if after if place.re.groups else doubtful:
-            raise Unreadable(
-                f"wrote a number that may not end after {number[0]!r} at {self._where(place)}; "
-                "put just the number in the pattern's group, or set `decimal`"
-            )
-        if exponent := number["bare"]:
-            return float(f"{number[0].removesuffix(exponent)}e{exponent}")
-        return float(number[0].lower().replace("d", "e"))
+        try:
+            return number_at(place, self.decimal == "comma")
+        except Unclear as unclear:
+            clause = f"wrote {unclear.written} at {self._where(place)}"
+            raise Unreadable("; ".join(filter(None, [clause, unclear.advice]))) from None
 
     def _where(self, place: re.Match[str]) -> str:
         text, start = place.string, place.start(place.lastindex or 0)
@@ -110,18 +87,28 @@ def read_result(folder: Path, needed: Collection[str]) -> Iterator[tuple[str, Re
     """The numbers in `result.json`. An `error` in it is the program's own word that it failed."""
     try:
         result = json.loads(_text(folder, RESULT), object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise Unreadable(f"wrote a {RESULT} that is not JSON: {error}") from None
+    except (ValueError, RecursionError) as cause:
+        raise Unreadable(f"wrote a {RESULT} that is not JSON: {cause}") from None
     if not isinstance(result, dict):
         raise Unreadable(f'wrote a {RESULT} that is not an object such as {{"mass": 1.5}}')
-    if isinstance(result.get("error"), str) and result["error"]:
-        raise Unreadable(f"reported {result['error']!r}")
+    if _is_complaint(error := result.get("error")):
+        raise Unreadable(f"reported {error!r:.300}")
+    if result.get("failed") is True:
+        raise Unreadable("reported that it failed")
     for name, value in result.items():
         if name in needed and type(value) not in (int, float):
             raise Unreadable(
                 f"wrote {json.dumps(value)[:60]} for {quoted(name)}, which is no number"
             )
-        yield from ((key, Reading(number, RESULT)) for key, number in numbers_in(name, value))
+        numbers = numbers_in(name, nan if value is None else value)
+        yield from ((key, Reading(number, RESULT)) for key, number in numbers)
+
+
+def _is_complaint(error: object) -> bool:
+    """Numbers under that name are a result, such as a solution's error."""
+    if isinstance(error, dict | list):
+        return any(map(_is_complaint, error.values() if isinstance(error, dict) else error))
+    return error is True or (isinstance(error, str) and bool(error))
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -142,7 +129,7 @@ def last_words(folder: Path) -> str:
 
 def _text(folder: Path, name: str) -> str:
     try:
-        return decode((folder / name).read_bytes())[0]
+        return as_shown((folder / name).read_bytes())
     except FileNotFoundError:
         raise Unreadable(f"wrote no {name}") from None
     except OSError as error:

@@ -1,16 +1,20 @@
 """The problem that a program evaluates."""
 
 import shutil
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cubefront.base.arrays import Matrix
-from cubefront.errors import quoted
+from cubefront.errors import InputError, quoted
 from cubefront.problems.command.program import Program, Trial
-from cubefront.problems.patience import Patience
+from cubefront.problems.patience import Leash, Patience
 from cubefront.problems.simulator import Answer, Simulator
 from cubefront.problems.simulator_parts import SimulatorConstraint
+from cubefront.problems.slips import slip_of
 from cubefront.problems.variables import Objective, Variable, refuse_repeats
+
+_NAP_SECONDS = 0.05
 
 
 class CommandProblem(Simulator):
@@ -26,11 +30,12 @@ class CommandProblem(Simulator):
         keeps_all: bool,
     ) -> None:
         super().__init__(variables, objectives, constraints, baseline)
-        self.program, self.keeps_all = program, keeps_all
+        self.program, self.keeps_all, self.timeout = program, keeps_all, program.timeout
         self.on_trial: Callable[[Trial], object] | None = None
         """Hears of each run as it ends, on the thread that waited for it."""
-        self.unplaced: list[str] = []
-        """The variables that no template or argument names."""
+        self.stopping: Callable[[], bool] | None = None
+        """Whether this process has been asked to stop, and is about to give up its runs."""
+        self.cautions: list[str] = []
         self._needed = [name for names in self.answered for name in names]
         refuse_repeats("constraints", self._needed)
 
@@ -38,12 +43,16 @@ class CommandProblem(Simulator):
     def subject(self) -> str:
         return f"the program {self.program.name}"
 
+    def refuse_misspelt(self, declared: Sequence[str] = ()) -> None:
+        outputs = self.program.outputs
+        for name in (name for name in self._needed if name not in outputs):
+            if meant := slip_of(name, outputs.keys() - {*self._needed, *self.needed_details}):
+                message = f"Nothing uses this output, and none is {quoted(name)}. Spell them alike."
+                raise InputError(f"outputs.{meant}", message)
+        super().refuse_misspelt([*outputs])
+
     def warnings(self, front: Matrix) -> list[str]:
-        return [
-            f"No template or argument names {quoted(name)}. Unless the program reads it from "
-            "design.json, its values mean nothing."
-            for name in self.unplaced
-        ]
+        return self.cautions
 
     def answers(self, values: Matrix, patience: Patience) -> list[Answer]:
         return [self._answer(row[None], patience) for row in values]
@@ -55,9 +64,15 @@ class CommandProblem(Simulator):
             trial.error = f"{self.subject} {trial.error}"
         else:  # A result that is not finite fails too, and so keeps its folder.
             trial.error = self.tabulate(values, [answer]).errors.get(0)
-        abandoned = patience.halt and patience.halt.is_set()
+        abandoned = patience.leash and self._is_abandoned(patience.leash, bool(trial.error))
         if abandoned or not (trial.error or self.keeps_all):
             shutil.rmtree(trial.folder, ignore_errors=True)
         if self.on_trial and not abandoned:
             self.on_trial(trial)
         return answer._replace(error=trial.error and f"{trial.error}; its folder is {trial.folder}")
+
+    def _is_abandoned(self, leash: Leash, failed: bool) -> bool:
+        # A batch system or a shutdown signals the programs too, which is no fault of a design.
+        while failed and self.stopping and self.stopping() and not leash.pulled:
+            time.sleep(_NAP_SECONDS)
+        return leash.abandoned

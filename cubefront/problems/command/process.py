@@ -13,15 +13,17 @@ import psutil
 
 from cubefront.errors import RunError
 from cubefront.problems.command.outputs import STDERR, STDOUT
-from cubefront.problems.patience import Patience
+from cubefront.problems.patience import Leash
 
 _LOOK_SECONDS = 0.1
 _GRACE_SECONDS = 2.0  # in which a program can give back its licence
 
 
-def run_program(arguments: Sequence[str], folder: Path, patience: Patience) -> int | None:
-    """Its exit code, or None if it was ended for lack of patience."""
-    deadline = time.monotonic() + (patience.seconds or inf)
+def run_program(
+    arguments: Sequence[str], folder: Path, limit: float | None, leash: Leash
+) -> int | None:
+    """Its exit code, or None if its limit or its leash ended it."""
+    deadline = time.monotonic() + (limit or inf)
     environment = {name: v for name, v in os.environ.items() if not name.startswith("CUBEFRONT_")}
     with (folder / STDOUT).open("wb") as out, (folder / STDERR).open("wb") as errors:
         try:
@@ -38,7 +40,8 @@ def run_program(arguments: Sequence[str], folder: Path, patience: Patience) -> i
         except OSError as error:
             raise RunError(f"Cannot start {arguments[0]}: {error.strerror}.") from None
     try:
-        while time.monotonic() < deadline and not (patience.halt and patience.halt.is_set()):
+        leash.place = f"process {process.pid} in {folder}"
+        while time.monotonic() < deadline and not leash.pulled:
             with suppress(subprocess.TimeoutExpired):
                 return process.wait(_LOOK_SECONDS)
         return None
@@ -59,5 +62,13 @@ def _end(process: subprocess.Popen[bytes]) -> None:
         for member in family:
             with suppress(psutil.Error):
                 member.kill() if last_resort else member.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(_GRACE_SECONDS)
+        # A wrapper script ends at once, but the solver or the `srun` under it needs its time.
+        deadline = time.monotonic() + _GRACE_SECONDS
+        while (process.poll() is None or any(map(_runs, family))) and time.monotonic() < deadline:
+            time.sleep(_LOOK_SECONDS / 10)
+
+
+def _runs(member: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return member.is_running() and member.status() != psutil.STATUS_ZOMBIE
+    return False

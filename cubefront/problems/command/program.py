@@ -18,7 +18,9 @@ from cubefront.problems.command.outputs import (
     read_result,
 )
 from cubefront.problems.command.templates import fill
-from cubefront.problems.patience import Patience
+from cubefront.problems.formula_outputs import LACK
+from cubefront.problems.patience import Leash, Patience
+from cubefront.problems.slips import slip_of
 from cubefront.results import Design
 
 DESIGN = "design.json"
@@ -67,9 +69,12 @@ class Program:
         trial = Trial(design, self._prepare(design, values))
         limit = min(filter(None, (self.timeout, patience.seconds)), default=None)
         arguments = [self.arguments[0], *(fill(text, values) for text in self.arguments[1:])]
-        code = run_program(arguments, trial.folder, patience._replace(seconds=limit))
-        if code is None:
-            trial.error = f"took longer than its limit of {limit:g} s" if limit else "was stopped"
+        leash = patience.leash or Leash()
+        code = run_program(arguments, trial.folder, limit, leash)
+        if code is None and leash.pulled:
+            trial.error = leash.reason or "was stopped"
+        elif code is None:
+            trial.error = f"took longer than its limit of {limit:g} s"
         elif code:
             trial.error = self._why(code, trial.folder)
         else:
@@ -117,9 +122,12 @@ class Program:
         except Unreadable as cause:
             trial.error = str(cause)
         else:
-            absent = (
-                f"gave no {quoted(n)}, only {quoted([*readings])}"
-                for n in needed
-                if n not in readings
-            )
+            absent = (self._absent(name, trial) for name in needed if name not in readings)
             trial.error = next(iter(problems.values()), None) or next(absent, None)
+
+    def _absent(self, name: str, trial: Trial) -> str:
+        """Leaving a result out may be a program's way to fail, unless it is a slip."""
+        given = [*trial.readings]
+        if (trial.folder / RESULT).exists() and not slip_of(name, given):
+            return f"gave no {quoted(name)}, only {quoted(given)}"
+        return f"gave only {quoted(given)}, and the spec needs {quoted(name)}, {LACK}"

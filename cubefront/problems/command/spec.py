@@ -13,17 +13,19 @@ from cubefront.base.limits import on_a_server
 from cubefront.base.spec import Name, reopening
 from cubefront.errors import InputError, quoted
 from cubefront.problems.base import ProblemSpec
+from cubefront.problems.command.cautions import cautions
 from cubefront.problems.command.outputs import Output
 from cubefront.problems.command.problem import CommandProblem
 from cubefront.problems.command.program import Program, Trial
 from cubefront.problems.command.templates import Template, fill, named_in
+from cubefront.problems.patience import Patience
 from cubefront.problems.simulator_parts import (
     NAMED_BY_PLACE,
     CommandObjective,
     Noisy,
     SimulatorConstraint,
 )
-from cubefront.problems.variables import Variable
+from cubefront.problems.variables import Choice, Variable
 
 _HASHED_BYTES = 2**26
 
@@ -36,7 +38,8 @@ class CommandSpec(ProblemSpec):
     run: list[str] = Field(min_length=1)
     """The program and its arguments, which may hold `{{name}}`. No shell reads them."""
     timeout_seconds: float | None = Field(default=None, gt=0)
-    """After this long the program and its children are ended, and the design has failed."""
+    """After this long the program and its children are ended, and the design has failed. With no
+    limit, a run is taken for hung at a hundred times the slowest that worked, after warnings."""
     variables: list[Variable] = Field(min_length=1)
     """What a design is made of. The program finds it in `design.json`."""
     objectives: list[CommandObjective] = Field(min_length=1)
@@ -84,6 +87,10 @@ class CommandSpec(ProblemSpec):
             )
         if isinstance(data, dict) and isinstance(data.get("run"), str):
             raise InputError("run", 'No shell reads this, so give a list, such as ["prog", "arg"].')
+        run = data.get("run") if isinstance(data, dict) else None
+        for index, argument in enumerate(run if isinstance(run, list) else ()):
+            if isinstance(argument, int | float):
+                raise InputError(f"run.{index}", "An argument is text. Put quotes around it.")
         return data
 
     @model_validator(mode="after")
@@ -111,10 +118,11 @@ class CommandSpec(ProblemSpec):
         parts = self.variables, self.objectives, self.constraints, self.baseline
         problem = CommandProblem(program, *parts, keeps_all=self.keep == "all")
         problem.noisy = self.noisy
+        problem.refuse_misspelt()
         self._check_places(problem)
         return problem
 
-    def trial(self, design: dict[str, Any] | None = None) -> Trial:
+    def trial(self, design: dict[str, Any] | None = None, *, timeout: float | None = None) -> Trial:
         """Run one design, by default the baseline or the middle one, and keep its folder."""
         problem, trials = self.build(), list[Trial]()
         problem.keeps_all, problem.on_trial = True, trials.append
@@ -122,7 +130,7 @@ class CommandSpec(ProblemSpec):
             values = problem.space.read(design, bounded=False)
         else:
             values = _middle(problem) if problem.baseline is None else problem.baseline
-        errors = problem.observe(values[None]).errors
+        errors = problem.observe(values[None], patience=Patience(timeout)).errors
         if not trials:
             raise InputError("", f"Try another design than this: {errors[0]}.")
         return trials[0]
@@ -148,6 +156,7 @@ class CommandSpec(ProblemSpec):
             raise InputError(
                 "run.0", "The program is the same for every design; only its arguments vary."
             )
+        name = os.path.expanduser(name)
         found = shutil.which(directory / name) or (not os.path.dirname(name) and shutil.which(name))
         if found:
             return os.path.abspath(found)
@@ -159,7 +168,7 @@ class CommandSpec(ProblemSpec):
         )
 
     def _files(self, directory: Path) -> list[Path]:
-        paths = [Path(os.path.abspath(directory / name)) for name in self.files]
+        paths = [Path(os.path.abspath(directory / os.path.expanduser(name))) for name in self.files]
         for index, path in enumerate(paths):
             if not path.exists():
                 raise InputError(f"files.{index}", f"There is no {path}.")
@@ -185,6 +194,15 @@ class CommandSpec(ProblemSpec):
     def _check_places(self, problem: CommandProblem) -> None:
         program = problem.program
         values = program.values(problem.space.describe(_middle(problem)[None])[0])
+        # Of a choice's labels, one with letters beyond ASCII is the hardest to write.
+        values |= {
+            name: label
+            for choice in self.variables
+            if isinstance(choice, Choice)
+            for label in choice.labels
+            for name in values
+            if not label.isascii() and name.partition("[")[0] == choice.name
+        }
         texts = {f"run.{index}": text for index, text in enumerate(self.run)}
         texts |= {f"templates.{name}": text for name, (text, _) in program.templates.items()}
         for field, text in texts.items():
@@ -192,9 +210,7 @@ class CommandSpec(ProblemSpec):
                 fill(text, values)
             except InputError as error:
                 raise error.under(field) from None
-        # With templates the program is not expected to read design.json.
-        used = {name.partition("[")[0] for text in texts.values() for name in named_in(text)}
-        problem.unplaced = [n for n in problem.space.columns if n not in used and self.templates]
+        problem.cautions = [*cautions(problem.space, texts, bool(self.templates))]
 
 
 def _middle(problem: CommandProblem) -> Any:

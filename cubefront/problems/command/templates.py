@@ -1,5 +1,6 @@
 """Putting a design's values into input files and arguments, as data and in one pass."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +13,7 @@ from cubefront.errors import InputError, quoted, unknown
 from cubefront.problems.command.text import decode
 
 _PLACE = re.compile(r"\{\{\s*([^{}:\r\n]+?)\s*(?::([^{}\r\n]*?) *)?\}\}")
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 Values = Mapping[str, object]
 
@@ -34,15 +36,21 @@ class Template(Spec):
         """The text, and the encoding that gives its other bytes back unchanged."""
         if self.source is None:
             return self.text or "", "utf-8"
+        path = directory / os.path.expanduser(self.source)
         try:
-            return decode((directory / self.source).read_bytes())
+            return decode(path.read_bytes())
         except OSError as error:
-            message = f"Cannot read {directory / self.source}: {error.strerror}."
+            message = f"Cannot read {path}: {error.strerror}."
             raise InputError("source", message) from None
 
 
 def named_in(text: str) -> set[str]:
     return {place[1] for place in _PLACE.finditer(text)}
+
+
+def formats_in(text: str) -> list[tuple[str, str]]:
+    """Each place's name and format."""
+    return _PLACE.findall(text)
 
 
 def fill(text: str, values: Values) -> str:
@@ -54,12 +62,16 @@ def fill(text: str, values: Values) -> str:
             raise InputError("", f"{_line(place)}{unknown('variable', name, values)}")
         value = values[name]
         try:
-            return " ".join(
+            written = " ".join(
                 format(v, form) for v in (value if isinstance(value, list) else [value])
             )
         except ValueError:
             message = f"{quoted(form)} is no format for {quoted(value)}. Try one such as 10.4f."
             raise InputError("", f"{_line(place)}{message}") from None
+        if not written.isascii() and _UNDECODED.search(text):
+            message = f"This file is not UTF-8, so {quoted(written)} cannot be written as it is."
+            raise InputError("", f"{_line(place)}{message} Save it as UTF-8.")
+        return written
 
     return _PLACE.sub(replace, text)
 
