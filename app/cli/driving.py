@@ -13,8 +13,8 @@ import typer
 from app.cli.exits import Exit
 from app.cli.here import GO_ON
 from app.cli.options import connect
-from app.cli.output import counted, note, to_json, warn
-from app.cli.programs import Notebook, announcer
+from app.cli.output import counted, note, print_json, say, to_json, warn
+from app.cli.programs import Notebook, attending
 from app.cli.results import Extras, fetch_job
 from app.cli.watching import Interruption, announcing_outages, progress_bar
 from cubefront.errors import InputError
@@ -29,14 +29,17 @@ if TYPE_CHECKING:
 
 def drive(
     fields: dict[str, Any],
-    crew: "Crew",
+    crew: "Crew | None",
     url: str,
     job_id: str | None,
     out: list[Path],
     as_json: bool,
     extras: Extras,
 ) -> None:
-    """What runs is always this spec's command. The server gives only values within its bounds."""
+    """What runs is always this spec's command. The server gives only values within its bounds.
+
+    With no crew, the job is only opened, for other machines to join.
+    """
     from cubefront.client.local import as_local
     from cubefront.client.simulation import Simulation
     from cubefront.job import JobSpec
@@ -46,7 +49,6 @@ def drive(
     spec = JobSpec.parse(fields if isinstance(start, dict) else fields | {"start": None})
     assert isinstance(spec.problem, CommandSpec)
     problem = spec.problem.build()
-    problem.on_trial = announcer()
     with Interruption() as interruption, connect(url, patient=True) as client, announcing_outages():
         notebook = Notebook(spec, spec.problem, client.url, _digest(start))
         job = (
@@ -54,8 +56,11 @@ def drive(
             if job_id
             else _own(client, notebook, fields, spec.problem)
         )
+        if crew is None:
+            print_json(job) if as_json else say(job.id)
+            return
         note(f"Driving the job {job.id}. Other machines join it with --job {job.id}")
-        with progress_bar(interruption) as show:
+        with attending(problem, interruption), progress_bar(interruption) as show:
 
             def watch(progress: "Progress") -> None:
                 show(progress.fraction, counted(progress.evaluations, "evaluation"))

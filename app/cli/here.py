@@ -12,7 +12,7 @@ import typer
 from app.cli.exits import Exit
 from app.cli.options import connect
 from app.cli.output import counted, note, say, to_json
-from app.cli.programs import Notebook, announcer
+from app.cli.programs import Notebook, attending
 from app.cli.results import Extras, job_results
 from app.cli.tasks import Results
 from app.cli.watching import Interruption, progress_bar
@@ -28,6 +28,9 @@ GO_ON = "Stopped. Every finished run is saved; the same command goes on from her
 
 
 class _Work(Protocol):
+    @property
+    def problem(self) -> Any: ...
+
     @property
     def finished(self) -> bool: ...
 
@@ -58,6 +61,8 @@ def run_job(
             _advance(job, interruption, notebook, partial(saved, job))
             cancelled = not job.finished
             job.stop("cancelled")
+            if notebook and cancelled and not job.origin.baseline.size:
+                job.problem.baseline = None  # One beyond the bounds would be run now.
             if notebook and not cancelled and job.search.keeper.least_violation == float("inf"):
                 notebook.path.unlink()  # Nothing worked, so there is nothing to go on from.
             results = _results(job, job.result(), cancelled, extras)
@@ -127,11 +132,11 @@ def _advance(
     from cubefront.warmup import announcing_compiles
 
     done = work.progress.evaluations
-    if notebook:
-        work.problem.on_trial = announcer()  # type: ignore[attr-defined]
-        note(*[f"Going on after {counted(done, 'evaluation')}."] * bool(done))
+    if notebook and done:
+        note(f"Going on after {counted(done, 'evaluation')}.")
+    attended = attending(work.problem, interruption) if notebook else nullcontext()
     try:
-        with progress_bar(interruption) as show, announcing_compiles(note):
+        with attended, progress_bar(interruption) as show, announcing_compiles(note):
             while not (work.finished or interruption.requested):
                 work.advance(_STEP_SECONDS)
                 now = work.progress

@@ -10,12 +10,14 @@ from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING, Any
 
-from app.cli.output import note, shown
+from app.cli.output import note, shown, warn
 from app.cli.spec_files import STANDARD_INPUT
+from app.cli.watching import Interruption
 from cubefront.errors import CubefrontError
 
 if TYPE_CHECKING:
     from cubefront.base.spec import Spec
+    from cubefront.problems.command.problem import CommandProblem
     from cubefront.problems.command.program import Trial
     from cubefront.problems.command.spec import CommandSpec
 
@@ -49,8 +51,9 @@ def describe_trial(trial: "Trial") -> list[str]:
     )
 
 
-def announcer() -> Callable[["Trial"], None]:
-    """Shows how the first good run was read, and the first failures, while it pays to stop."""
+@contextmanager
+def attending(problem: "CommandProblem", interruption: Interruption) -> Iterator[None]:
+    """Show what is doubtful, how the first good run was read, and the first failures."""
     lock, seen = Lock(), {"worked": 0, "failed": 0}
 
     def announce(trial: "Trial") -> None:
@@ -61,7 +64,13 @@ def announcer() -> Callable[["Trial"], None]:
             elif trial.error and seen["failed"] <= _SHOWN_FAILURES:
                 note(f"A design failed: {trial.error}. See {trial.folder}")
 
-    return announce
+    warn(problem.cautions)
+    interruption.hear_hang_up()  # The programs would not, and so would run on.
+    problem.on_trial, problem.stopping = announce, lambda: interruption.requested
+    try:
+        yield
+    finally:
+        problem.stopping = None
 
 
 class Notebook:

@@ -1,7 +1,9 @@
 """`cubefront run`."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +13,7 @@ from app.cli.driving import drive
 from app.cli.exits import Exit
 from app.cli.here import run_job
 from app.cli.jobs import JOB
-from app.cli.options import AsJson, Seed, SpecFile, Timeout, Workers
+from app.cli.options import AsJson, Seed, SpecFile, Timeout
 from app.cli.output import print_json, say, warn
 from app.cli.programs import anchored, describe_trial, is_command
 from app.cli.results import Extras, fetch_job
@@ -22,8 +24,13 @@ from cubefront.errors import InputError
 if TYPE_CHECKING:
     from cubefront.client import Client
     from cubefront.resources.jobs import Job
+    from cubefront.tables import Table
 
 _OTHER_SPECS = {"problems": "experiments", "sampling": "sweeps"}
+_NO_BUDGET = (
+    "No `stop` is set, so the program will run 10,000 times. Set `stop.max_evaluations` to what "
+    "you can afford: the search plans by it, and gets far more from each run of a small budget."
+)
 
 
 def run(
@@ -49,7 +56,14 @@ def run(
         str | None,
         typer.Option(metavar="FILE|ID", help="Go on from an --out .json, a table, or a job's id."),
     ] = None,
-    workers: Workers = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            help="Evaluations at once, on this machine. 0 only opens a command's job on a server.",
+            show_default="1",
+        ),
+    ] = None,
     timeout: Timeout = None,
     trial: Annotated[
         bool, typer.Option("--trial", help="Only run one design, and show how it was read.")
@@ -71,12 +85,17 @@ def run(
         command = f"cubefront {_OTHER_SPECS[field]} run"
         raise InputError(field, f"A job has no such field. Did you mean `{command}`?")
     if trial:
-        _try_one(fields, as_json)
+        _try_one(fields, Crew(timeout=timeout).timeout, as_json)
         return
     if job and not (url and is_command(fields)):
         raise InputError("--job", "Only a `command` problem joins a job, and that takes --url.")
+    if is_command(fields) and not (job or fields.get("stop")):
+        warn([_NO_BUDGET])
+    fields |= {"start": _source(start, url, fields)} if start else {}
+    if workers == 0 and url and is_command(fields):
+        drive(fields, None, url, job, out, as_json, extras)
+        return
     crew = Crew(workers, None, timeout)
-    fields |= {"start": _source(start, url)} if start else {}
     if not url:
         run_job(fields, crew, out, as_json, extras)
     elif is_command(fields):
@@ -95,12 +114,11 @@ def _submit(fields: dict[str, Any], client: "Client") -> "Job":
     return submit(client.jobs, client.datasets, fields, None, warn)
 
 
-def _source(text: str, url: str | None) -> object:
+def _source(text: str, url: str | None, fields: dict[str, Any]) -> object:
     """What `--start` names: a result, a table, or a job on the server."""
     from pydantic import ValidationError
 
     from cubefront.results import Result
-    from cubefront.tables import read_table
 
     path = Path(text)
     if url and not (path.suffix or path.exists()):
@@ -109,7 +127,7 @@ def _source(text: str, url: str | None) -> object:
         content = read_bytes(path)
         if path.suffix.lower() == ".json":
             return Result.model_validate_json(content)
-        table = read_table(content)
+        table = _table(content, fields.get("problem"))
         warn(f"In {path}: {warning}" for warning in table.warnings)
         return table
     except ValidationError:
@@ -118,7 +136,20 @@ def _source(text: str, url: str | None) -> object:
         raise error.under("--start") from None
 
 
-def _try_one(fields: dict[str, Any], as_json: bool) -> None:
+def _table(content: bytes, problem: object) -> "Table":
+    """The problem's labels are read as text, though most of them may look like numbers."""
+    from cubefront.catalog import parse_problem
+    from cubefront.tables import read_table
+    from cubefront.tables.names import Heading, column_names
+
+    with suppress(InputError):  # Whatever is wrong is named later, and in its own place.
+        space = parse_problem(problem).build().space
+        headings = [Heading.of(name) for name in compress(space.column_names, space.unordered)]
+        return read_table(content, {"text": column_names(headings)})
+    return read_table(content)
+
+
+def _try_one(fields: dict[str, Any], timeout: float | None, as_json: bool) -> None:
     from cubefront.job import JobSpec
     from cubefront.problems.command.spec import CommandSpec
     from cubefront.run.known import trial_design
@@ -126,7 +157,9 @@ def _try_one(fields: dict[str, Any], as_json: bool) -> None:
     spec = JobSpec.parse(fields)
     if not isinstance(spec.problem, CommandSpec):
         raise InputError("--trial", "Only a `command` problem has outputs to read.")
-    found = spec.problem.trial(trial_design(spec, spec.problem.build()))
+    problem = spec.problem.build()
+    warn(problem.cautions)
+    found = spec.problem.trial(trial_design(spec, problem), timeout=timeout)
     if as_json:
         readings = {name: reading._asdict() for name, reading in found.readings.items()}
         print_json({**vars(found), "folder": str(found.folder), "readings": readings})

@@ -28,7 +28,7 @@ def print_summary(spec: dict[str, Any], result: "Result") -> None:
         len(front.solutions), "feasible design" if front.feasible else "INFEASIBLE design"
     )
     say(", ".join([designs, *_indicators(metrics)]), "")
-    _print_ranges(front)
+    _print_ranges(front, result.units())
     if front.baseline and front.baseline.comparisons:
         better = front.baseline.comparisons[0].dominated_by
         baseline = "the baseline" if front.baseline.feasible else "the (infeasible) baseline"
@@ -44,7 +44,7 @@ def _indicators(metrics: "Metrics") -> Iterator[str]:
         yield f"IGD {shown(metrics.igd)}"
 
 
-def _print_ranges(front: "Front") -> None:
+def _print_ranges(front: "Front", units: dict[str, str]) -> None:
     """Each quantity's range over the front, beside a balanced design and the baseline."""
     from cubefront.recommendation import recommend
 
@@ -64,7 +64,8 @@ def _print_ranges(front: "Front") -> None:
         values: list[Any] = [r[name] for r in records if r[name] is not None]
         numeric = values and not isinstance(values[0], str)
         extremes = [min(values), max(values)] if numeric else [None, None]
-        return [name, roles[name], *extremes, *(e.get(name) for e in examples.values())]
+        label = f"{name} ({units[name]})" if name in units else name
+        return [label, roles[name], *extremes, *(e.get(name) for e in examples.values())]
 
     print_table(["", "", "Minimum", "Maximum", *examples], map(row, roles))
     if len(variables) > _LISTED_VARIABLES:

@@ -35,6 +35,8 @@ def template(
         "algorithm": {"type": type_name(DEFAULT_ALGORITHM)},
         "seed": 1,
     }
+    if problem == "command":
+        spec["stop"] = {"max_evaluations": 100}
     if as_json:
         print_json(spec)
     else:

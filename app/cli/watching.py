@@ -27,8 +27,13 @@ class Interruption:
         for number, handler in self._before.items():
             signal.signal(number, handler)
 
+    def hear_hang_up(self) -> None:
+        """Take the terminal's closing for a Ctrl-C too, except under `nohup`."""
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+            self._before[signal.SIGHUP] = signal.signal(signal.SIGHUP, self._note)
+
     def _note(self, number: int, frame: FrameType | None) -> None:
-        if self.requested:
+        if self.requested and number in _STOP_SIGNALS:
             raise KeyboardInterrupt
         self.requested = True
 

@@ -12,6 +12,7 @@ from cubefront.errors import InputError, quoted
 
 _TAG = "tag:yaml.org,2002:"
 _DIGITS = "[0-9]+(_[0-9]+)*"
+_QUOTE_PLACES = "Put quotes around any text that holds {{name}}"
 _PLAIN_SCALARS = {
     "null": "~|null|Null|NULL|",
     "bool": "true|True|TRUE|false|False|FALSE",
@@ -31,7 +32,7 @@ class _Loader(yaml.SafeLoader):
         lines: dict[str, int] = {}
         for key, _ in node.value:
             if not isinstance(key, yaml.ScalarNode):
-                raise _mistake(key.start_mark, "A key must be a plain name")
+                raise _mistake(key.start_mark, f"A key must be a plain name. {_QUOTE_PLACES}")
             if key.value in lines:
                 first = f"on line {lines[key.value]} too"
                 raise _mistake(key.start_mark, f"{quoted(key.value)} is given {first}. Keep one")
@@ -80,6 +81,10 @@ def _cause(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
     if "```" in near:
         return "Remove the lines of backticks that came with the pasted text"
     cause = f"This is not valid YAML: {error.problem}"
+    if "escape" in str(error.problem):
+        return f"{cause}. Put a pattern or a path in single quotes, which keep its backslashes"
+    if re.search(r"\{\{.*\}\}", near) and "'{'" in str(error.problem):
+        return f"{cause}. {_QUOTE_PLACES}"
     if re.search("block|alias|not allowed here", f"{error.context} {error.problem}"):
         cause += ". Check the indentation, and put quotes around a formula"
     return cause

@@ -50,10 +50,11 @@ class Result(Record):
 
         front, tried = self.front, [solution.to_record() for solution in self.evaluations]
         baseline = front.baseline.to_record() if front.baseline else None
-        designs = Designs(front.to_records(), tried, baseline, front.goals, self._units())
+        designs = Designs(front.to_records(), tried, baseline, front.goals, self.units())
         return front_figure(designs, x, y, color)
 
-    def _units(self) -> dict[str, str]:
+    def units(self) -> dict[str, str]:
+        """The `unit` of each column of `front.to_records()` that has one."""
         problem = (self.spec or {}).get("problem", {})
         given = (*problem.get("variables", ()), *problem.get("objectives", ()))
         units = {part["name"]: part["unit"] for part in given if part.get("unit")}
@@ -65,4 +66,4 @@ class Result(Record):
     def _repr_html_(self) -> str:
         front = self.front
         headline = f"{front._headline()} from {self.metrics.evaluations:,} evaluations"
-        return front_html(headline, self.warnings, front.to_records(), self._units(), front.goals)
+        return front_html(headline, self.warnings, front.to_records(), self.units(), front.goals)

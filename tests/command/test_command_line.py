@@ -7,12 +7,14 @@ import signal
 import subprocess
 from pathlib import Path
 
+import psutil
 import pytest
 
 from benchmarks.servers import CUBEFRONT, environment, wait_for
 from cubefront.client import Client, UnreachableError
 from cubefront.client.jobs import Jobs
 from tests.support.command_line import cubefront
+from tests.support.problems import real
 
 JOB = {"algorithm": {"type": "nsga2", "population_size": 8}, "stop": {"max_evaluations": 16}}
 
@@ -67,6 +69,54 @@ def test_ctrl_c_loses_no_finished_run_and_the_same_command_goes_on(program, wher
     assert set(designs) == set(calls())
     assert (len(designs), len(calls())) == (16, 18)  # Only those that were cut short ran again.
     assert not list(Path("cubefront-runs").glob("unfinished*"))
+
+
+def test_the_summary_has_units_and_a_table_of_numbered_labels_is_a_start(program):
+    grade = {"name": "Steel grade", "type": "choice", "values": ["304", "316", "410", "316L"]}
+    problem = program(objectives=[{"name": "cost", "unit": "€"}, {"name": "wear"}])
+    problem["variables"] = [real("x", unit="mm"), real("y"), grade]
+    printed = cubefront("run", spec := saved(problem), "--evaluations", "all.csv").out
+    assert re.search(r"^cost \(€\) +minimize.*^x \(mm\) +variable", printed, re.M | re.S)
+    metrics = cubefront("run", spec, "--start", "all.csv", "--json").json()["metrics"]
+    assert metrics["earlier_evaluations"] == 16
+
+
+def test_a_trial_has_the_time_limit_and_shows_what_is_doubtful(program):
+    problem = program("import time; time.sleep(60)", templates={"deck": {"text": "{{x}} {y}"}})
+    outcome = cubefront("run", saved(problem), "--trial", "--timeout", 0.1, code=1)
+    assert "took longer than its limit of 0.1 s" in outcome.out
+    assert "No template or argument names 'y'" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("run: [solver, {{x}}]", "Put quotes around any text that holds {{name}}"),
+        ("run: [solver, --x={{x}}]", "Put quotes around any text that holds {{name}}"),
+        ('pattern: "MASS\\s*="', "in single quotes"),
+    ],
+)
+def test_what_yaml_makes_of_places_and_patterns_is_explained(line, advice):
+    Path("spec.yaml").write_text(line)
+    assert advice in cubefront("run", "spec.yaml", code=2).err
+
+
+def test_a_job_is_only_opened_once_and_a_missing_budget_is_pointed_out(program, server):
+    command = ["run", saved(program(), seed=1), "--url", server.url, "--workers", 0]
+    first, second = cubefront(*command), cubefront(*command)
+    assert (first.out, calls()) == (second.out, [])
+    with Client(server.url) as client:
+        budget = client.jobs.cancel(first.out.strip()).spec["stop"]["max_evaluations"]
+    assert f"will run {budget:,} times" in first.err
+
+
+def test_a_closed_terminal_ends_the_programs_and_starts_no_baseline(program):
+    process = held_after_six_runs("run", saved(program(baseline={"x": 9, "y": 0})))
+    programs = psutil.Process(process.pid).children()
+    process.send_signal(signal.SIGHUP)
+    process.communicate(timeout=60)
+    assert (process.returncode, len(calls())) == (130, 8)
+    assert [child.is_running() for child in programs] == [False, False]
 
 
 def test_nor_does_a_kill_and_two_copies_never_share_a_file(program):
