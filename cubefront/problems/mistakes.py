@@ -22,6 +22,8 @@ _MOST_DOUBTED = 100
 _MOST_SECONDS = 0.5  # so that a large faulty request costs little more than a sound one
 _LISTS = ("variables", "objectives", "constraints")
 _MAPS = ("constants", "definitions")
+_UNNEEDED: dict[str, Any] = {"baseline": None, "function": print, "initial_results": []}
+"""Stand-ins for the fields that no formula depends on."""
 
 Reader = Callable[[Any], ProblemSpec]
 
@@ -62,7 +64,7 @@ CHECKED = WrapValidator(_checked)
 
 
 class _Draft:
-    """A formula problem's fields, from which parts can be set aside."""
+    """The fields of a user's own problem, from which parts can be set aside."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
         self.fields = fields
@@ -72,17 +74,18 @@ class _Draft:
 
     @classmethod
     def of(cls, given: Any) -> "_Draft | None":
-        if not (isinstance(given, Mapping) and given.get("type") == "formula"):
+        if not (isinstance(given, Mapping) and "variables" in given):
             return None
-        fields: dict[str, Any] = {**{n: [] for n in _LISTS}, **{n: {} for n in _MAPS}}
+        maps = _MAPS if given.get("type") == "formula" else ()
+        fields: dict[str, Any] = {**{n: [] for n in _LISTS}, **{n: {} for n in maps}}
         if not all(isinstance(given.get(name, own), type(own)) for name, own in fields.items()):
             return None
         return cls({**given, **{name: copy(given.get(name, own)) for name, own in fields.items()}})
 
     def set_aside(self, mistake: FieldError) -> bool:
         """Replace the part at fault, and say whether that was possible."""
-        if mistake.field.partition(".")[0] == "baseline":
-            self.fields["baseline"] = None
+        if (field := mistake.field.partition(".")[0]) in _UNNEEDED:
+            self.fields[field] = _UNNEEDED[field]
             return True
         if (place := self._place(mistake)) is None:
             return False
@@ -95,7 +98,7 @@ class _Draft:
     def is_own_doing(self, mistake: FieldError) -> bool:
         """Whether a stand-in may be the cause."""
         if (place := self._place(mistake)) is None:
-            return bool(self._unknown) or not mistake.field.startswith("baseline")
+            return bool(self._unknown) or not mistake.field.startswith(("baseline", "function"))
         part = self.fields[place[0]][place[1]]
         text = str(part.get("formula") if isinstance(part, Mapping) else part)
         return place in self._replaced or any(_mentions(text, name) for name in self._unknown)
@@ -106,7 +109,7 @@ class _Draft:
         while waiting and len(self._unknown) < _MOST_DOUBTED:
             if (name := waiting.pop()) not in self._unknown:
                 self._unknown.append(name)
-                definitions = self.fields["definitions"].items()
+                definitions = self._map("definitions").items()
                 waiting += [str(own) for own, text in definitions if _mentions(str(text), name)]
 
     def _place(self, mistake: FieldError) -> tuple[str, int | str] | None:
@@ -114,20 +117,28 @@ class _Draft:
         key = rest.partition(".")[0]
         if group in _LISTS and key.isdecimal():
             return group, int(key)
-        return (group, key) if group in _MAPS and key in self.fields[group] else None
+        return (group, key) if group in _MAPS and key in self._map(group) else None
+
+    def _map(self, group: str) -> Mapping[str, Any]:
+        return self.fields[group] if self._has_formulas else {}
+
+    @property
+    def _has_formulas(self) -> bool:
+        """Whether every part has one. A simulator's parts need only a name."""
+        return self.fields.get("type") == "formula"
 
     def _stand_in(self, group: str, key: int | str, mistake: FieldError) -> Any:
         if group in _MAPS:
             self._doubt(str(key))
             return 1 if group == "constants" else "1"
-        if group == "constraints":
+        if group == "constraints" and self._has_formulas:
             return {"formula": "0 <= 1"}
         part = self.fields[group][key]
         part = part if isinstance(part, Mapping) else {}
         named = "name" in part and mistake.field != f"{group}.{key}.name"
         name = part["name"] if named else f"{group} {key}"
-        if group == "objectives":
-            return {"name": name, "formula": "1"}
+        if group != "variables":
+            return {"name": name, "formula": "1"} if self._has_formulas else {"name": name}
         if not named or part.get("type", "real") not in ("real", "integer") or _is_vector(part):
             self._doubt(str(part.get("name", name)))
         return {"name": name, "lower": 0, "upper": 1}

@@ -1,5 +1,7 @@
 """One answer names all of a request's mistakes, and none that is not there."""
 
+import sys
+
 import pytest
 
 from cubefront.errors import InputError
@@ -119,3 +121,30 @@ def test_a_jobs_and_an_experiments_checks_wait_for_no_other_field():
     with pytest.raises(InputError) as caught:
         ExperimentSpec.parse(spec | {"algorithm_labels": ["a", "b"]})
     assert len(caught.value.errors) == 4
+
+
+@pytest.mark.parametrize(
+    ("kind", "more", "expected"),
+    [
+        ({"type": "external"}, {}, []),
+        ({"type": "python"}, {"function": "none such"}, ["function"]),
+        ({"type": "python"}, {}, ["function"]),
+        (
+            {"type": "command", "run": [sys.executable]},
+            {"objectives": [{"name": "f", "formula": "2 out"}, {"name": "g", "formula": "f +"}]},
+            ["objectives.0.formula", "objectives.1.formula"],
+        ),
+    ],
+)
+def test_a_simulators_formulas_are_all_judged(kind, more, expected):
+    texts = ["x +", "stress <= 200", "x", "x <= 2 y", "f <= y"]
+    parts = {
+        "variables": [X | {"lower": 2}, Y],
+        "objectives": [{"name": "f"}],
+        "constraints": [{"formula": text} for text in texts],
+        "baseline": {"x": 1},
+    }
+    formulas_at_fault = [f"constraints.{index}.formula" for index in (0, 2, 3)]
+    assert faults(kind | parts | more) == sorted(
+        ["baseline.y", "variables.0.lower", *formulas_at_fault, *expected]
+    )
