@@ -26,6 +26,7 @@ _NOISE_BOUNDS = np.log([1e-11, 1e3])
 _NOISY_STARTS = (1.0, 1e-1), (0.2, 1e-3), (0.05, 1e-2)
 _EXACT_STARTS = ((0.7, 1e-9),)
 _TOLERANCE = 1e-5
+_LINE_STEPS = 8
 
 
 def fit(
@@ -76,7 +77,7 @@ def learn(
             jac=True,
             method="L-BFGS-B",
             bounds=[_LENGTH_BOUNDS] * len(spans) + [_NOISE_BOUNDS],
-            options={"maxfun": steps, "maxls": 8, "ftol": _TOLERANCE},
+            options={"maxfun": steps, "maxls": _LINE_STEPS, "ftol": _TOLERANCE},
         )
         for lengths, noise in starts
     ]

@@ -5,6 +5,7 @@ may have any offset and scale, and a prediction follows Student's t.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,8 +17,9 @@ from scipy.special import stdtrit
 from cubefront.base.arrays import Indices, Mask, Matrix, Vector
 from cubefront.gaussian.covariance import correlations, length_slopes, separations
 
-LEAST_NOISE = 1e-12
-"""Always on the diagonal, to keep the correlations positive definite."""
+_LEAST_NOISE = 1e-12  # always on the diagonal, to keep the correlations positive definite
+_JITTERS = _LEAST_NOISE * 100.0 ** np.arange(7)
+_LEAST_FREEDOM = 1 / 3  # of the rows' degrees of freedom, however many hyperparameters there are
 _BLOCK = 2**14  # correlations computed at once, which stay in the processor's cache
 _LEAST_BLOCK_ROWS = 64
 _TINY = 1e-300
@@ -76,6 +78,16 @@ class GaussianProcess:
         self._apart = separations(inputs, inputs, hyperparameters.lengths, labels)
         self._noises = hyperparameters.noise * weights.mean() / weights
         self._factor = _cholesky(correlations(self._apart), self._noises)
+        self._solve(targets)
+
+    def with_targets(self, targets: Vector) -> "GaussianProcess":
+        """For other targets at the same inputs, which takes only n² time."""
+        other = copy(self)
+        other.observations = self.observations._replace(targets=targets)
+        other._solve(targets)
+        return other
+
+    def _solve(self, targets: Vector) -> None:
         # Targets are standardized, so that neither an offset nor a huge scale costs digits.
         middle, self._unit = float(np.median(targets)), float(np.ptp(targets)) or 1.0
         sides = np.column_stack((np.ones(len(targets)), (targets - middle) / self._unit))
@@ -107,7 +119,7 @@ class GaussianProcess:
             white = blas.dtrmm(1.0, self._whitener, near.T, lower=True, overwrite_b=True)
             unsure_constant = (1 - self._ones @ white) ** 2 / self._certainty
             shares[rows] = 1 - np.einsum("ij,ij->j", white, white) + unsure_constant
-        deviations = self.amplitude * np.sqrt(np.maximum(shares, LEAST_NOISE))
+        deviations = self.amplitude * np.sqrt(np.maximum(shares, _LEAST_NOISE))
         return Prediction(means + self.constant, deviations)
 
     def noise(self, weight: float | None = None) -> float:
@@ -123,7 +135,8 @@ class GaussianProcess:
         The hyperparameters were learned from the same rows, so each costs a degree of freedom.
         """
         mean, deviation = self.predict(points)
-        freedom = max(self._freedom - len(self.hyperparameters.lengths) - 1, self._freedom / 3, 1)
+        learned = len(self.hyperparameters.lengths) + 1
+        freedom = max(self._freedom - learned, _LEAST_FREEDOM * self._freedom, 1)
         widening = stdtrit(freedom, (1 + level) / 2) * np.sqrt(self._freedom / freedom)
         reach = widening * np.hypot(deviation, noise)
         return mean - reach, mean + reach
@@ -173,7 +186,7 @@ class GaussianProcess:
 
 def _cholesky(matrix: Matrix, noises: Vector) -> Matrix:
     """The lower factor of the matrix with noise on its diagonal, and more if rounding needs it."""
-    for jitter in LEAST_NOISE * 100.0 ** np.arange(7):
+    for jitter in _JITTERS:
         np.fill_diagonal(matrix, 1 + noises + jitter)
         factor: Matrix
         factor, failed = lapack.dpotrf(matrix.T, lower=True)

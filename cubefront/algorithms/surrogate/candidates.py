@@ -11,6 +11,8 @@ _TRIES = 30  # random designs for each one that is chosen for its distance
 _MIXED, _DIFFERENTIAL, _TO_A_BOUND = 0.25, 0.35, 0.1  # shares of the children
 _MOST_MOVED = 30  # of the candidates that are slow to move onto known constraints; the rest go
 _LEAST_STEP, _LARGEST_STEP = 2e-3, 0.5
+_FAR_BOUND = 0.2  # the chance that a value at one bound is sent to the other
+_SHIFTS = -0.5, 1.0  # the range of a differential step, in differences of two parents
 
 
 class Candidates:
@@ -27,7 +29,7 @@ class Candidates:
         hard, rest = np.split(np.flatnonzero(~known.holds(designs)), [_MOST_MOVED])
         designs[hard] = known.move(designs[hard], words)
         designs[rest] = self._rng.choice(np.delete(designs, rest, axis=0), len(rest))
-        return self._snapped(designs)
+        return known.approach(self._snapped(designs), words)  # any that still miss score nothing
 
     def _snapped(self, designs: Matrix) -> Matrix:
         levels = self._shape.levels
@@ -38,8 +40,6 @@ class Candidates:
         for start, stop in self._shape.permutations:
             ranks = keys[:, start:stop].argsort(1, kind="stable").argsort(1)
             designs[:, start:stop] = (ranks + 0.5) / (stop - start)
-        if known := self._shape.known:  # those that still miss are scored as worthless
-            designs = known.approach(designs, self._rng.integers(2**63, size=1, dtype=np.uint64))
         return designs
 
     def sample(self, count: int) -> Matrix:
@@ -67,7 +67,8 @@ class Candidates:
         steps += np.sign(steps) * np.where(shape.levels > 0, 0.5 / np.maximum(shape.levels, 1), 0)
         moved = np.where(shape.unordered, rng.random(size), mother + steps)
         move = rng.random((count, 1))
-        moved = np.where(move < _TO_A_BOUND, rng.random(size) < 0.2 + 0.6 * mother, moved)
+        upper = rng.random(size) < _FAR_BOUND + (1 - 2 * _FAR_BOUND) * mother
+        moved = np.where(move < _TO_A_BOUND, upper, moved)
         moved = np.where(move > 1 - _MIXED, father, moved)
         children = np.where(changes, moved, mother)
         # A step along the difference of two parents follows a ridge or a constraint's edge.
@@ -75,6 +76,6 @@ class Candidates:
             (move[:, 0] > _TO_A_BOUND) & (move[:, 0] < _TO_A_BOUND + _DIFFERENTIAL)
         )
         other[along[::2]] = mother[along[::2]]
-        shift = rng.uniform(-0.5, 1, (len(along), 1)) * (father - other)[along] * ~shape.unordered
+        shift = rng.uniform(*_SHIFTS, (len(along), 1)) * (father - other)[along] * ~shape.unordered
         children[along] = mother[along] + shift
         return self.allowed(children)

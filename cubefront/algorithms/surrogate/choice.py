@@ -10,9 +10,12 @@ from cubefront.base.arrays import Indices, Matrix, Vector
 _RANDOM, _NEAR_THE_FRONT = 100, 300
 _CHILDREN, _PARENTS = 100, 16
 _GAPS = 0.2 * 0.4 ** np.arange(6)  # how far apart the parents of each generation are
+_BATCH_GAP = _GAPS[1]
 _RUNNERS_UP, _RUNNERS_UP_GAP = 12, 0.1
 _SHORTLIST, _SHORTLIST_GAP = 25, 0.02  # for each design of a batch
 _LONGEST_SHORTLIST = 300
+_MORE_PARENTS = 2  # for each further design of a batch
+_LOOKED_AT = 8  # rows for each one that is wanted
 
 
 def choose(
@@ -22,10 +25,10 @@ def choose(
     near = candidates.children(np.vstack((promise.leaders, runners_up)), _NEAR_THE_FRONT)
     pool = np.vstack((runners_up, candidates.sample(_RANDOM), near))
     scores = promise.scores(pool)
+    parents = _PARENTS + _MORE_PARENTS * (count - 1)
     for gap in _GAPS:
-        rows = _best_apart(
-            pool, scores, _PARENTS + 2 * (count - 1), gap if count == 1 else _GAPS[1]
-        )
+        # A batch needs many good places, so its parents do not close in on the best one.
+        rows = _best_apart(pool, scores, parents, gap if count == 1 else _BATCH_GAP)
         children = candidates.children(pool[rows], _CHILDREN)
         pool = np.vstack((pool, children))
         scores = np.append(scores, promise.scores(children, bar=scores[rows[-1]]))
@@ -38,6 +41,6 @@ def choose(
 
 def _best_apart(pool: Matrix, scores: Vector, count: int, gap: float) -> Indices:
     """The best rows, best first, passing over each that lies within `gap` of a better one."""
-    rows = np.argsort(-scores, kind="stable")[: min(8 * count, 2 * _LONGEST_SHORTLIST)]
+    rows = np.argsort(-scores, kind="stable")[: min(_LOOKED_AT * count, 2 * _LONGEST_SHORTLIST)]
     shadowed = np.tril(squared_distances(pool[rows], pool[rows]) < gap**2, -1).any(1)
     return rows[np.sort(np.argsort(shadowed, kind="stable")[:count])]

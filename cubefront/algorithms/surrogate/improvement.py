@@ -1,7 +1,9 @@
 """Expected hypervolume improvement.
 
 The region that a front leaves undominated is cut into boxes. Within one, the improvement is a
-product over the objectives, and so is its expectation, since their models are independent.
+product over the objectives, and so is its expectation, since their models are independent:
+
+    E[gain] = Σ over boxes of Π over objectives of (E[(upper - y)⁺] - E[(lower - y)⁺])
 """
 
 import numpy as np
@@ -12,10 +14,11 @@ from cubefront.base.jit import kernel
 
 # A prediction stands for these standard normal deviates. The far ones weigh next to nothing, but
 # they still rank the designs that are all but sure to gain nothing.
-_NEAR = np.arange(-3.5, 2.6, 0.5)
-DEVIATES = np.concatenate(([-300.0, -40, -12, -6, -4.5], _NEAR))
-WEIGHTS = np.concatenate(([1e-30, 1e-20, 1e-13, 1e-8, 2e-5], np.exp(-(_NEAR**2) / 2)))
-WEIGHTS /= WEIGHTS.sum()
+_FAR_WEIGHTS = {-300.0: 1e-30, -40.0: 1e-20, -12.0: 1e-13, -6.0: 1e-8, -4.5: 2e-5}
+_NEAR = np.arange(-3.5, 2.6, 0.5)  # a worse outcome than these seldom gains anything
+DEVIATES = np.array([*_FAR_WEIGHTS, *_NEAR])
+_WEIGHTS = np.array([*_FAR_WEIGHTS.values(), *np.exp(-(_NEAR**2) / 2)])
+_WEIGHTS /= _WEIGHTS.sum()
 
 _MOST_BOXES = 1_000  # exact up to about four objectives
 
@@ -37,6 +40,10 @@ class OpenRegion:
                 kept = np.argsort(-worth, kind="stable")[:_MOST_BOXES]
                 lower, upper = lower[kept], upper[kept]
             self._lower, self._upper = lower, upper
+        self._index_levels()
+
+    def _index_levels(self) -> None:
+        """Boxes share most of their sides, so each side's expectation is worked out only once."""
         corners = np.vstack((self._lower, self._upper)).T
         levels, places = zip(*(np.unique(c, return_inverse=True) for c in corners), strict=True)
         counts = [len(each) for each in levels]
@@ -47,7 +54,7 @@ class OpenRegion:
     def expected_gain(self, outcomes: NDArray[np.float64]) -> Vector:
         """`outcomes` is indexed by objective, deviate and design."""
         rows = np.ascontiguousarray(outcomes).reshape(-1, outcomes.shape[2])
-        return _expected_gain(rows, WEIGHTS, self._levels, self._owners, self._places)
+        return _expected_gain(rows, _WEIGHTS, self._levels, self._owners, self._places)
 
 
 @kernel

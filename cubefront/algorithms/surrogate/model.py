@@ -1,5 +1,6 @@
 """The model of one output: a Gaussian process, between the warps that suit it best."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ _STEPS, _FIRST_STEPS = 12, 30
 _LEARNING_ROWS = 150
 _SMOOTH = 1e-3  # of the spread of the values: less noise than this is only rounding
 _DETAIL = 0.03  # the distance over which detail changes
+_LEAST_DOUBT = 0.01  # the share of the variance that remains right beside a result
 _BEND_PRICE, _LOGS_PRICE = 1.5, 1.0  # in log evidence: a warp must earn its place
 
 
@@ -39,9 +41,8 @@ class Model(NamedTuple):
         shared = np.exp(-np.sqrt(np.abs(squares.min(1))) / _DETAIL)
         residuals = self.process.hyperparameters.noise * self.process.coefficients
         mean += shared * residuals[squares.argmin(1)]
-        return Prediction(
-            mean, np.hypot(deviation, self.process.noise()) * np.sqrt(1.01 - shared**2)
-        )
+        unshared = np.sqrt(1 + _LEAST_DOUBT - shared**2)
+        return Prediction(mean, np.hypot(deviation, self.process.noise()) * unshared)
 
     @property
     def error(self) -> float:
@@ -68,9 +69,9 @@ class Model(NamedTuple):
         """As if these designs had given what it predicts, which ends its curiosity about them."""
         if not len(designs):
             return self
-        inputs, targets, labels, _ = self.process.observations
-        targets = np.append(targets, self.process.mean(self.view(designs)))
-        more = Observations.of(np.vstack((inputs, self.view(designs))), targets, labels)
+        (inputs, targets, labels, _), points = self.process.observations, self.view(designs)
+        targets = np.append(targets, self.process.mean(points))
+        more = Observations.of(np.vstack((inputs, points)), targets, labels)
         return self._replace(process=GaussianProcess(more, self.process.hyperparameters))
 
 
@@ -124,8 +125,8 @@ class Output:
         start = known or self._climb(form, None)
         if not self.is_verdict and np.ptp(self.values):
             views = [False] if self.shape.ratios is None else [False, True]
-            forms = [Form(bend, logs) for bend in bends_for(self.values) for logs in views]
-            form = max(forms, key=lambda other: self._merit(other, start))
+            merits = dict(merit for logs in views for merit in self._merits(logs, start))
+            form = max(merits, key=merits.__getitem__)
         return form, self._climb(form, start)
 
     def _climb(self, form: Form, start: Hyperparameters | None) -> Hyperparameters:
@@ -137,9 +138,13 @@ class Output:
             steps=_STEPS if start else _FIRST_STEPS,
         )
 
-    def _merit(self, form: Form, known: Hyperparameters) -> float:
-        seen, _, warp = self._warped(form)
-        # The restricted likelihood has one row fewer than the data.
-        slopes = warp.log_slopes(self.values).mean() * (len(self.values) - 1)
-        price = _BEND_PRICE * np.log1p(abs(form.bend)) + _LOGS_PRICE * form.logs
-        return float(GaussianProcess(seen, known).evidence + slopes - price)
+    def _merits(self, logs: bool, known: Hyperparameters) -> Iterator[tuple[Form, float]]:
+        """Each bend's log evidence, less its price."""
+        process = GaussianProcess(self._warped(Form(0, logs))[0], known)
+        for bend in bends_for(self.values):
+            warp = Warp(self.values, bend, through_zero=self.is_constraint)
+            # The restricted likelihood has one row fewer than the data.
+            slopes = warp.log_slopes(self.values).mean() * (len(self.values) - 1)
+            price = _BEND_PRICE * np.log1p(abs(bend)) + _LOGS_PRICE * logs
+            evidence = process.with_targets(warp(self.values)).evidence
+            yield Form(bend, logs), evidence + slopes - price

@@ -48,18 +48,8 @@ class Models:
         self.objectives = [fit(k, values) for k, values in enumerate(results.objectives.T)]
         self.constraints = {c: fit(m + c, inequalities[:, c]) for c in _most_pressing(inequalities)}
         self.failure = None if works.all() else Failures(shape, memory, lessons)
-        self.believed_results = (
-            self._smoothed(results.designs, inequalities)
-            if shape.noisy
-            else (results, inequalities)
-        )
-        """Those that worked, with their inequalities. Noisy ones are as the models see them."""
-
-    def feasible_objectives(self, designs: Matrix) -> Matrix:
-        """The predicted objectives of those designs that are predicted to be feasible."""
-        for model in self.constraints.values():
-            designs = designs[model.value(designs) <= 0]
-        return np.column_stack([model.value(designs) for model in self.objectives])
+        self.believed_results = self._believed(results, inequalities, owed)
+        """Those that worked and those still out, with their inequalities."""
 
     def on_equalities(self, designs: Matrix) -> Matrix:
         shape, models = self._shape, self.constraints
@@ -70,10 +60,19 @@ class Models:
             return designs
         return np.array([settle(design, sides, shape.levels == 0) for design in designs])
 
-    def _smoothed(self, designs: Matrix, inequalities: Matrix) -> tuple[Population, Matrix]:
-        objectives = np.column_stack([model.value(designs) for model in self.objectives])
+    def _believed(
+        self, results: Population, inequalities: Matrix, owed: Matrix
+    ) -> tuple[Population, Matrix]:
+        """Noisy results, and designs still out, are as the models see them."""
+        designs, sure = np.vstack((results.designs, owed)), 0 if self._shape.noisy else results.size
+        if sure == len(designs):
+            return results, inequalities
+        predicted = np.column_stack([model.value(designs[sure:]) for model in self.objectives])
+        objectives = np.vstack((results.objectives[:sure], predicted))
+        unmodelled = np.tile(inequalities.min(0), (len(owed), 1))
+        inequalities = np.vstack((inequalities, unmodelled))
         for column, model in self.constraints.items():
-            inequalities[:, column] = model.value(designs)
+            inequalities[sure:, column] = model.value(designs[sure:])
         violation = (np.maximum(inequalities, 0) / _spreads(inequalities)).sum(1)
         return Population(designs, objectives, violation), inequalities
 

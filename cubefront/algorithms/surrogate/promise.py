@@ -9,7 +9,7 @@ from cubefront.algorithms.base import Shape
 from cubefront.algorithms.surrogate.improvement import DEVIATES, OpenRegion
 from cubefront.algorithms.surrogate.memory import Memory, squared_distances
 from cubefront.algorithms.surrogate.models import Models
-from cubefront.algorithms.surrogate.worth import worth_of
+from cubefront.algorithms.surrogate.worth import Horizon, worth_of
 from cubefront.base.arrays import Matrix, Vector
 from cubefront.kernels.dominance import non_dominated
 
@@ -23,18 +23,21 @@ class Stance(NamedTuple):
     """For each unit of squared distance from the front."""
     edge_price: float
     """For each variable at a bound, while the models predict poorly."""
+    horizon: Horizon
     doubt: float = 1.0
     """How many times less sure of the constraints it is than their models are."""
-    bold: bool = False
 
 
 # A model is least sure in the cube's corners, and would spend a small budget there. But some fronts
 # do lie in corners, some have parts beyond what seems infeasible, and some go on far from where
-# they are first found. So choices take turns.
-_WARY = Stance(curiosity=0.8, distance_price=3, edge_price=1.5)
-_PLAIN = _WARY._replace(edge_price=0)
+# they are first found. So choices take turns. Those that keep out of the corners can afford to look
+# well beyond the front, which would else grow by only a step for each round of results.
+_WARY = Stance(curiosity=0.8, distance_price=3, edge_price=1.5, horizon=Horizon(reach=1))
+_PLAIN = _WARY._replace(edge_price=0, horizon=Horizon())
 _SCOUTING = _WARY._replace(doubt=5)
-_BOLD = Stance(curiosity=1, distance_price=0, edge_price=0, doubt=2, bold=True)
+_BOLD = Stance(
+    curiosity=1, distance_price=0, edge_price=0, horizon=Horizon(reach=3, limitless=True), doubt=2
+)
 _TURNS = _WARY, _PLAIN, _SCOUTING, _PLAIN, _WARY, _BOLD
 _MANY_LEVELS = 10  # with fewer, a bound is a value like any other
 _POOR = 0.2  # a leave-one-out error, as a share of the values' spread
@@ -58,26 +61,28 @@ class Promise:
         self._deviates = DEVIATES * stance.curiosity
         self._numeric = ~shape.unordered & ((shape.levels == 0) | (shape.levels >= _MANY_LEVELS))
         self._taken = np.vstack((memory.designs, owed))
-        (designs, objectives, violation), inequalities = models.believed_results
-        best = non_dominated(objectives, violation)
-        self.leaders = designs[best]
+        believed, inequalities = models.believed_results
+        best = non_dominated(believed.objectives, believed.violation)
+        # Predictions are too often wrong to say where the front ends, unless nothing else does.
+        results = believed.take(np.arange(believed.size - len(owed)))
+        front = believed.take(best) if results.violation.min() > 0 else results.front()
+        self.leaders = front.designs
         """The front, or else the design nearest to being feasible."""
         of_equalities = np.arange(inequalities.shape[1]) >= shape.n_inequalities
         self._limits = of_equalities * _EQUALITY_SLACK * np.ptp(inequalities, axis=0)
         self._region = None
-        if violation[best[0]] > 0:
+        if front.violation[0] > 0:
             # Where nothing may be feasible, coming nearer is worth something too.
             share = luck ** (_PATIENCE / memory.told)
             self._limits += share * np.maximum(inequalities[best[0]], 0)
             return
-        progress = min(memory.told / min(shape.budget, _MATURE), 1)
+        progress = min((memory.told + len(owed)) / min(shape.budget, _MATURE), 1)
         self._worth = worth_of(
-            objectives[best], objectives, shape.reference, progress, bold=stance.bold
+            front.objectives, results.objectives, shape.reference, progress, stance.horizon
         )
         error = max(model.error for model in models.objectives)
         self._edge_price = stance.edge_price * min(error / _POOR, 1)
-        front = np.vstack((objectives[best], models.feasible_objectives(owed)))
-        self._region = OpenRegion(self._worth.shares(front))
+        self._region = OpenRegion(self._worth.shares(believed.objectives[best]))
 
     def scores(self, designs: Matrix, bar: float = -np.inf) -> Vector:
         """A score that falls under the `bar` is not worked out to the end."""

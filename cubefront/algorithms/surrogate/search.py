@@ -12,6 +12,9 @@ from cubefront.kernels.random import below, generator
 
 _STREAM = 2  # of random numbers, apart from those of any other strategy
 _LEAST_INITIAL, _MOST_INITIAL = 12, 30
+_INITIAL_PART = 3  # the first sample takes at most one such part of the budget
+_WORKING_PART = 3  # and the models wait until one such part of its size has worked
+_FEWEST_RESULTS = 2
 _SINGLY_UNTIL = 200  # designs; from there on, one fit of the models serves several
 _KNOWN_PER_DESIGN = 5  # a batch stays small beside what is known
 _LARGEST_BATCH = 50
@@ -28,7 +31,7 @@ class Surrogate(Strategy):
         self.shape, self._allowance, self.heard_equalities = shape, allowance, shape.n_equalities
         self.rng = generator(int(rng[0]), _STREAM)
         usual = min(max(shape.width + 2, _LEAST_INITIAL), _MOST_INITIAL)
-        self._initial = initial_designs or max(min(usual, shape.budget // 3), 2)
+        self._initial = initial_designs or max(min(usual, shape.budget // _INITIAL_PART), _FEWEST_RESULTS)
         self.choices = self.asked = 0
         self._forget()
 
@@ -50,7 +53,7 @@ class Surrogate(Strategy):
         known = self.memory.told + len(self.owed)
         if known < self._initial:
             designs = candidates.sample(self._initial - known)
-        elif self.memory.working.sum() < max(self._initial // 3, 2):
+        elif self.memory.working.sum() < max(self._initial // _WORKING_PART, _FEWEST_RESULTS):
             designs = self._explore(candidates)
         else:
             designs = self._choose(candidates, rng.random())

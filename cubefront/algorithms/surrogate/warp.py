@@ -10,7 +10,7 @@ from cubefront.base.arrays import Matrix, Vector
 _BENDS = (0.2, 0.6, 1.5, 4.0, 15.0, 60.0)
 _MOST_TIED_BEND = 0.6
 _LARGEST_RATIO = 1e3
-_WIDEST = 1e-12  # the least share of the range that counts as the bulk of the values
+_TINY = 1e-12  # a share of a range that is only rounding
 _LARGEST_EXPONENT = 60.0
 
 
@@ -18,7 +18,7 @@ def bends_for(values: Vector) -> list[float]:
     """The bends worth trying. Values that tie at an end would favour any sharp bend there."""
     bends = [0.0]
     for side, end in ((1, values.min()), (-1, values.max())):
-        tied = (np.abs(values - end) <= _WIDEST * np.ptp(values)).sum() > 1
+        tied = (np.abs(values - end) <= _TINY * np.ptp(values)).sum() > 1
         bends += [side * bend for bend in _BENDS if not tied or bend <= _MOST_TIED_BEND]
     return bends
 
@@ -28,7 +28,7 @@ class InputWarp:
 
     def __init__(self, ratios: Vector | None) -> None:
         """With None, it changes nothing."""
-        self._growth = None if ratios is None else np.clip(ratios - 1, _WIDEST, _LARGEST_RATIO)
+        self._growth = None if ratios is None else np.clip(ratios - 1, _TINY, _LARGEST_RATIO)
 
     def __call__(self, designs: Matrix) -> Matrix:
         if self._growth is None:
@@ -51,7 +51,7 @@ class Warp:
         extent = turned.max() - self._end or 1.0
         above = turned[turned > self._end] - self._end
         bulk = np.median(above) if bend and len(above) else extent
-        self._unit = max(bulk, _WIDEST * extent)
+        self._unit = max(bulk, _TINY * extent)
 
     def __call__(self, values: Vector) -> Vector:
         shares = (self._side * values - self._end) / self._unit
