@@ -6,11 +6,13 @@
 This package imports SciPy, so a module that holds a spec imports it lazily.
 """
 
+from cubefront.gaussian.classifier import Classifier
 from cubefront.gaussian.learning import fit, learn
 from cubefront.gaussian.process import GaussianProcess, Hyperparameters, Observations, Prediction
 from cubefront.gaussian.threads import one_thread
 
 __all__ = [
+    "Classifier",
     "GaussianProcess",
     "Hyperparameters",
     "Observations",

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
 from cubefront.base.arrays import Vector
+from cubefront.gaussian.classifier import Classifier
 from cubefront.gaussian.process import GaussianProcess, Hyperparameters, Observations
 from cubefront.gaussian.threads import one_thread
 
@@ -27,6 +28,8 @@ _NOISY_STARTS = (1.0, 1e-1), (0.2, 1e-3), (0.05, 1e-2)
 _EXACT_STARTS = ((0.7, 1e-9),)
 _TOLERANCE = 1e-5
 _LINE_STEPS = 8
+
+Kind = type[GaussianProcess] | type[Classifier]
 
 
 def fit(
@@ -51,6 +54,7 @@ def learn(
     start: Hyperparameters | None = None,
     steps: int = 60,
     most_rows: int = 400,
+    kind: Kind = GaussianProcess,
 ) -> Hyperparameters:
     """Climb the posterior for about so many `steps`, from `start` or else from a few guesses.
 
@@ -62,7 +66,7 @@ def learn(
     spans = np.where(observations.labels | (spans == 0), 1.0, spans)
     if (count := len(observations.targets)) > most_rows:
         observations = observations.take(np.random.default_rng(0).permutation(count)[:most_rows])
-    posterior = _Posterior(observations, spans, noisy)
+    posterior = _Posterior(kind, observations, spans, noisy)
     if start is None:
         guesses = _NOISY_STARTS if noisy else _EXACT_STARTS
         starts = [Hyperparameters(times * posterior.usual * spans, n) for times, n in guesses]
@@ -87,8 +91,8 @@ def learn(
 class _Posterior:
     """A function of the logs of each length, in spans, and of the noise."""
 
-    def __init__(self, observations: Observations, spans: Vector, noisy: bool) -> None:
-        self._observations, self._spans = observations, spans
+    def __init__(self, kind: Kind, observations: Observations, spans: Vector, noisy: bool) -> None:
+        self._kind, self._observations, self._spans = kind, observations, spans
         width = len(spans)
         self.usual = _USUAL_LENGTH * width**0.5
         noise_centre, noise_spread = _NOISY_PRIOR if noisy else _EXACT_PRIOR
@@ -102,7 +106,7 @@ class _Posterior:
 
     def cost(self, logs: Vector) -> tuple[float, Vector]:
         """Minus the log posterior and its slopes, scaled so that a first step is a short one."""
-        process = GaussianProcess(self._observations, self.hyperparameters(logs))
+        process = self._kind(self._observations, self.hyperparameters(logs))
         pull = self._precision @ (logs - self._centre)
         cost = float(pull @ (logs - self._centre)) / 2 - process.evidence
         count = len(self._observations.targets)

@@ -9,9 +9,10 @@ from cubefront.fronts.population import Population
 from cubefront.fronts.selection import quick_subset
 from cubefront.kernels.dominance import non_dominated
 
-CAPACITY = 300
+_CAPACITY = 300
 # When it is full, it keeps so many of the front, of the latest results, and in all.
 _FRONT, _LATEST, _KEPT = 120, 50, 250
+_RELEARN_AFTER = 1.12  # times as many results as at the last lesson
 
 
 class Memory(Stateful):
@@ -42,7 +43,7 @@ class Memory(Stateful):
         self.results = self.results.join(evaluated)
         self.inequalities = np.concatenate((self.inequalities, inequalities))
         self.told += evaluated.size
-        if self.results.size > CAPACITY:
+        if self.results.size > _CAPACITY:
             rows = self._worth_keeping()
             self.results, self.inequalities = self.results.take(rows), self.inequalities[rows]
 
@@ -73,6 +74,9 @@ class Lessons(Stateful):
         self.logs = np.zeros(count, bool)
         self.learned_at = np.zeros(count, np.int64)
         """How many results there had been; 0 if it is yet to be learned."""
+
+    def is_stale(self, index: int, told: int) -> bool:
+        return bool(told >= _RELEARN_AFTER * self.learned_at[index])
 
 
 def _n_limits(shape: Shape) -> int:

@@ -13,7 +13,6 @@ from cubefront.algorithms.surrogate.warp import InputWarp, Warp, bends_for
 from cubefront.base.arrays import Matrix, Vector
 from cubefront.gaussian import GaussianProcess, Hyperparameters, Observations, Prediction, learn
 
-_RELEARN_AFTER = 1.12  # times as many results as at the last lesson
 _STEPS, _FIRST_STEPS = 12, 30
 _LEARNING_ROWS = 150
 _SMOOTH = 1e-3  # of the spread of the values: less noise than this is only rounding
@@ -88,26 +87,20 @@ class Output:
     designs: Matrix
     values: Vector
     is_constraint: bool = False
-    is_verdict: bool = False
-    """Whether the values only say yes or no."""
 
     def model(self, lessons: Lessons, index: int, told: int) -> Model:
         """By its row of the lessons, which is learned again whenever the results have grown."""
         form = Form(lessons.bends[index], lessons.logs[index])
         known = Hyperparameters(lessons.lengths[index], lessons.noises[index])
-        if told >= _RELEARN_AFTER * lessons.learned_at[index]:
+        if lessons.is_stale(index, told):
             form, known = self._sample()._learn(form, known if lessons.learned_at[index] else None)
             lessons.bends[index], lessons.logs[index] = form
             lessons.lengths[index], lessons.noises[index] = known
             lessons.learned_at[index] = told
         seen, view, warp = self._warped(form)
         process = GaussianProcess(seen, known)
-        rough = self._exact and process.noise() > _SMOOTH * seen.targets.std()
+        rough = not self.shape.noisy and process.noise() > _SMOOTH * seen.targets.std()
         return Model(process, view, warp, rough)
-
-    @property
-    def _exact(self) -> bool:
-        return not (self.shape.noisy or self.is_verdict)
 
     def _sample(self) -> "Output":
         count = len(self.values)
@@ -123,7 +116,7 @@ class Output:
 
     def _learn(self, form: Form, known: Hyperparameters | None) -> tuple[Form, Hyperparameters]:
         start = known or self._climb(form, None)
-        if not self.is_verdict and np.ptp(self.values):
+        if np.ptp(self.values):
             views = [False] if self.shape.ratios is None else [False, True]
             merits = dict(merit for logs in views for merit in self._merits(logs, start))
             form = max(merits, key=merits.__getitem__)
@@ -132,7 +125,7 @@ class Output:
     def _climb(self, form: Form, start: Hyperparameters | None) -> Hyperparameters:
         return learn(
             self._warped(form)[0],
-            noisy=not self._exact,
+            noisy=self.shape.noisy,
             spans=np.ones(self.shape.width),
             start=start,
             steps=_STEPS if start else _FIRST_STEPS,

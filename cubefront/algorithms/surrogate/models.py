@@ -1,35 +1,16 @@
 """A model of each output, and one of where the simulator fails."""
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.surrogate.equalities import settle
+from cubefront.algorithms.surrogate.failures import Failures
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
 from cubefront.algorithms.surrogate.model import Model, Output
 from cubefront.base.arrays import Matrix, Vector
 from cubefront.fronts.population import Population
 
 _MOST_CONSTRAINTS = 16
-
-# Where the simulator fails, the other models learn nothing, and may promise gains for ever. So a
-# design must look likelier to work than to fail, by a margin that grows with the latest failures.
-_LEAST_MARGIN, _MARGIN_PER_FAILURE, _LATEST = 0.1, 0.15, 8
-_SOFTNESS = 0.03
-_WORKING_QUANTILE = 0.3  # if failures strike at random, the margin yields to the working designs
-
-
-class Failures:
-    def __init__(self, shape: Shape, memory: Memory, lessons: Lessons) -> None:
-        works = memory.working
-        verdicts = Output(shape, memory.designs, np.where(works, 1.0, 0.0), is_verdict=True)
-        self._model = verdicts.model(lessons, -1, memory.told)
-        margin = _LEAST_MARGIN + _MARGIN_PER_FAILURE * (~works[-_LATEST:]).sum()
-        usual = np.quantile(self._model.value(memory.designs[works]), _WORKING_QUANTILE)
-        self._bar = min((1 + margin) / 2, usual - 2 * _SOFTNESS)
-
-    def log_chance_of_working(self, designs: Matrix) -> Vector:
-        return log_ndtr((self._model.value(designs) - self._bar) / _SOFTNESS)
 
 
 class Models:
