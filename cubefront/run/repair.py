@@ -23,6 +23,7 @@ _ANCHORS = 200
 _JACOBIAN_VALUES = 4_000_000
 _LONGEST_STEP = 0.5
 _CLOSED = 1e-3  # of a predicted residual
+_FLAT = 1e-6  # designs on a known equality differ only by rounding across it, which shows no slope
 
 
 class Linearized(NamedTuple):
@@ -154,10 +155,10 @@ class Repair(Stateful):
 def _regress(designs: Matrix, residuals: Matrix) -> Linearized:
     """First Jacobians, from a least-squares fit: a plane, bent along each axis if data allow."""
     count, width = designs.shape
-    centred = designs - 0.5
+    centred = designs - designs.mean(axis=0)
     bent = width if count > 2 * width + 1 else 0
     terms = np.hstack((np.ones((count, 1)), centred, centred[:, :bent] ** 2))
-    weights = np.linalg.lstsq(terms, residuals)[0].T
+    weights = np.linalg.lstsq(terms, residuals, rcond=_FLAT)[0].T
     jacobians = np.tile(weights[:, 1 : width + 1], (count, 1, 1))
     jacobians[:, :, :bent] += 2 * weights[:, width + 1 :] * centred[:, None, :bent]
     return Linearized(designs, residuals, jacobians)
