@@ -95,6 +95,10 @@ class Auto(Algorithm):
         return self.strategies[self.chosen].verbatim
 
     @property
+    def stays_verbatim(self) -> bool:
+        return self.strategies[self.chosen].stays_verbatim
+
+    @property
     def survivors(self) -> Population:
         return [*self.strategies.values()][-1].survivors
 

@@ -108,6 +108,11 @@ class Algorithm(Stateful, ABC):
         return False
 
     @property
+    def stays_verbatim(self) -> bool:
+        """Whether every later batch will be so too, and so none need wait for another's retries."""
+        return False
+
+    @property
     def complete(self) -> bool:
         """Whether it knows that nothing is left to find, which ends the run."""
         return False

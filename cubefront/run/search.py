@@ -77,7 +77,11 @@ class Search(Stateful):
     @property
     def asynchronous(self) -> bool:
         """Whether designs may be proposed while results are owed. Retries go in lockstep."""
-        return self.algorithm.asynchronous and not self.repair.active
+        return self.algorithm.asynchronous and not self._may_retry
+
+    @property
+    def _may_retry(self) -> bool:
+        return self.repair.active and not self.algorithm.stays_verbatim
 
     @property
     def _repairs(self) -> bool:
@@ -143,7 +147,7 @@ class Search(Stateful):
         batch, failures = self._assess(designs, rows)
         self.evaluations += len(designs)
         self.failures += failures
-        constraints, serials = rows.constraints, self.serials if self.repair.active else ids
+        constraints, serials = rows.constraints, self.serials if self._may_retry else ids
         if self._repairs:
             self.repair.learn(batch, constraints, self.room)
             if len(self.repair.rows):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import cubefront
 from cubefront.job import JobSpec
@@ -158,8 +159,8 @@ def test_the_reference_point_says_where_to_search():
 def test_it_keeps_away_from_where_the_simulator_fails():
     # Both objectives pull into the half of the square that fails.
     result = solve(formulas([real("x"), real("y")], ["x + 0 * sqrt(x + y - 1)", "y"]), 60)
-    assert result.metrics.failed_evaluations < 25
-    assert len(result.front.solutions) > 15
+    assert result.metrics.failed_evaluations < 17
+    assert len(result.front.solutions) > 25
     assert np.median(objectives_of(result).sum(1)) < 1.06
 
 
@@ -192,7 +193,8 @@ def test_thousands_of_earlier_results_guide_the_first_design_and_leave_the_state
     ]
     run = Run(spec_of(EXTERNAL | {"initial_results": earlier}, 20))
     assert [p.variables["y"] for p in run.ask(3)] == pytest.approx([0.4] * 3, abs=0.03)
-    assert sum(array.nbytes for array in run.search.algorithm.dump().values()) < 100_000
+    state = run.search.algorithm.strategies["surrogate"].dump()
+    assert sum(array.nbytes for array in state.values()) < 20_000
 
 
 def test_auto_turns_to_it_for_a_simulator_but_not_for_formulas():
@@ -206,3 +208,47 @@ def test_auto_turns_to_it_for_a_simulator_but_not_for_formulas():
 def test_auto_has_no_models_at_the_default_budget():
     run = Run(spec_of(python(curve, [real("x", size=4)]), 10_000, "auto"))
     assert "surrogate" not in run.search.algorithm.strategies
+
+
+def test_evolution_after_the_models_has_all_of_autos_restarts():
+    problem = formulas([real("x", -5, 5, size=3)], ["sum(x^2 - 10 * cos(2 * pi * x))"])
+    run = Run(spec_of(problem, 600, {"type": "surrogate", "guided_designs": 12}))
+    chosen = set()
+    while not run.finished:
+        run.advance(0)
+        chosen.add(run.search.algorithm.chosen)
+    assert {"surrogate", "restarts"} <= chosen
+
+
+def test_an_equality_keeps_every_worker_busy():
+    problem = EXTERNAL | {"constraints": [{"name": "gap", "tolerance": 1e-3}]}
+    run = Run(spec_of(problem, 50))
+    out = run.ask(4)
+    while out:
+        proposal = out.pop(0)
+        x, y = proposal.variables.values()
+        run.tell([answer(proposal).model_copy(update={"constraints": {"gap": y - x**2}})])
+        out += run.ask(4 - len(out))
+        assert len(out) == min(4, 50 - run.progress.evaluations)
+    assert len(run.result().front.solutions) > 15
+
+
+def test_evolution_finds_a_curved_equality_from_few_designs_on_a_known_one():
+    problem = formulas(
+        [real("w", size=12)],
+        ["w[0]", "1 - w[0] + norm(w[2:])"],
+        ["sum(w) == 2", "w[1] * w[2] == 0.1"],
+    )
+    run = Run(spec_of(problem, 1_000, {"type": "auto", "guided_designs": 8}))
+    while not len(run.search.repair.anchors.designs):
+        run.advance(0)
+    assert np.abs(run.search.repair.anchors.jacobians).max() < 10  # the true slopes are at most 1
+
+
+def test_workers_get_no_copies_while_nothing_is_feasible():
+    run = Run(spec_of(EXTERNAL | {"constraints": [{"name": "gap"}]}, 100))
+    for proposal in run.ask(12):
+        gap = 1.97 - sum(proposal.variables.values())
+        run.tell([answer(proposal).model_copy(update={"constraints": {"gap": gap}})])
+    designs = [list(proposal.variables.values()) for proposal in run.ask(4)]
+    assert pdist(designs).min() > 0.002

@@ -1,6 +1,5 @@
 """How much of a run the models guide, before evolution takes over."""
 
-from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from cubefront.algorithms.base import Shape
 _BUDGETS = 0, 300, 1_000, 3_000, 8_000
 _DESIGNS = 0, 300, 160, 110, 0
 _FEWEST_DESIGNS = 40  # fewer, out of a larger budget, would be little more than the first sample
-_BUDGET_PER_FIT = 250  # for each such part of the budget, one fit serves one more design
+_BUDGET_PER_FIT = 100  # for each such part of the budget, one fit serves one design
 _MOST_VARIABLES = 100
 
 
@@ -25,4 +24,4 @@ class Allowance(NamedTuple):
     def suited_to(cls, shape: Shape) -> "Allowance":
         count = round(float(np.interp(shape.budget, _BUDGETS, _DESIGNS)))
         worthwhile = shape.width <= _MOST_VARIABLES and count >= min(_FEWEST_DESIGNS, shape.budget)
-        return cls(count if worthwhile else 0, ceil(shape.budget / _BUDGET_PER_FIT))
+        return cls(count if worthwhile else 0, max(shape.budget // _BUDGET_PER_FIT, 1))

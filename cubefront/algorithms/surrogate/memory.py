@@ -12,7 +12,7 @@ from cubefront.kernels.dominance import non_dominated
 _CAPACITY = 300
 # When it is full, it keeps so many of the front, of the latest results, and in all.
 _FRONT, _LATEST, _KEPT = 120, 50, 250
-_RELEARN_AFTER = 1.12  # times as many results as at the last lesson
+_LESSON_LIFE = 0.12  # the share by which the results grow before a lesson is learned again
 
 
 class Memory(Stateful):
@@ -66,7 +66,9 @@ class Lessons(Stateful):
 
     saved = ("lengths", "noises", "bends", "logs", "learned_at")
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, per_fit: int) -> None:
+        """Where a fit serves several designs to save time, a lesson lasts longer too."""
+        self._growth = 1 + _LESSON_LIFE * per_fit**0.5
         count = shape.n_objectives + _n_limits(shape) + 1
         self.lengths = np.zeros((count, shape.width))
         self.noises = np.zeros(count)
@@ -76,7 +78,7 @@ class Lessons(Stateful):
         """How many results there had been; 0 if it is yet to be learned."""
 
     def is_stale(self, index: int, told: int) -> bool:
-        return bool(told >= _RELEARN_AFTER * self.learned_at[index])
+        return bool(told >= self._growth * self.learned_at[index])
 
 
 def _n_limits(shape: Shape) -> int:

@@ -31,13 +31,15 @@ class Surrogate(Strategy):
         self.shape, self._allowance, self.heard_equalities = shape, allowance, shape.n_equalities
         self.rng = generator(int(rng[0]), _STREAM)
         usual = min(max(shape.width + 2, _LEAST_INITIAL), _MOST_INITIAL)
-        self._initial = initial_designs or max(min(usual, shape.budget // _INITIAL_PART), _FEWEST_RESULTS)
+        self._initial = initial_designs or max(
+            min(usual, shape.budget // _INITIAL_PART), _FEWEST_RESULTS
+        )
         self.choices = self.asked = 0
         self._forget()
 
     def _forget(self) -> None:
         self.memory = Memory(self.shape)
-        self.lessons = Lessons(self.shape)
+        self.lessons = Lessons(self.shape, self._allowance.per_fit)
         self.owed = np.empty((0, self.shape.width))
         """The designs whose results are still out."""
         self.owed_serials = np.empty(0, np.int64)
@@ -79,6 +81,10 @@ class Surrogate(Strategy):
     def verbatim(self) -> bool:
         """Its models find the equalities in fewer evaluations than the run loop's retries."""
         return True
+
+    @property
+    def stays_verbatim(self) -> bool:
+        return self._allowance.designs >= self.shape.budget
 
     @property
     def _batch_size(self) -> int:

@@ -4,9 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from cubefront.algorithms.auto import Auto
+from cubefront.algorithms.auto import Auto, AutoSpec
 from cubefront.algorithms.base import AlgorithmSpec, Shape
-from cubefront.algorithms.strategies.evolution import Evolution
 from cubefront.algorithms.surrogate.allowance import Allowance
 from cubefront.algorithms.surrogate.search import Surrogate
 from cubefront.base.arrays import Words
@@ -21,13 +20,14 @@ class SurrogateSpec(AlgorithmSpec):
     """Designs spread over the space before the models guide: by default 12 to 30, by the number of
     variables. Earlier results count among them."""
     guided_designs: int = Field(default=1_000, ge=1)
-    """The most designs that it chooses itself. Evolution spends any budget beyond them."""
+    """The most designs that it chooses itself. `auto` spends any budget beyond them."""
     population_size: int = Field(default=100, ge=2)
-    """The size of that evolution's population."""
+    """The size that the population of `auto` then grows to."""
 
     def build(self, shape: Shape, rng: Words) -> Auto:
         search = Surrogate(shape, rng, Allowance(self.guided_designs), self.initial_designs)
-        return Auto({"surrogate": search, "evolution": Evolution(self.population_size, shape, rng)})
+        rest = AutoSpec(population_size=self.population_size, use_formulas=False, guided_designs=0)
+        return Auto({"surrogate": search, **rest.build(shape, rng).strategies})
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
         return {
