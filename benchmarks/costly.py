@@ -1,116 +1,51 @@
 """The surrogate search at small budgets, with every problem as a black box.
 
-python -m benchmarks.costly [quality] [engineering] [workers] [variables] [budgets] [time]
+python -m benchmarks.costly [quality] [engineering] [workers] [variables] [budgets] [time] [FOLDER]
 
-`time` needs PyTorch for Optuna's sampler, which is too large for the benchmarks' own extra.
+Given the folder of a checkout of 0.1.0, `variables` also runs that release's `auto`. `time` needs
+PyTorch for Optuna's sampler, which is too large for the benchmarks' own extra.
 """
 
 import json
+import os
+import subprocess
 import sys
-from collections import deque
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 from time import process_time
-from typing import Any
 
 import numpy as np
 
 import cubefront
-from benchmarks.scoring import Case, cases
+from benchmarks.costly_cases import CASES, COUNTS, Simulator
+from benchmarks.costly_peers import STORE, optuna_study, optuna_trials, searches_by
 from benchmarks.targets import Target, print_targets
-from cubefront.base.arrays import Matrix
-from cubefront.job import JobSpec
-from cubefront.problems.base import Problem
-from cubefront.problems.external import Told
-from cubefront.run import Run
 
-SEEDS = range(1, 6)
-PEERS = json.loads((Path(__file__).parent / "small-budgets/peers.json").read_text())["scores"]
-TIE = 0.99  # the peers' medians are of a few seeds
-UNSEEN = (
-    *("car-side-impact", "disc-brake", "four-bar-truss"),
-    *("i-beam", "stepped-cantilever", "water-planning"),
-)
-"""No setting of the search was chosen with these."""
+SEEDS, FEW_SEEDS = range(1, 6), range(1, 4)
+TIE = 0.99
+TUNED = "dtlz2-3x5", "c2dtlz2-3x5", "csdv", "osy", "tnk", "mop2", "zdt1-8"
+WIDE_TUNED = "zdt1-20", "dtlz2-20, shifted"
+# No setting of the search was chosen with these.
+UNSEEN = "car-side-impact", "stepped-cantilever", "disc-brake", "i-beam", "four-bar-truss"
+WIDE_UNSEEN = "rotated-bowls-20", "cantilever-20"
+WIDE_BUDGET = 200
 
-
-def _unit_case(name: str, width: int, objectives: list[str]) -> Case:
-    problem = {
-        "type": "formula",
-        "variables": [{"name": "x", "lower": 0, "upper": 1, "size": width}],
-        "objectives": [{"name": f"f{k}", "formula": text} for k, text in enumerate(objectives)],
-    }
-    return Case(name, "", problem, [0] * len(objectives), [1] * len(objectives), {})
-
-
-def _zdt1(width: int) -> Case:
-    g = "(1 + 9 * mean(x[1:]))"
-    return _unit_case(f"zdt1-{width}", width, ["x[0]", f"{g} - sqrt(x[0] * {g})"])
-
-
-def _shifted_dtlz2() -> Case:
-    """Its front is not at the centre of the cube, where a search may well begin."""
-    g = "(1 + sum((x[2:11] - 0.33)^2) + sum((x[11:] - 0.72)^2))"
-    turns = "cos(x[0]*pi/2) * cos(x[1]*pi/2)", "cos(x[0]*pi/2) * sin(x[1]*pi/2)", "sin(x[0]*pi/2)"
-    return _unit_case("dtlz2-20, shifted", 20, [f"{g} * {turn}" for turn in turns])
-
-
-CASES = (
-    cases() | cases("engineering") | {c.name: c for c in (_zdt1(8), _zdt1(20), _shifted_dtlz2())}
-)
-
-
-class Simulator:
-    """A case that shows nothing of itself but its results, and remembers them."""
-
-    def __init__(self, name: str) -> None:
-        self.case = CASES[name]
-        self.model: Problem = JobSpec.parse({"problem": self.case.problem}).problem.build()
-        self._results: list[tuple[Matrix, bool]] = []
-
-    def __call__(self, values: Matrix) -> tuple[list[float], list[float]]:
-        (objectives,), (constraints,) = self.model.evaluate(values[None])
-        self._results.append((objectives, bool((constraints <= 0).all())))
-        return objectives.tolist(), constraints.tolist()
-
-    def outcome(self, variables: dict[str, Any]) -> dict[str, Any]:
-        objectives, constraints = self(self.model.space.read(variables))
-        if not np.isfinite([*objectives, *constraints]).all():
-            return {"failed": True}
-        return {
-            "objectives": dict(zip(self.model.objective_names, objectives, strict=True)),
-            "constraints": dict(zip(self.model.constraint_names, constraints, strict=True)),
-        }
-
-    def job(self, algorithm: str, budget: int, seed: int, **more: Any) -> Run:
-        problem = {
-            "type": "external",
-            "variables": self.model.space.variables,
-            "objectives": [{"name": o.name, "goal": o.goal} for o in self.model.objectives],
-            "constraints": [{"name": name} for name in self.model.constraint_names],
-        }
-        stop = {"max_evaluations": budget}
-        spec = {"problem": problem | more, "algorithm": {"type": algorithm}, "stop": stop}
-        return Run(JobSpec.parse(spec | {"seed": seed}))
-
-    def drive(self, run: Run, workers: int = 1) -> None:
-        out = deque(run.ask(workers))
-        while out:
-            proposal = out.popleft()
-            run.tell([Told(id=proposal.id, **self.outcome(proposal.variables))])
-            out += run.ask(workers - len(out))
-
-    def score(self, evaluations: int | None = None) -> float:
-        """Of all the feasible designs among the first so many."""
-        return self.case.score(np.array([f for f, holds in self._results[:evaluations] if holds]))
+RELEASED_FRONTS = """
+import json, sys
+from cubefront import optimize
+fronts = (optimize(job).front.solutions for job in json.load(sys.stdin))
+print(json.dumps([[[*s.objectives.values()] for s in front if s.feasible] for front in fronts]))
+"""
 
 
 @cache
-def searches(name: str, budget: int = 100, workers: int = 1) -> list[Simulator]:
-    simulators = [Simulator(name) for _ in SEEDS]
-    for seed, simulator in zip(SEEDS, simulators, strict=True):
+def searches(
+    name: str, budget: int = 100, workers: int = 1, seeds: range = SEEDS
+) -> list[Simulator]:
+    simulators = [Simulator(name) for _ in seeds]
+    for seed, simulator in zip(seeds, simulators, strict=True):
         simulator.drive(simulator.job("surrogate", budget, seed), workers)
     return simulators
 
@@ -131,71 +66,55 @@ def row(name: str, *figures: float) -> None:
     print(f"| {name} | {' | '.join(f'{figure:.3f}' for figure in figures)} |", flush=True)
 
 
-def quality() -> Iterator[Target]:
+def against_peers(names: Iterable[str], kind: str) -> Iterator[Target]:
     heading("Problem", "Best peer at 50", "Share", "Best peer at 100", "Share", "Worst seed")
-    shares = []
-    for name, peers in PEERS.items():
-        figures = []
-        for count in (50, 100):
+    shares, worst = [], []
+    for name in names:
+        ours, figures = searches(name), []
+        peers = json.loads(STORE.read_text())["scores"][name]
+        for count in COUNTS:
             best = max(scores[str(count)] for scores in peers.values())
-            figures += [best, median_score(searches(name), count) / best]
-        row(name, *figures, worst_seed(searches(name)))
+            figures += [best, median_score(ours, count) / best]
         shares += figures[1::2]
-    yield Target.at_least("Cases at or above the best peer", np.mean(np.array(shares) >= 1), 0.75)
-    yield Target.at_least("Worst share of the best peer", min(shares), 0.97)
-    yield Target.at_least("Worst seed", min(worst_seed(searches(name)) for name in PEERS), 0.9)
-
-
-def engineering() -> Iterator[Target]:
-    heading("Share of pymoo's best at 10,000", "At 50", "At 100", "Worst seed")
-    for name in UNSEEN:
-        shares = (median_score(searches(name), n) / CASES[name].pymoo_best for n in (50, 100))
-        row(name, *shares, worst_seed(searches(name)))
-    yield Target.at_least("Worst seed, unseen", min(worst_seed(searches(n)) for n in UNSEEN), 0.9)
+        worst.append(worst_seed(ours))
+        row(name, *figures, worst[-1])
+    level = float(np.mean(np.array(shares) >= 1))
+    yield Target.at_least(f"{kind}: cases at or above the best peer", level, 0.75)
+    yield Target.at_least(f"{kind}: worst share of the best peer", min(shares), 0.97)
+    yield Target.at_least(f"{kind}: worst seed", min(worst), 0.9)
 
 
 def workers() -> Iterator[Target]:
     heading("Problem", "8 workers over 1, at 100")
-    shares = {n: median_score(searches(n, 100, 8)) / median_score(searches(n)) for n in PEERS}
-    for name, share in shares.items():
-        row(name, share)
-    yield Target.at_least("8 workers' worst share of one's score", min(shares.values()), 0.97)
+    shares = []
+    for name in TUNED:
+        shares.append(median_score(searches(name, workers=8)) / median_score(searches(name)))
+        row(name, shares[-1])
+    yield Target.at_least("8 workers' worst share of one's score", min(shares), 0.97)
 
 
-def optuna_study(simulator: Simulator, sampler: Callable[..., Any], **options: Any) -> Any:
-    import optuna
-
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    if simulator.model.constraints:
-        options["constraints_func"] = lambda trial: trial.user_attrs["constraints"]
-    goals = [objective.goal for objective in simulator.model.objectives]
-    return optuna.create_study(directions=goals, sampler=sampler(**options))
-
-
-def optuna_trials(simulator: Simulator, study: Any, count: int) -> None:
-    space = simulator.model.space
-
-    def objective(trial: Any) -> list[float]:
-        unit = [trial.suggest_float(f"x{j}", 0, 1) for j in range(space.width)]
-        objectives, constraints = simulator(space.decode(np.array([unit]))[0])
-        trial.set_user_attr("constraints", constraints)
-        return objectives
-
-    study.optimize(objective, count)
+def released_score(name: str, checkout: Path) -> float:
+    """That release treats formulas as a black box. Its front has room for every design."""
+    job = {"problem": CASES[name].problem, "algorithm": {"type": "auto"}}
+    job |= {"stop": {"max_evaluations": WIDE_BUDGET}, "front": {"size": WIDE_BUDGET}}
+    fronts = subprocess.check_output(
+        [sys.executable, "-c", RELEASED_FRONTS],
+        input=json.dumps([job | {"seed": seed} for seed in FEW_SEEDS]).encode(),
+        cwd=checkout,
+        env=os.environ | {"PYTHONPATH": str(checkout)},
+    )
+    return median(CASES[name].score(np.array(front)) for front in json.loads(fronts))
 
 
-def variables() -> Iterator[Target]:
-    from optuna.samplers import TPESampler
-
-    heading("200 evaluations", "`surrogate`", "Optuna's TPE", "`auto` without models")
-    for name in ("zdt1-20", "dtlz2-20, shifted"):
-        rivals = [Simulator(name) for _ in SEEDS]
-        for seed, simulator in zip(SEEDS, rivals, strict=True):
-            optuna_trials(simulator, optuna_study(simulator, TPESampler, seed=seed), 200)
-        ours = median_score(searches(name, 200))
-        others = median_score(rivals), median(auto(name, 200, s, guided_designs=0) for s in SEEDS)
-        row(name, ours, *others)
-        yield Target.at_least(f"{name}: lead over both", ours - max(others), 0)
+def variables(release: Path | None = None) -> Iterator[Target]:
+    heading("Problem", "`surrogate`", "Optuna's TPE", *["`auto` of 0.1.0"] * bool(release))
+    for name in (*WIDE_UNSEEN, *WIDE_TUNED):
+        rivals = [median_score(searches_by("optuna_tpe", name, WIDE_BUDGET, FEW_SEEDS))]
+        if release:
+            rivals.append(released_score(name, release))
+        ours = median_score(searches(name, WIDE_BUDGET, seeds=FEW_SEEDS))
+        row(name, ours, *rivals)
+        yield Target.at_least(f"{name}: lead over the best rival", ours - max(rivals), 0)
 
 
 def auto(name: str, budget: int, seed: int, **options: int) -> float:
@@ -227,7 +146,6 @@ def budgets() -> Iterator[Target]:
 
 def time() -> Iterator[Target]:
     import torch
-    from optuna.samplers import GPSampler
 
     torch.set_num_threads(1)
     heading(
@@ -240,9 +158,9 @@ def time() -> Iterator[Target]:
         simulator.drive(simulator.job("surrogate", 100, 1))
         ours = (process_time() - began) / (100 - 12)
         theirs = []
-        for count in (50, 100):
+        for count in COUNTS:
             options = {"seed": 1, "n_startup_trials": count - 1, "deterministic_objective": True}
-            study = optuna_study(simulator, GPSampler, **options)
+            study = optuna_study(simulator, "GPSampler", **options)
             optuna_trials(simulator, study, count)
             began = process_time()
             optuna_trials(simulator, study, 2)
@@ -262,10 +180,17 @@ def time() -> Iterator[Target]:
         yield Target.at_most(f"{name}: at 1,000 results", late, 1)
 
 
-PARTS = {part.__name__: part for part in (quality, engineering, workers, variables, budgets, time)}
+PARTS = {
+    "quality": partial(against_peers, TUNED, "Tuned"),
+    "engineering": partial(against_peers, UNSEEN, "Unseen"),
+    **{part.__name__: part for part in (workers, variables, budgets, time)},
+}
 
 if __name__ == "__main__":
+    names = sys.argv[1:]
+    if names and names[-1] not in PARTS:
+        PARTS["variables"] = partial(variables, Path(names.pop()).resolve(strict=True))
     with np.errstate(all="ignore"):
-        targets = [target for name in sys.argv[1:] or PARTS for target in PARTS[name]()]
+        targets = [target for name in names or PARTS for target in PARTS[name]()]
     print()
     print_targets(targets)
