@@ -54,7 +54,7 @@ def drive(
         job = (
             _joined(client, job_id, spec.problem)
             if job_id
-            else _own(client, notebook, fields, spec.problem)
+            else _own(client, notebook, fields, spec.problem, collects=crew is not None)
         )
         if crew is None:
             print_json(job) if as_json else say(job.id)
@@ -99,15 +99,20 @@ def _digest(start: object) -> str | None:
 
 
 def _own(
-    client: "Client", notebook: Notebook, fields: dict[str, Any], problem: "CommandSpec"
+    client: "Client",
+    notebook: Notebook,
+    fields: dict[str, Any],
+    problem: "CommandSpec",
+    collects: bool,
 ) -> "Job":
-    """The job that this same command left, or else a new one."""
+    """The job that this same command left, or else a new one. Others may have finished it."""
     from cubefront.client import ApiError
     from cubefront.client.start import submit
 
     if left := notebook.read():
         try:
-            if (job := client.jobs.get(left.decode())).status in ("running", "succeeded"):
+            job = client.jobs.get(left.decode())
+            if job.status == "running" or (collects and job.status == "succeeded"):
                 return job
         except ApiError as error:
             if error.status != 404:

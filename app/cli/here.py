@@ -68,6 +68,8 @@ def run_job(
             results = _results(job, job.result(), cancelled, extras)
             if notebook and not cancelled:
                 note(f"Every result is in {notebook.archive('.json', results.files['.json']())}")
+            elif notebook and job.progress.evaluations:
+                notebook.write(results.files[".json"]().encode(), notebook.results_so_far)
         if cancelled and job.result().front.solutions and not (out or as_json or notebook):
             out = [next(path for n in count(1) if not (path := Path(f"front-{n}.csv")).exists())]
         results.deliver(out, as_json)

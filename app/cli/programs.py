@@ -80,10 +80,14 @@ class Notebook:
         from cubefront.evaluation.earlier import fingerprint
 
         rest = spec.model_dump(mode="json", exclude={"problem", "name", "labels", "webhook"})
+        if rest.get("keep_evaluations"):  # They are kept anyway, so `--evaluations` may be added.
+            rest["keep_evaluations"] = None
         shape = problem.model_dump(mode="json", include={"variables", "baseline", "noisy"})
         key = json.dumps([fingerprint(problem), shape, rest, *also], sort_keys=True)
         self.folder = problem.build().program.runs
         self.path = self.folder / f"unfinished-{blake2b(key.encode(), digest_size=6).hexdigest()}"
+        self.results_so_far = self.path.with_suffix(".json")
+        """Those of a job that was stopped, for another spec to start from."""
         self._save_at = 0.0
 
     def read(self) -> bytes | None:
@@ -91,6 +95,7 @@ class Notebook:
             return self.path.read_bytes()
         if any(self.folder.glob("unfinished-" + "?" * 12)):
             note(f"{self.folder} holds unfinished work of another spec or of edited files.")
+            note(*(f"To build on it: --start {p}" for p in self.folder.glob("unfinished-*.json")))
         return None
 
     def write(self, content: bytes, path: Path | None = None) -> None:
@@ -121,6 +126,7 @@ class Notebook:
         path = self.folder / f"results-{stamp}-{self.path.name[-4:]}{suffix}"
         self.write(content.encode(), path)
         self.path.unlink(missing_ok=True)
+        self.results_so_far.unlink(missing_ok=True)
         return path
 
     @contextmanager

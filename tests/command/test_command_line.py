@@ -59,7 +59,10 @@ def test_ctrl_c_loses_no_finished_run_and_the_same_command_goes_on(program, wher
         command = ["run", saved(program()), "--evaluations", "all.csv"]
     if where == "on a server":
         command += ["--url", request.getfixturevalue("server").url]
-    process = held_after_six_runs(*command)
+    # Asking for a file only the second time makes it no other command.
+    process = held_after_six_runs(
+        *(a for a in command if a not in ("--evaluations", "--out", "all.csv"))
+    )
     process.send_signal(signal.SIGINT)
     assert "the same command goes on" in process.communicate(timeout=60)[1]
     assert process.returncode == 130
@@ -72,7 +75,7 @@ def test_ctrl_c_loses_no_finished_run_and_the_same_command_goes_on(program, wher
 
 
 def test_the_summary_has_units_and_a_table_of_numbered_labels_is_a_start(program):
-    grade = {"name": "Steel grade", "type": "choice", "values": ["304", "316", "410", "316L"]}
+    grade = {"name": "Steel grade", "type": "choice", "values": ["304", "316", "410", "none"]}
     problem = program(objectives=[{"name": "cost", "unit": "€"}, {"name": "wear"}])
     problem["variables"] = [real("x", unit="mm"), real("y"), grade]
     printed = cubefront("run", spec := saved(problem), "--evaluations", "all.csv").out
@@ -110,13 +113,19 @@ def test_a_job_is_only_opened_once_and_a_missing_budget_is_pointed_out(program, 
     assert f"will run {budget:,} times" in first.err
 
 
-def test_a_closed_terminal_ends_the_programs_and_starts_no_baseline(program):
+def test_a_closed_terminal_ends_all_runs_and_another_spec_can_build_on_the_rest(program):
     process = held_after_six_runs("run", saved(program(baseline={"x": 9, "y": 0})))
     programs = psutil.Process(process.pid).children()
     process.send_signal(signal.SIGHUP)
     process.communicate(timeout=60)
     assert (process.returncode, len(calls())) == (130, 8)
     assert [child.is_running() for child in programs] == [False, False]
+
+    Path("hold").unlink()
+    smaller = saved(program(), **JOB | {"stop": {"max_evaluations": 2}})
+    stopped = re.search("To build on it: --start (.*)", cubefront("run", smaller).err)[1]
+    metrics = cubefront("run", smaller, "--start", stopped, "--json").json()["metrics"]
+    assert metrics["earlier_evaluations"] == 6
 
 
 def test_nor_does_a_kill_and_two_copies_never_share_a_file(program):
