@@ -19,6 +19,8 @@ _NEAR = np.arange(-3.5, 2.6, 0.5)  # a worse outcome than these seldom gains any
 DEVIATES = np.array([*_FAR_WEIGHTS, *_NEAR])
 _WEIGHTS = np.array([*_FAR_WEIGHTS.values(), *np.exp(-(_NEAR**2) / 2)])
 _WEIGHTS /= _WEIGHTS.sum()
+HOPEFUL = int(np.searchsorted(DEVIATES, -1))
+"""The deviate at which a chosen design is taken to come out, so that no other chases its hope."""
 
 _MOST_BOXES = 1_000  # exact up to about four objectives
 

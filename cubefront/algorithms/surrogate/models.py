@@ -5,6 +5,7 @@ import numpy as np
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.surrogate.equalities import settle
 from cubefront.algorithms.surrogate.failures import Failures
+from cubefront.algorithms.surrogate.improvement import DEVIATES, HOPEFUL
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
 from cubefront.algorithms.surrogate.model import Model, Output
 from cubefront.base.arrays import Matrix, Vector
@@ -20,17 +21,19 @@ class Models:
         works, m = memory.working, shape.n_objectives
         results = memory.results.take(np.flatnonzero(works))
         inequalities = memory.inequalities[works]
-        spent = np.vstack((owed, memory.designs[~works]))
 
         def fit(index: int, values: Vector) -> Model:
             output = Output(shape, results.designs, values, is_constraint=index >= m)
-            return output.model(lessons, index, memory.told).believing(spent)
+            return output.model(lessons, index, memory.told)
 
         self.objectives = [fit(k, values) for k, values in enumerate(results.objectives.T)]
         self.constraints = {c: fit(m + c, inequalities[:, c]) for c in _most_pressing(inequalities)}
         self.failure = None if works.all() else Failures(shape, memory, lessons)
         self.believed_results = self._believed(results, inequalities, owed)
         """Those that worked and those still out, with their inequalities."""
+        spent = np.vstack((owed, memory.designs[~works]))
+        self.objectives = [model.believing(spent) for model in self.objectives]
+        self.constraints = {c: model.believing(spent) for c, model in self.constraints.items()}
 
     def on_equalities(self, designs: Matrix) -> Matrix:
         shape, models = self._shape, self.constraints
@@ -44,12 +47,13 @@ class Models:
     def _believed(
         self, results: Population, inequalities: Matrix, owed: Matrix
     ) -> tuple[Population, Matrix]:
-        """Noisy results, and designs still out, are as the models see them."""
+        """Noisy results are as the models see them, and designs still out do as well as hoped."""
         designs, sure = np.vstack((results.designs, owed)), 0 if self._shape.noisy else results.size
         if sure == len(designs):
             return results, inequalities
-        predicted = np.column_stack([model.value(designs[sure:]) for model in self.objectives])
-        objectives = np.vstack((results.objectives[:sure], predicted))
+        smoothed = [model.value(results.designs[sure:]) for model in self.objectives]
+        hoped = [model.outcomes(owed, DEVIATES[[HOPEFUL]])[0] for model in self.objectives]
+        objectives = np.vstack((results.objectives[:sure], np.hstack((smoothed, hoped)).T))
         unmodelled = np.tile(inequalities.min(0), (len(owed), 1))
         inequalities = np.vstack((inequalities, unmodelled))
         for column, model in self.constraints.items():

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cubefront.algorithms.base import Shape
-from cubefront.algorithms.surrogate.improvement import DEVIATES, OpenRegion
+from cubefront.algorithms.surrogate.improvement import DEVIATES, HOPEFUL, OpenRegion
 from cubefront.algorithms.surrogate.memory import Memory, squared_distances
 from cubefront.algorithms.surrogate.models import Models
 from cubefront.algorithms.surrogate.worth import Horizon, worth_of
@@ -43,7 +43,6 @@ _MANY_LEVELS = 10  # with fewer, a bound is a value like any other
 _POOR = 0.2  # a leave-one-out error, as a share of the values' spread
 _EQUALITY_SLACK = 0.01  # of a residual's spread: the chosen design is moved the rest of the way
 _MATURE = 100  # results, by which the front's ends are believed
-_HOPEFUL = int(np.searchsorted(DEVIATES, -1))
 _PATIENCE = 40  # results without a feasible one, after which smaller steps are welcome
 _SAME = 1e-12  # the squared distance within which two designs are one
 _LEAST_GAIN = 1e-300
@@ -97,7 +96,7 @@ class Promise:
             row = rows[turn] = (self._gains(outcomes) + discounts).argmax()
             discounts[squared_distances(designs, designs[[row]])[:, 0] < _SAME] = -np.inf
             if self._region:
-                self._region.close(outcomes[None, :, _HOPEFUL, row])
+                self._region.close(outcomes[None, :, HOPEFUL, row])
         return designs[rows]
 
     def _outcomes(self, designs: Matrix) -> NDArray[np.float64]:
