@@ -18,6 +18,7 @@ import moocore
 import numpy as np
 
 import cubefront
+from benchmarks import mo_cma
 from benchmarks.hard import FOLDER, cases
 from benchmarks.hard_problems import BUDGET, SIZE, TOLERANCE, BlackBox, make
 from cubefront.base.arrays import Matrix, Vector
@@ -163,6 +164,31 @@ def cma(problem: Counted) -> None:
         size *= 2
 
 
+def mo_cma_es(problem: Counted) -> None:
+    lower, upper = problem.bounds
+    mo_cma.search(lambda unit: problem(lower + unit * (upper - lower)), len(lower), problem.seed)
+
+
+def differential_evolution(problem: Counted) -> None:
+    from scipy.optimize import NonlinearConstraint
+    from scipy.optimize import differential_evolution as peer
+
+    box, known = problem.box, dict[bytes, Vector]()
+
+    def outputs(columns: Matrix) -> Matrix:
+        designs = np.array(columns.T, ndmin=2)
+        if len(new := np.array([x for x in designs if x.tobytes() not in known])):
+            known.update(zip(map(np.ndarray.tobytes, new), problem(new), strict=True))
+        return np.array([known[x.tobytes()] for x in designs]).reshape(-1, 1 + len(upper)).T
+
+    upper = [0] * box.n_inequalities + [TOLERANCE] * box.n_equalities
+    lower = [-np.inf] * box.n_inequalities + [-TOLERANCE] * box.n_equalities
+    limits = [NonlinearConstraint(lambda x: outputs(x)[1:], lower, upper)] * bool(upper)
+    options = {"tol": 0, "polish": False, "vectorized": True, "updating": "deferred"}
+    bounds = np.column_stack(problem.bounds)
+    peer(lambda x: outputs(x)[0], bounds, constraints=limits, rng=problem.seed, **options)
+
+
 def peers(box: BlackBox) -> dict[str, Callable[[Counted], None]]:
     free, m = not (box.n_inequalities or box.n_equalities), box.n_objectives
     every: dict[str, tuple[bool, Callable[[Counted], None]]] = {
@@ -172,6 +198,8 @@ def peers(box: BlackBox) -> dict[str, Callable[[Counted], None]]:
         "pymoo-sms": (1 < m <= 3, partial(pymoo, "sms")),
         "pygmo-nsga2": (m > 1 and free, partial(pygmo, "nsga2")),
         "pygmo-moead_gen": (m > 1 and free, partial(pygmo, "moead_gen")),
+        "mo-cma-es": (1 < m <= 3 and free and len(box.lower) <= 100, mo_cma_es),
+        "scipy-de": (m == 1, differential_evolution),
         "scipy-slsqp": (m == 1, slsqp),
         "cma": (m == 1 and free, cma),
     }

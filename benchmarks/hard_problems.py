@@ -172,27 +172,55 @@ def from_coco(suite: str, function: int, dimension: int, instance: int = 1) -> B
 
 
 def uf(number: int, n: int = 30) -> BlackBox:
-    """UF1, UF3 and UF7 of CEC 2009 (Zhang et al.)."""
+    """UF1 to UF10 of CEC 2009 (Zhang et al.): a front's shape, plus the distance from a curve."""
+    m = 2 if number < 8 else 3
     j = np.arange(1, n + 1)
-
-    def distance(y: Matrix, columns: Any) -> Vector:
-        y = y[:, columns]
-        if number != 3:
-            return 2 * (y**2).mean(axis=1)
-        waves = np.cos(20 * np.pi * y / np.sqrt(j[columns])).prod(axis=1)
-        return 2 / y.shape[1] * (4 * (y**2).sum(axis=1) - 2 * waves + 2)
+    parts = [(j >= m) & ((j - 1) % m == k) for k in range(m)]
 
     def function(designs: Matrix) -> Matrix:
-        x = designs[:, :1]
-        best = np.sin(6 * np.pi * x + j * np.pi / n)
-        if number == 3:
-            best = x ** (0.5 * (1 + 3 * (j - 2) / (n - 2)))
-        shape = np.hstack((x**0.2, 1 - x**0.2) if number == 7 else (x, 1 - np.sqrt(x)))
-        halves = (j % 2 == 1) & (j > 1), j % 2 == 0
-        return shape + np.column_stack([distance(designs - best, half) for half in halves])
+        x, z = designs[:, :1], designs[:, 1:2]
+        y = designs - _uf_curve(number, x, z, j)
+        distances = [_uf_distance(number, y[:, part], j[part]) for part in parts]
+        return np.hstack(_uf_shape(number, x, z)) + np.column_stack(distances)
 
-    lower = [0] + [0 if number == 3 else -1] * (n - 1)
-    return BlackBox(lower, [1] * n, function, 2, frame=([0, 0], [1, 1]))
+    reach = 2 if number == 4 or m == 3 else 1
+    lower = [0] * (m - 1) + [0 if number == 3 else -reach] * (n - m + 1)
+    upper = [1] * (m - 1) + [reach] * (n - m + 1)
+    return BlackBox(lower, upper, function, m, frame=([0] * m, [1] * m))
+
+
+def _uf_curve(number: int, x: Matrix, z: Matrix, j: Any) -> Matrix:
+    phase = 6 * np.pi * x + j * np.pi / len(j)
+    if number == 2:
+        radius = 0.3 * x**2 * np.cos(4 * phase) + 0.6 * x
+        return radius * np.where(j % 2, np.cos(phase), np.sin(phase))
+    if number == 3:
+        return x ** (0.5 * (1 + 3 * (j - 2) / (len(j) - 2)))
+    return np.sin(phase) if number < 8 else 2 * z * np.sin(phase - 4 * np.pi * x)
+
+
+def _uf_distance(number: int, y: Matrix, j: Any) -> Vector:
+    if number in (3, 6):
+        waves = np.cos(20 * np.pi * y / np.sqrt(j)).prod(axis=1)
+        return 2 / len(j) * (4 * (y**2).sum(axis=1) - 2 * waves + 2)
+    if number == 4:
+        return 2 * (np.abs(y) / (1 + np.exp(2 * np.abs(y)))).mean(axis=1)
+    if ripples := {5: 2, 10: 4}.get(number):
+        return 2 * (ripples * y**2 - np.cos(2 * ripples * np.pi * y) + 1).mean(axis=1)
+    return 2 * (y**2).mean(axis=1)
+
+
+def _uf_shape(number: int, x: Matrix, z: Matrix) -> tuple[Matrix, ...]:
+    if number in (5, 6):
+        bump = 0.15 * np.abs(np.sin(20 * np.pi * x)) if number == 5 else 0.7 * np.sin(4 * np.pi * x)
+        return x + bump.clip(0), 1 - x + bump.clip(0)
+    if number == 9:
+        bump = (1.1 * (1 - 4 * (2 * x - 1) ** 2)).clip(0)
+        return (bump / 2 + x) * z, (bump / 2 + 1 - x) * z, 1 - z
+    if number in (8, 10):
+        a, b = np.pi * x / 2, np.pi * z / 2
+        return np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)
+    return {4: (x, 1 - x**2), 7: (x**0.2, 1 - x**0.2)}.get(number, (x, 1 - np.sqrt(x)))
 
 
 def zdt1_shifted(n: int) -> BlackBox:
