@@ -118,6 +118,9 @@ class Stretched:
 
     About half of the cube is the inverse hyperbolic sine, which gives each decade on either side of
     0 the same share. The rest continues it in a straight line, for values as large as the bounds.
+
+    A tiny bound, as in 1e-16 to 10, often only says "not 0". Were half of each of many such columns
+    tiny, no design would be without a tiny value, so they share what two would have.
     """
 
     def __init__(self, chosen: Mask, lower: Vector, upper: Vector) -> None:
@@ -125,7 +128,9 @@ class Stretched:
         self._lower, self._upper = lower[chosen], upper[chosen]
         largest = np.maximum(-self._lower, self._upper)
         self._small = np.maximum(_smallest(self._lower, self._upper), largest * 1e-300)
-        self._knee = largest / np.arcsinh(largest / self._small)
+        only_tiny = np.log10(largest) < _WIDE_DECADES
+        straight = np.where(only_tiny, max(only_tiny.sum() / 2, 1), 1)  # over the part in decades
+        self._knee = largest / np.arcsinh(largest / self._small) / straight
         self._bend = np.arcsinh(self._knee / self._small)
         self._start = self._position(self._lower)
         self._length = self._position(self._upper) - self._start

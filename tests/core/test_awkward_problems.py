@@ -226,3 +226,9 @@ def test_an_equality_of_terms_as_small_as_its_tolerance_is_warned_of(solve):
     variables = [real("r", 0.001, 0.05), real("h", 0.001, 0.1)]
     warnings = solve(formulas(variables, ["r", "h"], ["pi*r^2*h == 50e-6"]), 500).warnings
     assert any("smaller `tolerance`" in warning for warning in warnings)
+
+
+def test_many_bounds_that_only_keep_variables_off_zero(solve):
+    problem = formulas([real("x", 1e-16, 10, size=20)], ["sum(x)"], ["sum(log(x)) >= 0"])
+    result = solve(problem, 3_000)
+    assert result.front.feasible
