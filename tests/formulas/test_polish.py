@@ -31,6 +31,14 @@ def test_the_whole_front_gains():
     assert (f1.min(), f2.min()) == pytest.approx((0, 0), abs=1e-4)
 
 
+def test_a_variable_at_its_bound_is_exactly_there():
+    problem = formulas(
+        [real("x", size=6)], ["x[0] + sum(x[1:]^1.5 + x[1:])", "(1 - x[0])^2 + sum(x[1:])"]
+    )
+    values = values_of(solve(problem, 2_000), "x")
+    assert not ((values > 0) & (values < 1e-14)).any()
+
+
 def test_whole_numbers_are_held_while_the_rest_is_polished():
     variables = [real("x", 0, 2, size=8), integer("n", 0, 5)]
     result = solve(formulas(variables, [f"{VALLEY} + (n - 3.2)^2"]), 2_000)
