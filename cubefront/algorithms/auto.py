@@ -110,6 +110,11 @@ class Auto(Algorithm):
     def proven(self) -> bool | None:
         return next((s.proven for s in self.strategies.values() if s.proven is not None), None)
 
+    @property
+    def found_noise(self) -> bool | None:
+        restarts = self.strategies.get("restarts")
+        return restarts.found_noise if restarts else False
+
     def doubts(self) -> list[str]:
         if self.proven:
             return []

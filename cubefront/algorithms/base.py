@@ -24,9 +24,12 @@ class Shape:
     """All that an algorithm may know of a problem."""
 
     levels: Indices
+    """How many values each column of the unit cube stands for; 0 for a real one."""
     unordered: Mask
+    """The columns of labels, where no value is nearer than another."""
     n_objectives: int
     n_inequalities: int
+    """Those that it must learn. Constraints that are known in advance are in `known`."""
     budget: int = 10_000
     """The most evaluations that the run may spend."""
     reference: Vector | None = None
@@ -121,6 +124,11 @@ class Algorithm(Stateful, ABC):
     def proven(self) -> bool | None:
         """Whether it has proved the front optimal; None where it makes no such attempt."""
         return None
+
+    @property
+    def found_noise(self) -> bool | None:
+        """Whether it has seen noise that the problem does not declare; None until it has looked."""
+        return False
 
     def doubts(self) -> list[str]:
         """Warnings about its own search, for a run that has ended. Each says what to do."""

@@ -7,10 +7,16 @@ import numpy as np
 from cubefront.base.arrays import IndexMatrix, Indices, Mask, Matrix, Vector, Words
 from cubefront.base.jit import bare_subroutine, kernel
 from cubefront.kernels.random import below, log_uniform, roulette, uniform
-from cubefront.kernels.variation import changed, polynomial_step, spread_factor
+from cubefront.kernels.variation import changed, clip, polynomial_step, spread_factor
 
-CROSS, SHIFT_MANY, SHIFT_FEW, LINE, CUBE, RESET, NUDGE, ECHO = range(8)
-BLEND, TRADE, TURN, BLEND_DOWN, DESCEND = range(8, 13)
+CROSS = 0  # simulated binary crossover
+SHIFT_MANY, SHIFT_FEW = 1, 2  # differential evolution
+LINE = 3  # along the line through a neighbour
+CUBE = 4  # Rubik's step
+RESET, NUDGE, ECHO = 5, 6, 7  # jumps in single columns
+BLEND = 8  # the mean of many neighbours
+TRADE, TURN = 9, 10  # within a vector, which `reordering.trade` does to a copy of the parent
+BLEND_DOWN, DESCEND = 11, 12  # from such a mean or a copy, `steering.steer` steps down the slopes
 
 MUTATION_ETA = 20.0
 _CROSSOVER_ETA = 15.0
@@ -87,7 +93,7 @@ def make_brood(
         for j in range(width):
             child[j] = parent[j]
         if move == CROSS:
-            _cross(child, b, unordered, rng)
+            _cross(child, b, levels, unordered, rng)
         elif move in (SHIFT_MANY, SHIFT_FEW):
             _shift(child, b, c, column, _MANY if move == SHIFT_MANY else _FEW, unordered, rng)
         elif move == LINE:  # between two neighbours, or as far on the other side
@@ -116,7 +122,7 @@ def _choose_family(family: Indices, members: Members, rng: Words) -> None:
     size = len(rank)
     parent, rival = below(rng, size), below(rng, size)
     parent = rival if rank[rival] < rank[parent] else parent
-    if uniform(rng) < _END_CHANCE:
+    if len(spans) > 1 and uniform(rng) < _END_CHANCE:  # one best design would soon take over
         k = below(rng, len(spans))
         for i in range(size):
             if (rank[i], outputs[i, k]) < (rank[parent], outputs[parent, k]):
@@ -150,14 +156,15 @@ def _pass_on(child: Vector, finds: Matrix, rng: Words) -> None:
 
 
 @bare_subroutine
-def _cross(child: Vector, mate: Vector, unordered: Mask, rng: Words) -> None:
+def _cross(child: Vector, mate: Vector, levels: Indices, unordered: Mask, rng: Words) -> None:
     """Simulated binary crossover in half of the columns, and polynomial mutation."""
     for j in range(len(child)):
         if uniform(rng) < 0.5:
             spread = np.copysign(spread_factor(_CROSSOVER_ETA, rng), uniform(rng) - 0.5)
             child[j] += (mate[j] - child[j]) * (1.0 if unordered[j] else 0.5 * (1 - spread))
         if uniform(rng) * len(child) < 1:
-            child[j] += polynomial_step(MUTATION_ETA, rng)
+            new = child[j] + polynomial_step(MUTATION_ETA, rng)
+            child[j] = changed(clip(child[j]), new, levels[j], unordered[j], rng)
 
 
 @bare_subroutine

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector, Words
+from cubefront.base.arrays import Mask, Matrix, Vector, Words
 from cubefront.base.jit import kernel, subroutine
 from cubefront.kernels.exchange import exchange
 from cubefront.kernels.moves import BLEND_DOWN, DESCEND, MUTATION_ETA, Brood, Columns, Members
@@ -19,7 +19,6 @@ _SLOPE_ROOT = 0.25  # keeps gentle slopes from being drowned by steep ones
 _LEAST_MARGIN, _MOST_MARGIN = 5e-5, 0.05  # of a step, for what the plane gets wrong
 _SLIDE_CHANCE = 0.7  # that discrete columns take part in a projection
 _EXCHANGE_CHANCE = 0.7
-_LONGEST_LEAD = 0.1  # squared, and as a share of the front's range
 
 
 @kernel
@@ -41,8 +40,9 @@ def steer(
             room = np.full(len(outputs), np.inf)
             if descends:
                 _descend(child, model.slopes, spans, room, unordered, rng)
-            for k in range(len(spans), len(room) if pull else 0):
-                room[k] = -outputs[k]
+            if pull:
+                for k in range(len(spans), len(room)):
+                    room[k] = -outputs[k]
             _keep_within(child, parent, model.slopes, room, spans, columns, rng)
         unmoved = True
         for j in range(len(child)):
@@ -113,23 +113,3 @@ def _keep_within(
         project(child, parent, slopes, inside, movable, edges)
     if has_steps and uniform(rng) < _EXCHANGE_CHANCE:
         exchange(child, parent, slopes, room, spans, columns, rng)
-
-
-@kernel
-def leads(
-    objectives: Matrix, violation: Vector, newcomers: int, survivors: Indices, spans: Vector
-) -> Vector:
-    """For each row from `newcomers` on, its shifted distance to the rows before; 0 if it died."""
-    lead = np.zeros(len(violation) - newcomers)
-    for row in survivors:
-        if row < newcomers:
-            continue
-        least = _LONGEST_LEAD
-        for rival in range(newcomers):
-            if violation[rival] <= violation[row]:
-                distance = 0.0
-                for k in range(len(spans)):
-                    distance += (max(objectives[rival, k] - objectives[row, k], 0) / spans[k]) ** 2
-                least = min(least, distance * (violation[rival] == violation[row]))
-        lead[row - newcomers] = np.sqrt(least)
-    return lead

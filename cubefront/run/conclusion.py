@@ -24,6 +24,7 @@ from cubefront.run.search import Search
 from cubefront.run.shape import reference_of
 
 _SHOWN_CHARACTERS = 300
+_LOOSE = 0.01
 
 
 class Conclusion:
@@ -80,6 +81,13 @@ class Conclusion:
         if search.completed:
             yield from search.algorithm.doubts()
             yield from search.placement.doubts()
+        if search.noisy and not problem.noisy:
+            yield (
+                "Designs that hardly differ gave clearly different results, so the problem was "
+                "taken to be noisy, and the front holds estimates with their standard errors. If "
+                'that is right, set `"noisy": true` in the problem, so that it counts from the '
+                "start."
+            )
         if search.failures:
             share = f"{search.failures:,} of {search.evaluations:,}"
             yield f"{share} evaluations failed. {self._first_failure()}"
@@ -89,7 +97,7 @@ class Conclusion:
                 "No feasible design was found. The solutions are the least violating, and miss "
                 f"{quoted_names(missed)}."
             )
-        if (loose := (search.scales > 0) & (problem.tolerances > 0.01 * search.scales)).any():
+        if (loose := (search.scales > 0) & (problem.tolerances > _LOOSE * search.scales)).any():
             names = [problem.constraint_names[index] for index in np.flatnonzero(loose)]
             yield (
                 f"The tolerance of {quoted_names(names)} is over a hundredth of what a random "

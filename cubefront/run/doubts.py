@@ -43,7 +43,7 @@ def doubts(problem: Problem, search: Search, front: Front, rows: Rows) -> Iterat
             "them: the designs found lie in a speck of their range. Narrow the bounds around those "
             'designs, or set `"scale": "log"` on a positive variable.'
         )
-    if improving and not problem.noisy:  # with noise, there is always a luckier draw
+    if improving and not search.noisy:  # with noise, there is always a luckier draw
         yield (
             "The front was still improving when the run ended, so better designs are likely. "
             "Continue the job with `start`, or raise the limit in `stop`."

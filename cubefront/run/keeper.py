@@ -16,6 +16,7 @@ from cubefront.run.archive import Archive, NearMisses
 
 _CANDIDATES = 2_000
 _CANDIDATE_VALUES = 500_000
+_UNSIFTED = 800
 
 
 class Keeper(Stateful):
@@ -23,7 +24,7 @@ class Keeper(Stateful):
 
     saved: ClassVar[tuple[str, ...]] = (
         *("archive", "preview", "previewed", "near_misses"),
-        *("first_failure", "least_violation"),
+        *("first_failure", "least_violation", "unsifted"),
     )
 
     def __init__(self, spec: FrontSpec, algorithm: Algorithm, layout: Layout) -> None:
@@ -38,6 +39,9 @@ class Keeper(Stateful):
         self.near_misses = NearMisses(layout, spec.size)
         self.first_failure = layout.no_rows()
         self.least_violation = np.inf
+        self.unsifted = layout.no_rows()
+        """The latest results, good and bad, until the algorithm knows that they are exact. From
+        the good ones alone, estimates would be flattering."""
         self.own_details: list[str] = []
         """Those that it adds to the results."""
 
@@ -52,6 +56,10 @@ class Keeper(Stateful):
     def _store(self, rows: Rows, violation: Vector, least: float) -> None:
         if least == 0:
             self.archive.add(rows, violation)
+        if self._algorithm.found_noise is None:
+            self.unsifted = self.unsifted.join(rows).take(slice(-_UNSIFTED, None))
+        elif self.unsifted.size:
+            self.unsifted = self._layout.no_rows()
 
     def judged(self, rows: Rows) -> Rows:
         """Results as they are to be reported, which differs only where they are noisy."""

@@ -19,10 +19,11 @@ from cubefront.problems.space import Space
 from cubefront.results import Progress, Result, StopReason
 from cubefront.run.conclusion import Conclusion
 from cubefront.run.known import check_known, hints_of
-from cubefront.run.noise.search import search_for
+from cubefront.run.noise.search import NoisySearch
 from cubefront.run.origin import Origin
 from cubefront.run.pending import DONE, OFFERED, WAITING, Pending
 from cubefront.run.refinement import SHARE, Refinement
+from cubefront.run.search import Search
 from cubefront.run.upgrade import convert, unchanged
 
 _HOPELESS_AFTER = 400
@@ -32,7 +33,7 @@ _HOPELESS_AFTER = 400
 class Run(Stateful):
     """One job's run. How often it is advanced, read, saved or resumed never changes its result."""
 
-    saved = ("origin", "search", "pending", "record", "refinement", "stretch", "hints")
+    saved = ("origin", "search", "pending", "record", "refinement", "stretch", "hints", "noisy")
 
     def __init__(
         self,
@@ -55,6 +56,8 @@ class Run(Stateful):
         self.refinement, self._evaluator = Refinement(problem), Evaluator(problem, crew)
         earlier = earlier or Earlier.nothing(problem)
         self.hints = problem.hints = state.get("hints", hints_of(earlier, problem))
+        self.noisy = bool(state.get("noisy", problem.noisy))
+        """Whether the problem is declared so, or was found so."""
         if state:
             self._resume(state)
         else:
@@ -63,13 +66,13 @@ class Run(Stateful):
     def _begin(self, earlier: Earlier) -> None:
         check_known(self.spec, self.problem)
         rows = self.origin.begin(earlier)
-        self.search = search_for(self.spec, self.problem, self.origin.salt)
+        self.search = self._new_search(self.origin.salt)
         if rows.size:
             self.search.adopt(self.record.add(rows))
         self.origin.mind_budget(self.search.room)
 
     def _resume(self, state: State) -> None:
-        self.search = search_for(self.spec, self.problem, int(state.get("origin.salt", 0)))
+        self.search = self._new_search(int(state.get("origin.salt", 0)))
         if state["format"] > 1:
             self.load(state)
         else:
@@ -78,6 +81,9 @@ class Run(Stateful):
             self.record.before = self.search.evaluations
         if not self.external:
             self.pending.recall()
+
+    def _new_search(self, salt: int) -> Search:
+        return (NoisySearch if self.noisy else Search)(self.spec, self.problem, salt)
 
     @property
     def external(self) -> bool:
@@ -137,11 +143,11 @@ class Run(Stateful):
     @np.errstate(all="ignore")  # NaN and infinity are counted, as failed evaluations
     def advance(self, seconds: float) -> None:
         """Work for about this long, and for at least one step."""
-        search, now = self.search, perf_counter()
+        now = perf_counter()
         deadline = now + seconds
-        while not search.ended_by:
+        while not self.search.ended_by:
             self._step(deadline - now)
-            before, now = now, perf_counter()
+            search, before, now = self.search, now, perf_counter()
             # A solver may need a few steps for its first design, and a run must have one.
             if not (search.spend(now - before) or search.ended_by) and search.proposed:
                 self.stop("max_seconds")
@@ -161,7 +167,7 @@ class Run(Stateful):
             ids, designs, values = self._propose()
             if evaluator.inline and 0 < len(ids) <= evaluator.chunk:
                 # A quick model's whole batch, without the cost of holding it as pending.
-                self.search.absorb(ids, designs, self._note(evaluator.evaluate(values)))
+                self._absorb(ids, designs, self._note(evaluator.evaluate(values)))
                 self._give_up_if_hopeless()
                 return
             pending.add(ids, designs, values)
@@ -207,8 +213,16 @@ class Run(Stateful):
         # Alone, a run waits for its whole batch, so that no clock decides what is told together.
         eager = self.search.asynchronous and (self.external or not self._evaluator.inline)
         if eager or pending.count(DONE) == len(pending):
-            self.search.absorb(*pending.pop_done())
+            self._absorb(*pending.pop_done())
         self._give_up_if_hopeless()
+
+    def _absorb(self, ids: Indices, designs: Matrix, rows: Rows) -> None:
+        self.search.absorb(ids, designs, rows)
+        if not self.noisy and self.search.algorithm.found_noise:
+            search = NoisySearch(self.spec, self.problem, self.origin.salt)
+            search.take_over(self.search)
+            self.search, self.noisy = search, True
+            self.origin.front = self.problem.no_rows()  # an earlier job's lucky draws
 
     def _only_failures(self) -> bool:
         """Whether a simulator has yet to give any result."""

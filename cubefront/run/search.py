@@ -35,6 +35,8 @@ class Search(Stateful):
         *("placement", "asked", "serials", "proposed", "evaluations", "failures", "batches"),
         *("elapsed", "bookkeeping", "ended_by"),
     )
+    noisy: ClassVar[bool] = False
+    """Whether its front is of estimates."""
 
     def __init__(self, spec: JobSpec, problem: Problem, salt: int = 0) -> None:
         assert spec.seed is not None, "the spec must be resolved"

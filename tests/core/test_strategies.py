@@ -41,7 +41,8 @@ class Box:
 
 def outing(kind, box, start, allowance=3_000):
     """The excursion, and the best that it found from this design."""
-    excursion, (front, inequalities), serial = kind(box.shape), box(np.array([start], float)), 0
+    excursion, serial = kind(box.shape), 0
+    front, inequalities = box(np.array(start, float, ndmin=2))
     outlook = Outlook(front, inequalities, np.ones(box.m), allowance, Findings(False, False, False))
     limit = excursion.set_out(outlook, generator(1, 0))
     while excursion.running and serial < limit:
@@ -142,15 +143,58 @@ def test_an_island_crosses_what_is_infeasible():
     assert front.objectives.sum(axis=1).max() <= 1.04
 
 
-def test_noise_is_told_from_steepness_and_from_a_jump():
-    rng = np.random.default_rng(0)
-    functions = [
-        lambda x: rng.normal(0, 0.05, (len(x), 1)),
-        lambda x: 1e6 * x[:, :1],
-        lambda x: 1.0 * (x[:, :1] > 0.2 + 2.5e-12),
-    ]
-    found = [outing(NoiseCheck, Box(function, 2), [0.2, 0.2])[0].noisy for function in functions]
-    assert found == [True, False, False]
+def jitter(x):
+    return np.random.default_rng(0).normal(0, 0.05, (len(x), 1))
+
+
+@pytest.mark.parametrize(
+    ("function", "noisy"),
+    [
+        pytest.param(jitter, True, id="noise"),
+        pytest.param(lambda x: np.hstack((x[:, :1], x[:, 1:] + jitter(x))), True, id="in a limit"),
+        pytest.param(lambda x: 1e6 * x[:, :1], False, id="steep"),
+        pytest.param(lambda x: 1.0 * (x[:, :1] > 0.2 + 5.5e-12), False, id="a jump"),
+        pytest.param(lambda x: 1e9 + jitter(x), False, id="the last digits"),
+        pytest.param(lambda x: np.maximum(x - 0.2, 0) * (x < 0.4), False, id="a limit mostly 0"),
+    ],
+)
+def test_noise_is_told_from_what_looks_like_it(function, noisy):
+    box = Box(function, 2)
+    evolution, sample = Evolution(100, box.shape, generator(1, 0)), np.linspace([0, 0], [1, 1], 40)
+    evolution.tell(*box(sample), np.arange(40))
+    check, _ = outing(lambda shape: NoiseCheck(shape, evolution.experience), box, [0.2, 0.2])
+    assert check.noisy == noisy
+
+
+def test_a_descent_goes_into_a_hole_of_the_front():
+    def curve(x):
+        away = (x[:, 1] - 0.5 - 0.4 * np.sin(4 * x[:, 0])) ** 2
+        return np.column_stack((x[:, 0] + away, 1 - x[:, 0] + away))
+
+    along = np.r_[0:0.2:5j, 0.8:1:5j]
+    start = np.column_stack((along, 0.5 + 0.4 * np.sin(4 * along)))
+    _, front = outing(Descent, Box(curve, 2, m=2), start)
+    middle = front.objectives[np.abs(front.designs[:, 0] - 0.5).argmin()]
+    assert middle == pytest.approx([0.5, 0.5], abs=0.01)
+
+
+def test_a_descent_that_strays_is_not_sent_out_from_the_same_design_again():
+    def ledge(x):
+        """Downhill, past a step that no slope shows, everything is infeasible."""
+        return np.column_stack((-x.sum(axis=1), np.where(x[:, 0] > 0.21, 1.0, -1.0)))
+
+    descent, _ = outing(Descent, box := Box(ledge, 2), [0.2, 0.2])
+    assert descent.has_polished(box(np.array([[0.2, 0.2]]))[0])
+
+
+def test_a_sample_stays_narrow_enough_to_show_a_trend():
+    box = Box(jitter, 4)
+    sampling, (front, inequalities) = Sampling(box.shape), box(np.full((1, 4), 0.5))
+    outlook = Outlook(front, inequalities, np.ones(1), 3_000, Findings(False, False, False))
+    sampling.set_out(outlook, generator(1, 0))
+    for _ in range(20):  # on an endless slope, CMA-ES lengthens its steps
+        sampling.advance(sampling.cma.draws[:, :1], np.zeros(sampling.size))
+    assert 0.1 < sampling.cma.deviations.max() < 0.21
 
 
 def test_evolution_packs_a_knapsack_of_a_hundred_items():

@@ -63,8 +63,11 @@ def test_the_front_is_not_of_lucky_draws(name):
     assert detail(result, "draws").max() > 1
 
 
-def test_three_thousand_evaluations_give_the_line():
-    result = solve(with_noise(line), 3_000, variables=[real("x", size=5)])
+@pytest.mark.parametrize("declared", [True, False])
+def test_three_thousand_evaluations_give_the_line(declared):
+    result = solve(with_noise(line), 3_000, variables=[real("x", size=5)], noisy=declared)
+    assert result.metrics.evaluations == 3_000
+    assert any("taken to be noisy" in warning for warning in result.warnings) != declared
     assert_honest(result, line, bias=0.02)
     assert 0.99 < objectives_of(result).sum(1).mean() < 1.06
 
@@ -136,20 +139,32 @@ def test_the_baseline_is_an_estimate_too():
     assert [*baseline.objectives.values()] == pytest.approx([0.1, 1.14], abs=0.08)
 
 
-def test_a_lucky_front_is_judged_again_when_its_job_is_continued():
+@pytest.mark.parametrize(("declared", "budget"), [(True, 100), (False, 400)])
+def test_a_lucky_front_is_judged_again_when_its_job_is_continued(declared, budget):
     function = with_noise(line)
     lucky = solve(function, 300, noisy=False)
-    result = solve(function, 100, start=lucky)
+    result = solve(function, budget, start=lucky, noisy=declared)
     assert objectives_of(lucky).sum(1).mean() < 0.95
     assert result.metrics.earlier_evaluations == 300
     assert_honest(result, line, bias=0.04)
 
 
-def test_looking_and_resuming_change_nothing_with_workers_and_failures():
+def test_a_limit_that_is_noisy_without_a_word_is_still_met():
+    rng = np.random.default_rng(1)
+
+    def function(design):
+        return [*line(design["x"]), 0.5 - design["x"][0] + rng.normal(0, 0.05)]
+
+    result = solve(function, 600, noisy=False, constraints=[{"name": "limit"}])
+    assert 0.49 < values_of(result, "x")[:, 0].min() < 0.56
+
+
+@pytest.mark.parametrize(("declared", "budget"), [(True, 90), (False, 400)])
+def test_looking_and_resuming_change_nothing_with_workers_and_failures(declared, budget):
     problem = {"type": "external", "variables": [real("x", size=3)], "objectives": OBJECTIVES}
     spec = JobSpec.parse(
-        {"problem": problem | {"noisy": True}, "algorithm": UNGUIDED}
-        | {"stop": {"max_evaluations": 90}, "seed": 1}
+        {"problem": problem | {"noisy": declared}, "algorithm": UNGUIDED}
+        | {"stop": {"max_evaluations": budget}, "seed": 1}
     )
 
     def drive(interrupted):
@@ -168,7 +183,8 @@ def test_looking_and_resuming_change_nothing_with_workers_and_failures():
 
     plain, interrupted = drive(False), drive(True)
     assert (plain.front, plain.metrics.history) == (interrupted.front, interrupted.metrics.history)
-    assert plain.metrics.evaluations == 90
+    assert plain.metrics.evaluations == budget
+    assert detail(plain, "draws").max() > 1
 
 
 @pytest.mark.parametrize("budget", [1, 2, 6])

@@ -25,22 +25,31 @@ from cubefront.kernels.moves import (
 
 _OUTSTANDING = 2_048
 _MEMORY = 1_000  # evaluations, after which a reward has faded to a third
+_FORGOTTEN = 1e-100  # Sums would else fade into subnormal numbers, which are slow.
 _FIND = 0.01  # the lead, as a share of the front's range, that makes a jump worth passing on
 _FIND_TRIES = 6
+_LONGEST_LEAD = 0.1  # squared, and as a share of the front's range
 _AMPLE_REWARD = 0.3  # summed over the moves, at the start of a run
 _LEAST_COLUMN_WEIGHT = 1e-3
 
+
+def _floors(usual: float, others: dict[int, float]) -> Vector:
+    """The least weight of each move, beside a total of at most 1 that is earned."""
+    return np.array([others.get(move, usual) for move in range(DESCEND + 1)])
+
+
 # Jumps seldom pay, but nothing else leaves a local front, so each keeps a larger share.
-FLOORS = np.full(DESCEND + 1, 0.03)
-FLOORS[[RESET, NUDGE, ECHO, DESCEND]] = 0.06, 0.09, 0.12, 0.12
-FLOORS[[TRADE, TURN, BLEND]] = 0.12, 0.06, 0
+_JUMPS = {RESET: 0.06, NUDGE: 0.09, ECHO: 0.12, TRADE: 0.12, TURN: 0.06}
+FLOORS = _floors(0.03, {**_JUMPS, DESCEND: 0.12, BLEND: 0})
 # Among many basins that lie askew, a jump in one column is wasted, and a mean finds the trend.
 # Means alone would soon make all members alike, so each takes a step down the slopes too.
-RUGGED_FLOORS = np.full(DESCEND + 1, 0.025)
-RUGGED_FLOORS[[SHIFT_MANY, LINE, BLEND_DOWN, BLEND, DESCEND, NUDGE]] = 0.1, 0.1, 0.3, 0, 0, 0.05
+RUGGED_FLOORS = _floors(
+    0.025, {SHIFT_MANY: 0.1, LINE: 0.1, NUDGE: 0.05, BLEND_DOWN: 0.3, BLEND: 0, DESCEND: 0}
+)
 # Under noise a reward is mostly luck, and so is a slope. Recombining averages the luck away.
-NOISY_FLOORS = FLOORS.copy()
-NOISY_FLOORS[[CROSS, BLEND, DESCEND]] = 0.8, 0.2, 0.03
+NOISY_FLOORS = _floors(0.03, {**_JUMPS, CROSS: 2.0, BLEND: 0.3})
+# Crossing a large population pays only later, when the good values of many members have met.
+GENETIC_FLOORS = _floors(0.03, {**_JUMPS, CROSS: 5.0, BLEND: 0})
 
 
 class Books(NamedTuple):
@@ -121,8 +130,9 @@ def _repay(books: Books, serials: Indices, designs: Matrix, leads: Vector) -> No
             continue
         move, column = loans[slot, 1], loans[slot, 2]
         for other in range(by_move.shape[1]):
-            by_move[0, other] *= 1 - 1 / _MEMORY
-            by_move[1, other] *= 1 - 1 / _MEMORY
+            for row in range(2):
+                faded = by_move[row, other] * (1 - 1 / _MEMORY)
+                by_move[row, other] = faded if faded > _FORGOTTEN else _FORGOTTEN * row
         by_move[0, move] += np.sqrt(leads[i])  # the root keeps one lucky child from deciding
         by_move[1, move] += 1
         if move == RESET:
@@ -130,3 +140,23 @@ def _repay(books: Books, serials: Indices, designs: Matrix, leads: Vector) -> No
             by_column[1, column] += 1
         if move in (RESET, NUDGE, ECHO) and leads[i] > _FIND:
             finds[0, column], finds[1, column] = designs[i, column], _FIND_TRIES
+
+
+@kernel
+def leads(
+    objectives: Matrix, violation: Vector, newcomers: int, survivors: Indices, spans: Vector
+) -> Vector:
+    """For each row from `newcomers` on, its shifted distance to the rows before; 0 if it died."""
+    lead = np.zeros(len(violation) - newcomers)
+    for row in survivors:
+        if row < newcomers:
+            continue
+        least = _LONGEST_LEAD
+        for rival in range(newcomers):
+            if violation[rival] <= violation[row]:
+                distance = 0.0
+                for k in range(len(spans)):
+                    distance += (max(objectives[rival, k] - objectives[row, k], 0) / spans[k]) ** 2
+                least = min(least, distance * (violation[rival] == violation[row]))
+        lead[row - newcomers] = np.sqrt(least)
+    return lead

@@ -12,9 +12,10 @@ import numpy as np
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.excursion import Outlook, Stepwise
 from cubefront.algorithms.strategies.quadratic import Linearized, step_in_cube, updated
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.arrays import Matrix, Vector, Words
 from cubefront.fronts.population import Population
 from cubefront.kernels.random import below, uniform_designs
+from cubefront.programming.columns import snapped
 
 _MOST_COLUMNS = 120
 _PROBES = (1e-8, 1e-5, 1e-3)  # each is tried where the last gave no way down, as with few digits
@@ -26,9 +27,10 @@ _HOPELESS = 0.02  # a step's gain, over how far the outing is behind the main se
 _PACE_STEPS = 3
 _OTHERS = 1e-3  # the weight of the other objectives at an end of the front
 _PENALTY = 1.5  # times a multiplier
-_ON_BOUND = 1e-13
 _SAME_PLACE = 1e-3
 _RANDOM_EVERY = 3  # outings, with several objectives
+_HOLE = 0.1  # of the front's extent
+_MOST_RIMS = 300  # designs, all pairs of which are compared
 _LEAST_STEPS, _USUAL_STEPS = 6, 15
 _START, _PROBE, _TRY, _CORRECT, _SHORTEN = range(5)
 
@@ -77,8 +79,8 @@ class Descent(Stepwise):
         self.multipliers = self.penalties = nothing
         self.pace = 0.0
         """What recent steps have gained, each."""
-        self.polished = np.full(shape.width, inf)
-        """The best design that a descent has been to."""
+        self.polished = np.full((2, shape.width), inf)
+        """The design of the front that a descent last set out from, and the best one reached."""
 
     def cost(self, allowance: int) -> float:
         n = len(self._columns)
@@ -90,30 +92,43 @@ class Descent(Stepwise):
 
     def has_polished(self, front: Population) -> bool:
         """Whether a descent has been to the best design of a single objective."""
-        return bool(np.abs(front.designs[0] - self.polished).max() < _SAME_PLACE)
+        return bool(np.abs(front.designs[0] - self.polished).max(axis=1).min() < _SAME_PLACE)
 
     def begin(self, outlook: Outlook) -> None:
-        """Outings take turns to push a design of the front forward, and an end of it outward."""
         (designs, objectives, violation), m = outlook.front, self.shape.n_objectives
-        end, at_end = divmod((self.outings - 1) % (2 * m), 2)
-        row, shares, ceilings = below(self.rng, len(designs)), np.full(m, 1 / m), np.full(m, inf)
-        if m > 1 and at_end:
-            row, shares = (
-                int(objectives[:, end].argmin()),
-                np.where(np.arange(m) == end, 1, _OTHERS),
-            )
-        elif m > 1 and not violation[row]:
-            ceilings = objectives[row].copy()
+        row, shares, ceilings = self._aim(outlook)
         weights = shares / outlook.spans
         rival = inf if violation[row] else float(objectives[row] @ weights)
         self.goal, self.steps = _Goal(weights, ceilings, rival), 0
-        at_random = self.has_polished(outlook.front) if m == 1 else not self.outings % _RANDOM_EVERY
+        at_random = not (outlook.found.rugged or self.outings % _RANDOM_EVERY)
+        at_random = self.has_polished(outlook.front) if m == 1 else at_random
         self.independent = at_random and m == 1
         if at_random:
             self.stage, self.batch = _START, uniform_designs(self.rng, 1, self.shape.width)
         else:
-            self.stage, self.batch, self.polished = _START, designs[[row]], designs[row]
+            self.stage, self.batch, self.polished = _START, designs[[row]], designs[[row, row]]
             self.advance(np.hstack((objectives, outlook.inequalities))[[row]], violation[[row]])
+
+    def _aim(self, outlook: Outlook) -> tuple[int, Vector, Vector]:
+        """The row to start from, and each objective's share and ceiling.
+
+        Every other outing pushes an end of the front outward. The rest go into a hole in it or,
+        if it has none, push one of its designs forward.
+        """
+        (_, objectives, violation), m = outlook.front, self.shape.n_objectives
+        end, at_end = divmod((self.outings - 1) % (2 * m), 2)
+        row, even, free = below(self.rng, len(violation)), np.full(m, 1 / m), np.full(m, inf)
+        goals = np.maximum(np.eye(m), _OTHERS)
+        if m > 1 and at_end:
+            return int(objectives[:, end].argmin()), goals[end], free
+        if m == 1 or violation[row]:
+            return row, even, free
+        # On a rugged front, holes lie between basins, and no slope leads across.
+        if outlook.found.rugged or not (hole := _hole(objectives / outlook.spans, self.rng)):
+            return row, even, objectives[row].copy()
+        rim, goal, beyond = hole
+        middle = (objectives[rim] + objectives[beyond]) / 2
+        return rim, goals[goal], np.maximum(objectives[rim], middle)
 
     def advance(self, outputs: Matrix, violation: Vector) -> None:
         values = self.goal.values(outputs)
@@ -161,10 +176,7 @@ class Descent(Stepwise):
     def _try(self, stage: int, step: Vector, lengths: Vector) -> None:
         designs = np.tile(self.here.design, (len(lengths), 1))
         designs[:, self._columns] += lengths[:, None] * step
-        designs = np.where(
-            designs < _ON_BOUND, 0.0, np.where(designs > 1 - _ON_BOUND, 1.0, designs)
-        )
-        self.stage, self.lengths, self.batch = stage, lengths, designs
+        self.stage, self.lengths, self.batch = stage, lengths, snapped(designs)
 
     def _judge(self, tried: Matrix) -> None:
         design, values, slopes = self.here
@@ -191,7 +203,7 @@ class Descent(Stepwise):
         self._go_to(design, values)
         behind = self._merit(values) - self.goal.rival
         if behind < 0:
-            self.polished = design
+            self.polished[1] = design
         hopeless = self.steps >= _PACE_STEPS and self.pace < _HOPELESS * behind
         arrived = self._holds() and np.abs(moved).max() < _PROBES[self.probe]
         if hopeless or arrived or self.pace < self._effort.least_gain:
@@ -211,3 +223,21 @@ class Descent(Stepwise):
     def _promised(self) -> float:
         _, values, slopes = self.here
         return float(self._merit(values) - self._merit(values + slopes @ self.step))
+
+
+def _hole(points: Matrix, rng: Words) -> tuple[int, int, int] | None:
+    """A row on the rim of a hole, an objective that falls across it, and the row beyond.
+
+    The wider a hole, the likelier.
+    """
+    if len(points) > _MOST_RIMS:
+        return None
+    steps = points[None] - points[:, None]
+    distances = np.where(steps < 0, np.linalg.norm(steps, axis=2, keepdims=True), inf)
+    widths = np.nan_to_num(distances.min(axis=1), posinf=0)
+    chances = np.cumsum(np.where(widths > _HOLE, widths**2, 0))
+    if not 0 < chances[-1] < inf:
+        return None
+    place = int(chances.searchsorted(chances[-1] * uniform_designs(rng, 1, 1)[0, 0]))
+    rim, goal = divmod(place, points.shape[1])
+    return rim, goal, int(distances[rim, :, goal].argmin())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubefront.algorithms.base import Shape, Strategy
-from cubefront.algorithms.strategies.credit import FLOORS, NOISY_FLOORS, Credit
+from cubefront.algorithms.strategies.credit import FLOORS, NOISY_FLOORS, Credit, leads
 from cubefront.algorithms.strategies.experience import Experience
 from cubefront.base.arrays import Indices, Mask, Matrix, Vector, Words
 from cubefront.base.jit import kernel
@@ -17,8 +17,9 @@ from cubefront.fronts.selection import quick_subset
 from cubefront.kernels.dominance import non_dominated, ranks, split_fronts
 from cubefront.kernels.frame import spans
 from cubefront.kernels.moves import TRADE, TURN, Brood, Columns, Members, make_brood
+from cubefront.kernels.random import uniform_designs
 from cubefront.kernels.reordering import reorder, trade
-from cubefront.kernels.steering import leads, steer
+from cubefront.kernels.steering import steer
 
 _FIRST_SAMPLE = 40
 _FIRST_SIZE = 12
@@ -27,6 +28,7 @@ _GROWTH_POWER = 1.5
 _LEAST_BROOD = 8
 _MEMBERS_FOR_A_CHILD = 5  # for each further child in a batch
 _PULL = 0.5  # the share of children that are pulled onto the predicted constraints
+_MORTALITY = 0.2  # deaths at random for each birth, under noise: else the lucky would stay for ever
 
 
 class Plan(NamedTuple):
@@ -111,6 +113,12 @@ class Evolution(Strategy):
         misses = counted = np.concatenate((self.violation, violation))
         if self.leniency:
             counted = np.where(misses > self.leniency, misses, 0.0)
+        if self.noisy and newcomers >= self.size:
+            deaths = (
+                uniform_designs(self.rng, 1, newcomers)[0] < _MORTALITY * len(designs) / newcomers
+            )
+            counted = counted.copy()
+            counted[np.flatnonzero(deaths)] = np.inf
         rows, rank = _survive(points, counted, self.size)
         span = spans(points.take(rows, 0))
         survivors = np.concatenate((members.designs, designs)).take(rows, 0)

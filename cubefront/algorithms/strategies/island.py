@@ -1,8 +1,8 @@
 """An excursion by a second evolution, which starts larger and hears of no other.
 
 On a rugged problem it starts very large and shrinks, so that basins compete before any is
-refined. Where there are constraints it first ignores them, to cross what is infeasible, and then
-tightens them step by step: push and pull search (Fan et al. 2019).
+refined. Where there are constraints, every other outing first ignores them, to cross what is
+infeasible, and then tightens them step by step: push and pull search (Fan et al. 2019).
 """
 
 from math import inf
@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 
 from cubefront.algorithms.base import Shape
-from cubefront.algorithms.strategies.credit import FLOORS, RUGGED_FLOORS
+from cubefront.algorithms.strategies.credit import FLOORS, GENETIC_FLOORS, RUGGED_FLOORS
 from cubefront.algorithms.strategies.evolution import Evolution, Plan
 from cubefront.algorithms.strategies.excursion import Excursion, Outlook
 from cubefront.base.arrays import Indices, Matrix
@@ -19,7 +19,7 @@ from cubefront.kernels.assessment import LARGEST
 
 _SIZE = 30
 _LARGEST_SIZE = 400
-_LARGE_GENERATIONS = 40  # that the allowance would give a population of the first size
+_LARGE_GENERATIONS = 28  # that the allowance would give a population of the first size
 _NOISY_GENERATIONS = 90
 _LEAST_GENERATIONS = 15
 _EXPLORING = 0.7  # the progress that it is told at its end, so that small gains never satisfy it
@@ -29,7 +29,7 @@ _REMEMBERED = 256  # batches
 
 
 class Island(Excursion):
-    saved = (*Excursion.saved, "evolution", "batches", "asked", "allowance", "widest")
+    saved = (*Excursion.saved, "evolution", "batches", "asked", "allowance", "lenient", "widest")
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape)
@@ -37,6 +37,7 @@ class Island(Excursion):
         self.batches = np.empty((0, 2), np.int64)
         """The first serial of each batch, and the one after its last."""
         self.asked = self.allowance = 0
+        self.lenient = False
         self.widest = 0.0
         """The violation from which the pull began."""
 
@@ -45,12 +46,17 @@ class Island(Excursion):
 
     def begin(self, outlook: Outlook) -> None:
         (noisy, rugged, _), front = outlook.found, outlook.front
-        large = noisy or rugged or self.shape.n_objectives == 1
+        single = self.shape.n_objectives == 1
+        large = noisy or rugged or single
         generations = _NOISY_GENERATIONS if noisy else _LARGE_GENERATIONS
         size = min(max(large * outlook.allowance // generations, _SIZE), _LARGEST_SIZE)
         last = size if noisy else _SIZE
         self.evolution = evolution = Evolution(size, self.shape, self.rng.copy())
-        evolution.plan = Plan(size, last, _EXPLORING, RUGGED_FLOORS if large else FLOORS)
+        floors = RUGGED_FLOORS if rugged else GENETIC_FLOORS if single else FLOORS
+        evolution.plan = Plan(size, last, _EXPLORING, floors)
+        # With one objective and a feasible design, a plain genetic search is the better first try.
+        lenient_turn = (self.outings + (single and not front.violation[0])) % 2
+        self.lenient = bool(self.shape.n_inequalities and lenient_turn)
         evolution.noisy = noisy
         self.independent = large or self.outings > 1 or not self.shape.n_inequalities
         if not self.independent:  # What blocks the main search lies right before its front.
@@ -60,7 +66,7 @@ class Island(Excursion):
 
     def ask(self, serial: int) -> Matrix:
         evolution, progress = self.evolution, self.asked / self.allowance
-        if self.shape.n_inequalities and self.outings % 2:
+        if self.lenient:
             evolution.leniency = self._leniency(progress)
         designs = evolution.ask(progress * _EXPLORING, serial)
         self.batches = np.concatenate(

@@ -6,37 +6,47 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.excursion import Outlook, Stepwise
+from cubefront.algorithms.strategies.experience import Experience
 from cubefront.base.arrays import Matrix, Vector
+from cubefront.kernels.random import below
 
-_DESIGNS = 4
+_DESIGNS, _LEAST_WORKING = 4, 3
+_MOST_OUTINGS = 2
 _APART = 1e-12  # enough not to count as repeats
 _LEAST_BUDGET = 400
 _CLOSE = 1e-9
-_NOTICEABLE = 2e-3  # of an objective's range
+_NOTICEABLE = 2e-3  # of an objective's range, or of a constraint's usual size
+_SMOOTH = 1e-8  # of an output's largest size: what slopes and rounding can explain
 
 
 class NoiseCheck(Stepwise):
     verbatim = True
-    saved = (*Stepwise.saved, "spans", "noisy")
+    saved = (*Stepwise.saved, "limits", "settled", "noisy")
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, experience: Experience) -> None:
         super().__init__(shape)
-        self.spans = np.ones(shape.n_objectives)
+        self._experience = experience
+        self.limits = np.empty(0)
+        """For each output, the difference between the designs' results that shows noise."""
         self.noisy = shape.noisy
+        self.settled = shape.noisy or bool(shape.levels.all()) or shape.budget < _LEAST_BUDGET
+        """Whether it knows the answer, or has no way to."""
 
     def cost(self, allowance: int) -> float:
-        unknown = not (self.outings or self.noisy or self.shape.levels.all())
-        return _DESIGNS if unknown and self.shape.budget >= _LEAST_BUDGET else inf
+        return inf if self.settled else _DESIGNS
 
     def begin(self, outlook: Outlook) -> None:
-        design, self.spans = outlook.front.designs[0], outlook.spans
+        design = outlook.front.designs[below(self.rng, outlook.front.size)]
+        sizes = np.abs(self._experience.model.outputs)
+        scales = np.append(outlook.spans, np.median(sizes[:, len(outlook.spans) :], axis=0))
+        self.limits = np.maximum(_NOTICEABLE * scales, _SMOOTH * sizes.max(axis=0, initial=0))
         inward = np.copysign(_APART, 0.5 - design) * (self.shape.levels == 0)
-        self.batch = design + np.arange(1, _DESIGNS + 1)[:, None] * inward
+        self.batch = design + (np.arange(_DESIGNS) + _DESIGNS * self.outings)[:, None] * inward
 
     def advance(self, outputs: Matrix, violation: Vector) -> None:
-        self.running = False
-        if np.isfinite(violation).all() and np.ptp(self.batch, axis=0).max() < _CLOSE:
-            # The median, since a jump in a function gives one gap alone.
-            objectives = np.sort(outputs[:, : len(self.spans)], axis=0)
-            gaps = np.median(np.diff(objectives, axis=0), axis=0)
-            self.noisy = bool((gaps > _NOTICEABLE * self.spans).any())
+        self.running, worked = False, outputs[violation < inf, : len(self.limits)]
+        telling = len(worked) >= _LEAST_WORKING and np.ptp(self.batch, axis=0).max() < _CLOSE
+        self.settled = bool(telling or self.outings == _MOST_OUTINGS)
+        if telling:
+            gaps = np.sort(np.diff(np.sort(worked, axis=0), axis=0), axis=0)
+            self.noisy = bool((gaps[-2] > self.limits).any())  # a jump gives one gap alone

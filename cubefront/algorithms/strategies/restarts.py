@@ -47,7 +47,8 @@ class Restarts(Strategy):
         """`evolution` is the main one. Whoever tells this strategy tells that one too."""
         self._evolution, self.shape, self.rng = evolution, shape, rng
         self.heard_equalities = shape.n_equalities
-        self._noise, self._scan, self._descent = NoiseCheck(shape), Scan(shape), Descent(shape)
+        self._noise = NoiseCheck(shape, evolution.experience)
+        self._scan, self._descent = Scan(shape), Descent(shape)
         self.excursions: dict[str, Excursion] = {
             NOISE: self._noise,
             SCAN: self._scan,
@@ -161,18 +162,15 @@ class Restarts(Strategy):
     def survivors(self) -> Population:
         return self._evolution.survivors
 
+    @property
+    def found_noise(self) -> bool | None:
+        return self._noise.noisy and not self.shape.noisy if self._noise.settled else None
+
     def doubts(self) -> list[str]:
-        doubts = []
-        if self._noise.noisy and not self.shape.noisy:
-            doubts.append(
-                "Designs that hardly differ gave clearly different results, so the front holds "
-                "lucky draws and looks better than it is. If the results are random, set "
-                '`"noisy": true` in the problem.'
-            )
-        elif self.opinions.disagree and not self.shape.noisy:
-            doubts.append(
-                "Restarts of the search disagreed, and the best was reached only once. The problem "
-                "has local optima, and a better one may remain. Run it again with other seeds or "
-                "more evaluations, and compare."
-            )
-        return doubts
+        if self._noise.noisy or not self.opinions.disagree:
+            return []
+        return [
+            "Restarts of the search disagreed, and the best was reached only once. The problem "
+            "has local optima, and a better one may remain. Run it again with other seeds or "
+            "more evaluations, and compare."
+        ]

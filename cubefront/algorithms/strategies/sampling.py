@@ -25,15 +25,16 @@ _RIM = 0.03  # past each bound, where samples land on it; farther out they are m
 _ENOUGH, _ENOUGH_FOR_ONE = (3e-3, 1e-2), (1e-9, 1e-5)
 _LEAST_DEVIATION = 1e-11
 _LEVEL_DEVIATION = 0.15  # of a level, under which a discrete column has stopped moving
-_GENERATIONS = (30, 3.0)  # to converge: so many, and so many more for each column
+_GENERATIONS, _GENERATIONS_PER_COLUMN = 30, 3  # to converge
+_LEAST_GENERATIONS = 5
 _LEAST_SIZE, _MOST_SIZE = 6, 400
 # With one objective, every other outing has a sample so many times smaller, which goes deeper.
-_SMALLER = {False: 4, True: 2}  # by whether the problem is rugged
+_SMALLER, _SMALLER_IF_RUGGED = 4, 2
 _USUAL_SHARE = 0.8  # of the allowance
 _LEAST_SHARE = 0.1  # of an objective in the sum, beside a mean of 1
 _START_RANGE = 0.6  # about the centre, where the first outing starts
 _WIDE_PATIENCE = 10  # The more columns, the closer a sample's values lie.
-_LOST_SIGMA = 1e6
+_MOST_DEVIATION = 0.2  # Once mirrored, a wider sample hardly shows where its mean lies.
 
 
 class Sampling(Stepwise):
@@ -47,16 +48,16 @@ class Sampling(Stepwise):
         self._useful = 2 * np.count_nonzero(levels != 2) > shape.width and not shape.n_equalities
         n = max(len(self._columns), 1)
         self._least_size = max(4 + int(3 * log(n)), _LEAST_SIZE)  # Hansen's (48)
-        self._generations = int(_GENERATIONS[0] + _GENERATIONS[1] * min(n, WIDE))
+        self._generations = _GENERATIONS + _GENERATIONS_PER_COLUMN * min(n, WIDE)
         self.cma, self.independent = Cma(np.zeros(n), 1.0), True
         self.weights = np.ones(shape.n_objectives)
         self.base = np.zeros(shape.width)
         """Gives the columns that have no order."""
         self.size = self._least_size
-        self.best = np.zeros(2)
-        """The least violation and value so far."""
+        self.best = np.zeros((2, 2))
+        """The least violation and value so far, of a sample's best and of its median."""
         self.idle = 0
-        """Generations since those improved."""
+        """Generations since any of those improved."""
         self.rival = inf
         """The least value among the main search's feasible designs."""
 
@@ -75,14 +76,15 @@ class Sampling(Stepwise):
         self.rival = inf if violation[0] else float((objectives @ self.weights).min())
         self.size = min(max(outlook.allowance // self._generations, self._least_size), _MOST_SIZE)
         if m == 1 and self.outings % 2:
-            self.size = max(self.size // _SMALLER[outlook.found.rugged], self._least_size)
+            smaller = _SMALLER_IF_RUGGED if outlook.found.rugged else _SMALLER
+            self.size = max(self.size // smaller, self._least_size)
         if n > WIDE:
             start = outlook.front.designs[:, self._columns].mean(axis=0)
             self.cma = Cma((start + 0.5) / 2, _WIDE_SIGMA)
         else:
             reach = _START_RANGE * (self.outings > 1)
             self.cma = Cma(0.5 + reach * (uniform_designs(self.rng, 1, n)[0] - 0.5), _FIRST_SIGMA)
-        self.best, self.idle = np.full(2, np.inf), 0
+        self.best, self.idle = np.full((2, 2), np.inf), 0
         self._draw()
 
     def _draw(self) -> None:
@@ -99,16 +101,20 @@ class Sampling(Stepwise):
         values = outputs[:, : len(self.weights)] @ self.weights
         order = np.lexsort((values, violation))
         first, middle = order[0], order[len(order) // 2]
-        if (violation[first], values[first]) < tuple(self.best):
-            self.best, self.idle = np.array([violation[first], values[first]]), 0
         self.idle += 1
+        for record, row in zip(self.best, (first, middle), strict=True):
+            if (violation[row], values[row]) < tuple(record):
+                record[:], self.idle = (violation[row], values[row]), 0
         converged, hopeless = _ENOUGH_FOR_ONE if len(self.weights) == 1 else _ENOUGH
         enough = max(converged, hopeless * (values[first] - self.rival))
         if len(self._columns) > WIDE:
             enough /= _WIDE_PATIENCE
+        # Where a wide sample is level, it lies on a plateau, and has not converged.
         level = not violation[middle] and values[middle] - values[first] < enough
+        level &= self.cma.generation >= _LEAST_GENERATIONS
         self.cma.update(order)
-        still = (self.cma.deviations < self._least).all() or not self.cma.sigma < _LOST_SIGMA
+        self.cma.sigma /= max(self.cma.deviations.max() / _MOST_DEVIATION, 1.0)
+        still = (self.cma.deviations < self._least).all() or not self.cma.sigma < inf
         if level or still or self.idle > self._generations // 2:
             self.running = False
         else:

@@ -17,7 +17,8 @@ from cubefront.run.keeper import Keeper
 from cubefront.run.noise.draws import Draws
 from cubefront.run.shape import learned
 
-_CAPACITY, _KEPT = 800, 550  # designs
+_HELD, _HELD_AT_FIRST = (550, 800), (200, 400)  # the designs after a tidying, and before it
+_LAST_RESULTS = 1_500  # Earlier ones are hardly ever in the last estimates, which cost n³.
 _RELEARN_AFTER = 1.5  # times as many results
 _SAFETY = 2.0  # standard errors, by which a design on the front meets each inequality
 
@@ -45,8 +46,11 @@ class NoisyKeeper(Keeper):
 
     saved = (*Keeper.saved, "draws", "lessons")
 
-    def __init__(self, spec: FrontSpec, algorithm: Algorithm, problem: Problem) -> None:
+    def __init__(
+        self, spec: FrontSpec, algorithm: Algorithm, problem: Problem, budget: int
+    ) -> None:
         super().__init__(spec, algorithm, problem)
+        self._budget = budget
         self._problem, self._m = problem, len(problem.objectives)
         self._measured = np.append(np.ones(self._m, bool), learned(problem))
         names = [*problem.objective_names, *(f"margin[{n}]" for n in problem.constraint_names)]
@@ -62,14 +66,16 @@ class NoisyKeeper(Keeper):
         self.draws.add(rows)
 
     def tidy(self) -> None:
-        if len(self.draws) <= max(_CAPACITY, 2 * self._spec.size):
+        early = self.draws.total < self._budget - _LAST_RESULTS
+        least, most = _HELD_AT_FIRST if early else _HELD
+        if len(self.draws) <= max(most, 2 * self._spec.size):
             return
         verdict = self._judge_and_learn()
         # Dropping the unlucky would flatter their neighbours, so a design's own draws have no say.
         standing = ranks(*self._standing(verdict.from_others, 0.0))
         standing[self.draws.counts > 1] = standing[self._baseline()] = -1
         standing[self._best(verdict, self._spec.size)] = -2
-        kept = np.argsort(standing, kind="stable")[: max(_KEPT, self._spec.size)]
+        kept = np.argsort(standing, kind="stable")[: max(least, self._spec.size)]
         self.draws.keep_only(np.sort(kept))
 
     def candidates(self) -> tuple[Rows, Mask]:

@@ -20,6 +20,7 @@ _ROUNDS = 3  # at the least, and between two the finalists are chosen again
 
 class NoisySearch(Search):
     saved = (*Search.saved, "searched", "repeats")
+    noisy = True
     keeper: NoisyKeeper
 
     def __init__(self, spec: JobSpec, problem: Problem, salt: int = 0) -> None:
@@ -27,12 +28,23 @@ class NoisySearch(Search):
         self._whole_budget, size = spec.stop.max_evaluations, spec.front.size
         self._reserve = min(int(_SHARE * self._whole_budget), _MOST_PER_PLACE * size)
         self._finalists = min(ceil(self._reserve / _ROUNDS), size)
-        stop = spec.stop.model_copy(update={"max_evaluations": self._whole_budget - self._reserve})
-        super().__init__(spec.model_copy(update={"stop": stop}), problem, salt)
-        self.keeper = NoisyKeeper(spec.front, self.algorithm, problem)
+        budget = self._whole_budget - self._reserve
+        if problem.noisy:  # else the algorithm is to go on as it began, with the whole in view
+            stop = spec.stop.model_copy(update={"max_evaluations": budget})
+            spec = spec.model_copy(update={"stop": stop})
+        super().__init__(spec, problem, salt)
+        self._budget = budget
+        self.keeper = NoisyKeeper(spec.front, self.algorithm, problem, budget)
         self.searched = ""
         """Why the algorithm's part ended, once it has. The run will end for that reason."""
         self.repeats = 0
+
+    def take_over(self, plain: Search) -> None:
+        """Go on from where a search found that its results are noisy."""
+        self.load({**self.dump(), **plain.dump()})
+        self.keeper.draws.add(plain.keeper.unsifted)
+        self.keeper.unsifted = self._problem.no_rows()
+        self._check_stop()
 
     @property
     def asynchronous(self) -> bool:
@@ -40,7 +52,11 @@ class NoisySearch(Search):
 
     @property
     def room(self) -> int:
-        return self._reserve - self.repeats if self.searched and not self.ended_by else super().room
+        return self._repeats_left if self.searched and not self.ended_by else max(super().room, 0)
+
+    @property
+    def _repeats_left(self) -> int:
+        return min(self._reserve - self.repeats, self._whole_budget - self.proposed)
 
     def fraction(self, more_evaluations: int = 0) -> float:
         spent = (self.evaluations + more_evaluations) / self._whole_budget
@@ -67,11 +83,7 @@ class NoisySearch(Search):
 
     def end(self, reason: StopReason) -> None:
         """A rule of the search's own only ends the algorithm's part."""
-        if self.ended_by or not (self._reserve and len(self.keeper.draws)):
+        if self.ended_by or not (self._repeats_left and len(self.keeper.draws)):
             super().end(reason)
         else:
             self.searched = self.searched or reason
-
-
-def search_for(spec: JobSpec, problem: Problem, salt: int) -> Search:
-    return (NoisySearch if problem.noisy else Search)(spec, problem, salt)
