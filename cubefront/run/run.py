@@ -15,6 +15,7 @@ from cubefront.job import JobSpec
 from cubefront.problems.base import build_problem
 from cubefront.problems.external import ExternalProblem, Proposal, Told
 from cubefront.problems.rows import Rows
+from cubefront.problems.simulator import misnamed
 from cubefront.problems.space import Space
 from cubefront.results import Progress, Result, StopReason
 from cubefront.run.conclusion import Conclusion
@@ -51,6 +52,8 @@ class Run(Stateful):
         """False for a run from format 1, whose designs stand on linear scales."""
         if not self.stretch:
             problem.space = Space(problem.space.variables, stretch=False)
+        self._misnamed = problem.no_rows()
+        """A design that failed since the spec names what its simulator does not give."""
         self.origin, self.pending = Origin(self.spec, problem, crew), Pending(problem)
         self.record = EvaluationRecord(problem, self.spec.keeps_evaluations(problem))
         self.refinement, self._evaluator = Refinement(problem), Evaluator(problem, crew)
@@ -205,6 +208,8 @@ class Run(Stateful):
     def _note(self, rows: Rows) -> Rows:
         rows = self.record.add(rows)
         self.origin.notice(rows)
+        if rows.errors and not self._misnamed.size:
+            self._misnamed = misnamed(rows).take(slice(1))
         return rows
 
     def _take_in(self, ids: Indices, rows: Rows) -> None:
@@ -230,7 +235,12 @@ class Run(Stateful):
         return none_absorbed and bool(self.pending.results.failed.all())
 
     def _give_up_if_hopeless(self) -> None:
-        if self._only_failures() and self.progress.evaluations >= _HOPELESS_AFTER:
+        if not self._only_failures():
+            return
+        if self._misnamed.size:
+            self.stop("exhausted")
+            self.search.keeper.first_failure = self._misnamed  # which the error then shows
+        elif self.progress.evaluations >= _HOPELESS_AFTER:
             self.stop("exhausted")
 
     def ask(self, count: int) -> list[Proposal]:

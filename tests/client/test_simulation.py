@@ -13,6 +13,7 @@ from cubefront.client import TaskFailedError
 from cubefront.insights import explain
 from cubefront.tables import read_table
 from tests.support.jobs import EXTERNAL, QUICK
+from tests.support.simulators import counted
 
 SHAPE = {field: EXTERNAL["problem"][field] for field in ("variables", "objectives", "constraints")}
 
@@ -223,6 +224,13 @@ def test_options_that_the_server_cannot_use_are_warned_of(client, caplog):
     warning, *others = client.optimize(QUICK, workers=4, timeout=9).warnings
     assert "`workers` and `timeout` had no effect" in warning
     assert (caplog.messages, others) == ([warning], usual)
+
+
+def test_a_name_that_nothing_gives_ends_the_job_at_the_first_result(client):
+    function = counted(model)
+    with pytest.raises(TaskFailedError, match="'room' is an output, so it is probably misspelt"):
+        client.optimize(spec_of(function, constraints=[{"formula": "rom <= 1"}]))
+    assert len(function.calls) == 1
 
 
 def test_a_job_is_continued_in_one_step(client):

@@ -308,6 +308,12 @@ def test_a_shells_habits_are_followed_or_pointed_out(program, monkeypatch, tmp_p
     assert "gets > as an argument" in caution
 
 
+def test_an_objective_that_no_pattern_gives_ends_the_job_at_the_first_result(program):
+    with pytest.raises(RunError, match=r"only \['heat'\], and the spec needs 'cost'"):
+        cubefront.optimize(SMALL, problem=program("print('HEAT 1')", outputs=PRINTED))
+    assert len([*Path("cubefront-runs").iterdir()]) == 1
+
+
 def test_a_template_keeps_its_encoding_or_says_that_it_cannot(program):
     metal = {"name": "metal", "type": "choice", "values": ["étain", "lead", "gold"]}
     problem = program("", variables=[metal], templates={"deck": {"source": "deck.in"}})

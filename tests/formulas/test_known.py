@@ -170,7 +170,7 @@ def test_constraints_over_outputs_are_computed():
         ("x <= q", "the variables are 'x', 'width', and the outputs 'stress', 'a', 'b'"),
     ],
 )
-@pytest.mark.parametrize("work", ["sweep"])
+@pytest.mark.parametrize("work", ["job", "sweep"])
 def test_a_name_that_nothing_gives_ends_the_work_at_the_first_result(formula, cause, work):
     def answer(design):
         time.sleep(0.1 * (work == "sweep"))  # quicker designs are taken several at a time
