@@ -26,7 +26,7 @@ _FIRST_SIZE = 12
 _GROWN_AT = 0.7  # of the run
 _GROWTH_POWER = 1.5
 _LEAST_BROOD = 8
-_MEMBERS_FOR_A_CHILD = 5  # for each further child in a batch
+_MEMBERS_FOR_A_CHILD = 3  # for each further child in a batch
 _PULL = 0.5  # the share of children that are pulled onto the predicted constraints
 _MORTALITY = 0.2  # deaths at random for each birth, under noise: else the lucky would stay for ever
 
