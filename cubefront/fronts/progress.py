@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.arrays import TINY, Matrix, Vector
 from cubefront.fronts.directions import simplex_points
 
 _RAYS = 40
@@ -22,7 +22,7 @@ def advance(before: Matrix, after: Matrix, floor: Vector) -> float:
     both = np.concatenate((before, after))
     ideal = both.min(axis=0)
     scale = np.sort(both, axis=0)[int(_TYPICAL * len(both))] - ideal
-    points = (both - ideal) / np.maximum(scale, np.maximum(floor, 1e-300))
+    points = (both - ideal) / np.maximum(scale, np.maximum(floor, TINY))
     lengths = (points.T[:, :, None] * _slowness(len(ideal))[:, None]).max(axis=0)
     old, new = lengths[: len(before)].min(axis=0), lengths[len(before) :].min(axis=0)
     return float((np.minimum(old, _FARTHEST) - np.minimum(new, _FARTHEST)).mean())

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.base.arrays import TINY, Indices, Matrix, Vector
 from cubefront.kernels.frame import scaled
 
 _COVER = 12  # candidates for each point chosen, which stand for the front's whole surface
@@ -34,7 +34,7 @@ def even_subset(points: Matrix, size: int, reference: Vector | None = None) -> I
     if len(points) > size:
         wanted = (scaled(points) < 1 if reference is None else points < reference).all(axis=1)
         rows = rows[wanted] if wanted.sum() >= size else rows
-        rows = rows[_relaxed(points[rows] / np.maximum(np.ptp(points[rows], axis=0), 1e-300), size)]
+        rows = rows[_relaxed(points[rows] / np.maximum(np.ptp(points[rows], axis=0), TINY), size)]
     return rows[np.lexsort(points[rows].T[::-1])]
 
 

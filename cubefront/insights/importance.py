@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.arrays import TINY, Matrix, Vector
 from cubefront.fronts.spacing import far_apart
 from cubefront.gaussian import fit
 from cubefront.problems.base import Problem
@@ -106,6 +106,6 @@ def _shares(jumps: Matrix) -> Shares | str:
     squares = np.square(jumps / largest).reshape(len(jumps), _REPLICATES, -1)
     effects = np.nansum(squares, axis=2) / worked
     shares = effects.sum(axis=1) / effects.sum()
-    each = effects / np.maximum(effects.sum(axis=0), 1e-300)
+    each = effects / np.maximum(effects.sum(axis=0), TINY)
     spread = np.sqrt(np.square(each - shares[:, None]).sum(axis=1) / (_REPLICATES - 1))
     return Shares(shares, min(float(2 * spread.max() / np.sqrt(_REPLICATES)), 1.0))

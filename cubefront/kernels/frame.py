@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.arrays import TINY, Matrix, Vector
 from cubefront.base.jit import kernel, subroutine
 
 MARGIN = 0.1
@@ -24,7 +24,7 @@ def spans(points: Matrix) -> Vector:
         low, high = np.inf, -np.inf
         for i in range(len(points)):
             low, high = min(low, points[i, k]), max(high, points[i, k])
-        if high - low > 1e-300:
+        if high - low > TINY:
             span[k] = high - low
     return span
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector, Words
+from cubefront.base.arrays import TINY, Indices, Matrix, Vector, Words
 from cubefront.base.jit import kernel, subroutine
 from cubefront.kernels.random import below, uniform
 
@@ -61,7 +61,7 @@ def locate(objectives: Matrix, rows: Indices, divisions: int, inflation: float) 
         low, high = np.inf, -np.inf
         for row in rows:
             low, high = min(low, objectives[row, k]), max(high, objectives[row, k])
-        if high - low > 1e-300:
+        if high - low > TINY:
             start = low - inflation * (high - low)
             scale = divisions / ((high - low) * (1 + 2 * inflation))
             for i in range(count):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector, Words
+from cubefront.base.arrays import TINY, Indices, Matrix, Vector, Words
 from cubefront.base.jit import kernel, subroutine
 from cubefront.kernels.linear import eliminate
 from cubefront.kernels.random import below
@@ -42,7 +42,7 @@ def normalize(objectives: Matrix, rows: Indices, ideal: Vector, extremes: Matrix
         for i in range(count):
             value = columns[k, i] = objectives[rows[i], k]
             best, worst = min(best, value), max(worst, value)
-        ideal[k], spans[k] = best, worst - best if worst - best > 1e-300 else 1.0
+        ideal[k], spans[k] = best, worst - best if worst - best > TINY else 1.0
         for axis in range(width):
             columns[k, count + axis] = extremes[axis, k]
         for i in range(count + width):

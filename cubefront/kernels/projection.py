@@ -16,12 +16,14 @@ from cubefront.kernels.random import uniform
 
 _MARGIN = 1e-12  # of a row's terms: the room left inside an inequality, for rounding
 _STRICT_MARGINS = 4
+_EQUALITY_SHARE = 0.01  # of that margin, within which an equality is met
 _NEWTON_STEPS = 40
 _HALVINGS = 12
 _DAMPING = 0.05
 _ROUNDINGS = 4
 _JUMPS = 30  # and a few for each row
 _JUMPS_PER_ROW = 3
+_TIE_BREAK = 0.1  # of what a row needs
 
 
 class System(NamedTuple):
@@ -43,34 +45,29 @@ class System(NamedTuple):
     """The lower bounds, the upper bounds and the steps."""
 
 
+class Pattern(NamedTuple):
+    """What all designs' systems share."""
+
+    starts: Indices
+    rows: Indices
+    tolerances: Vector
+    strict: Mask
+    box: Matrix
+
+
 @kernel
 def meet(
-    values: Matrix,
-    reach: Matrix,
-    residuals: Matrix,
-    slopes: Matrix,
-    starts: Indices,
-    rows: Indices,
-    tolerances: Vector,
-    strict: Mask,
-    box: Matrix,
-    rng: Words,
+    values: Matrix, reach: Matrix, residuals: Matrix, slopes: Matrix, pattern: Pattern, rng: Words
 ) -> None:
     """Move each row of `values` to where its residuals, continued by their slopes, are met.
 
-    This is a best effort, which the caller checks. All the matrices but `box` are overwritten.
+    This is a best effort, which the caller checks. The four matrices are overwritten.
     """
+    starts, rows, tolerances, strict, box = pattern
     for i in range(len(values)):
+        own, margins = tolerances.copy(), np.zeros(len(tolerances))
         system = System(
-            starts,
-            rows,
-            slopes[i],
-            tolerances.copy(),
-            np.zeros(len(tolerances)),
-            residuals[i],
-            values[i],
-            reach[i],
-            box,
+            starts, rows, slopes[i], own, margins, residuals[i], values[i], reach[i], box
         )
         _normalize(system, strict)
         _meet(system, rng)
@@ -199,7 +196,7 @@ def _project(system: System, free: Mask) -> bool:
             places[r] = -1
             if coupled[r] and (tolerances[r] >= 0 or prices[r] > 0 or gaps[r] > 0):
                 places[r], active, worst = active, active + 1, max(worst, abs(gaps[r]))
-                met &= abs(gaps[r]) <= margins[r] * (1.0 if tolerances[r] < 0 else 0.01)
+                met &= abs(gaps[r]) <= margins[r] * (1.0 if tolerances[r] < 0 else _EQUALITY_SHARE)
                 dual += prices[r] * gaps[r]
         if met or dual > width:  # The dual cannot pass the cube's size if any point fits.
             break
@@ -207,14 +204,14 @@ def _project(system: System, free: Mask) -> bool:
     met = True
     for r in range(count):
         met &= _miss(residuals[r], residuals[r], tolerances[r], margins[r]) == 0
-    if not met and _has_steps(system, free):
+    if not met and _holds_back(system, free):
         for j in range(width):  # Prices that ran away point nowhere, so the rounding starts afresh.
             _shift(system, j, origin[j])
     return met
 
 
 @bare_subroutine
-def _has_steps(system: System, free: Mask) -> bool:
+def _holds_back(system: System, free: Mask) -> bool:
     """Whether a column that is held now could be moved later."""
     for j in range(len(free)):
         if not free[j] and system.reach[j] > 0 and system.starts[j] < system.starts[j + 1]:
@@ -290,7 +287,7 @@ def _jump(system: System, real: Mask, rng: Words) -> None:
                 before = _miss(least, most, tolerances[r], margins[r])
                 after = _miss(least + moved, most + moved, tolerances[r], margins[r])
                 gain += weights[r] * (before - after)
-            gain += 0.1 * abs(need) * uniform(rng)  # breaks ties
+            gain += _TIE_BREAK * abs(need) * uniform(rng)
             if gain > best_gain:
                 best, best_gain, best_value = j, gain, values[j] + change
         weights[row] += 1

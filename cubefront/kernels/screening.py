@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Mask, Matrix
+from cubefront.base.arrays import TINY, Mask, Matrix
 from cubefront.base.jit import bare_subroutine, kernel
 from cubefront.kernels.frame import MARGIN
 from cubefront.kernels.thinning import ONE, Fixed, added_volume, worth_of
@@ -15,7 +15,7 @@ def could_improve(front: Matrix, rivals: Matrix) -> Mask:
     That point is the nearest or the least worthy. A rival past one of the front's ends counts too.
     """
     count, width = front.shape
-    ideal, reach = np.full(width, np.inf), np.full(width, 1e-300)
+    ideal, reach = np.full(width, np.inf), np.full(width, TINY)
     columns, point = np.zeros((3, count), np.int32), np.zeros(3, np.int32)
     for k in range(width):
         for i in range(count):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.base.arrays import TINY, Indices, Mask, Matrix, Vector
 from cubefront.base.jit import bare_subroutine, subroutine
 from cubefront.kernels.linear import eliminate
 
@@ -77,8 +77,9 @@ def refit(model: Model, design: Vector, outputs: Vector, spans: Vector) -> None:
             length = _compare(model, rows[place], design, outputs, row)
             for k in range(len(outputs)):
                 factor = row[width + k] / length
-                for j in range(width if abs(factor) < _STEEPEST else 0):
-                    slopes[k, j] += factor * row[j]
+                if abs(factor) < _STEEPEST:
+                    for j in range(width):
+                        slopes[k, j] += factor * row[j]
         return
     system = np.zeros((width, len(row)))
     for place in range(len(rows)):
@@ -87,9 +88,10 @@ def refit(model: Model, design: Vector, outputs: Vector, spans: Vector) -> None:
         weight = 1 / (_SOFTENING * distances[len(rows) - 1] + distances[place]) ** 2
         for j in range(width):
             factor = weight * row[j]
-            for k in range(len(row) if factor else 0):
-                system[j, k] += factor * row[k]
-    ridge = 1e-300
+            if factor != 0:
+                for k in range(len(row)):
+                    system[j, k] += factor * row[k]
+    ridge = TINY
     for j in range(width):
         ridge += _RIDGE * system[j, j] / width
     for j in range(width):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Mask, Matrix, Vector, Words
+from cubefront.base.arrays import TINY, Mask, Matrix, Vector, Words
 from cubefront.base.jit import kernel, subroutine
 from cubefront.kernels.exchange import exchange
 from cubefront.kernels.moves import BLEND_DOWN, DESCEND, MUTATION_ETA, Brood, Columns, Members
@@ -67,7 +67,7 @@ def _descend(
             direction[j] -= weight * slopes[k, j] / spans[k]
         if not weight and uniform(rng) < _HOLD_CHANCE:
             room[k] = spans[k] * _HOLD_RANGE * (uniform(rng) - 0.5)
-    steepest = 1e-300
+    steepest = TINY
     for j in range(len(child)):
         if unordered[j] or child[j] == (direction[j] > 0):  # a bound blocks the way
             direction[j] = 0

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.base.arrays import TINY, Indices, Mask, Matrix, Vector
 
 _WIDE_DECADES = 8.5
 _EXACT = 2**53
@@ -127,7 +127,7 @@ class Stretched:
         self.columns = np.flatnonzero(chosen)
         self._lower, self._upper = lower[chosen], upper[chosen]
         largest = np.maximum(-self._lower, self._upper)
-        self._small = np.maximum(_smallest(self._lower, self._upper), largest * 1e-300)
+        self._small = np.maximum(_smallest(self._lower, self._upper), largest * TINY)
         only_tiny = np.log10(largest) < _WIDE_DECADES
         straight = np.where(only_tiny, max(only_tiny.sum() / 2, 1), 1)  # over the part in decades
         self._knee = largest / np.arcsinh(largest / self._small) / straight

@@ -8,7 +8,7 @@ from cubefront.base.arrays import Mask, Matrix, Words
 from cubefront.errors import InputError
 from cubefront.formulas.algebra import Algebra
 from cubefront.formulas.derivatives import Jacobian
-from cubefront.kernels.projection import meet
+from cubefront.kernels.projection import Pattern, meet
 from cubefront.kernels.random import generator, uniform_designs
 from cubefront.problems.space import Space
 from cubefront.programming.columns import ranged, reach
@@ -142,22 +142,18 @@ class Region:
         involved[:, self.space.counts == 1] = 0
         return involved / np.maximum(involved.sum(axis=1, keepdims=True), 1)
 
+    @cached_property
+    def _pattern(self) -> Pattern:
+        jacobian, algebra = self._jacobian, self.algebra
+        starts = np.searchsorted(jacobian.columns, np.arange(self.space.width + 1))
+        return Pattern(starts, jacobian.rows, algebra.tolerances, algebra.strict, self._box)
+
     def _newton_pass(self, unit: Matrix, rng: Words) -> Matrix:
-        space, jacobian = self.space, self._jacobian
+        space = self.space
         before = space.decode(unit)
         values = before.copy()
-        meet(
-            values,
-            reach(space, unit) * self._movable,
-            self.algebra.residuals(values),
-            jacobian.entries(values),
-            np.searchsorted(jacobian.columns, np.arange(space.width + 1)),
-            jacobian.rows,
-            self.algebra.tolerances,
-            self.algebra.strict,
-            self._box,
-            rng,
-        )
+        residuals, slopes = self.algebra.residuals(values), self._jacobian.entries(values)
+        meet(values, reach(space, unit) * self._movable, residuals, slopes, self._pattern, rng)
         changed = (values != before) & np.isfinite(values)
         return np.where(changed, space.encode(np.where(changed, values, before)), unit)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.base.arrays import TINY, Indices, Mask, Matrix, Vector
 from cubefront.fronts.selection import best_subset
 from cubefront.fronts.spacing import even_subset, far_apart
 from cubefront.indicators.yardstick import default_reference, hypervolume, is_exact
@@ -108,7 +108,7 @@ def _heirs(pool: Matrix, old: Matrix) -> Indices:
 
 
 def _unit(points: Matrix) -> Matrix:
-    return points / np.maximum(np.ptp(points, axis=0), 1e-300)
+    return points / np.maximum(np.ptp(points, axis=0), TINY)
 
 
 def _covering(pool: Matrix, old: Matrix, size: int) -> Indices:

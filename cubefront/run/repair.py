@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cubefront.algorithms.base import Shape
-from cubefront.base.arrays import Mask, Matrix
+from cubefront.base.arrays import TINY, Mask, Matrix
 from cubefront.base.state import Stateful
 from cubefront.fronts.population import Population
 from cubefront.problems.base import Problem
@@ -22,30 +22,34 @@ _MOST_RETRIES = 10
 _ANCHORS = 200
 _JACOBIAN_VALUES = 4_000_000
 _LONGEST_STEP = 0.5
+_PASSES = 4  # Each pins the columns that the one before pushed to a bound.
+_RIDGE, _FARTHEST = 1e-10, 1e6
+_MOST_SPARE = 50  # designs in the first batch, beyond one for each column
+_CLOSING_IN = 0.1  # of the last residual
 _CLOSED = 1e-3  # of a predicted residual
 _FLAT = 1e-6  # designs on a known equality differ only by rounding across it, which shows no slope
 
 
-class Linearized(NamedTuple):
+class Tangents(NamedTuple):
     """Designs, each with its equalities' residuals and their estimated Jacobian."""
 
     designs: Matrix
     residuals: Matrix
     jacobians: NDArray[np.float64]
 
-    def take(self, rows: Any) -> "Linearized":
-        return Linearized(*(part[rows] for part in self))
+    def take(self, rows: Any) -> "Tangents":
+        return Tangents(*(part[rows] for part in self))
 
     def predict(self, designs: Matrix) -> Matrix:
         return self.residuals + np.einsum("icj,ij->ic", self.jacobians, designs - self.designs)
 
-    def moved_to(self, designs: Matrix, residuals: Matrix) -> "Linearized":
+    def moved_to(self, designs: Matrix, residuals: Matrix) -> "Tangents":
         """Broyden's update: the least change to each Jacobian that explains the new residuals."""
         step = designs - self.designs
         along = step / np.maximum((step * step).sum(axis=1, keepdims=True), 1e-24)
         surprise = residuals - self.predict(designs)
         jacobians = self.jacobians + surprise[:, :, None] * along[:, None]
-        return Linearized(designs, residuals, jacobians)
+        return Tangents(designs, residuals, jacobians)
 
     def project(self, designs: Matrix, movable: Mask) -> Matrix:
         """The nearest designs within the bounds at which the predicted residuals are 0.
@@ -61,11 +65,11 @@ class Linearized(NamedTuple):
         return moved
 
     def _project(self, designs: Matrix, free: Mask) -> Matrix:
-        norms = np.maximum(np.abs(self.jacobians).max(axis=2), 1e-300)
-        for _ in range(4):  # each pass pins the columns that the one before pushed to a bound
+        norms = np.maximum(np.abs(self.jacobians).max(axis=2), TINY)
+        for _ in range(_PASSES):
             slopes = self.jacobians / norms[:, :, None] * free[:, None]
-            gram = slopes @ slopes.transpose(0, 2, 1) + 1e-10 * np.eye(slopes.shape[1])
-            misses = np.clip(self.predict(designs) / norms, -1e6, 1e6)
+            gram = slopes @ slopes.transpose(0, 2, 1) + _RIDGE * np.eye(slopes.shape[1])
+            misses = np.clip(self.predict(designs) / norms, -_FARTHEST, _FARTHEST)
             step = (np.linalg.solve(gram, misses[:, :, None]) * slopes).sum(axis=1)
             longest = np.abs(step).max(axis=1, keepdims=True)
             target = designs - step * (_LONGEST_STEP / np.maximum(longest, _LONGEST_STEP))
@@ -86,11 +90,11 @@ class Repair(Stateful):
         self._movable = problem.space.levels == 0
         needed = any(problem.constraint_names[column] not in known for column in self._columns)
         size = (len(self._columns), problem.space.width)
-        self._survey = min(2 * size[1], size[1] + 50) + 2
+        self._survey = min(2 * size[1], size[1] + _MOST_SPARE) + 2
         values, rows = size[0] * max(size), max(batch_size, self._survey)
         self.active = needed and bool(self._movable.any()) and values * rows <= _JACOBIAN_VALUES
         self._capacity = min(_ANCHORS, _JACOBIAN_VALUES // max(values, 1))
-        empty = Linearized(nobody.designs, np.empty((0, size[0])), np.empty((0, *size)))
+        empty = Tangents(nobody.designs, np.empty((0, size[0])), np.empty((0, *size)))
         self.anchors = empty
         """Recent designs that met the equalities, or until one does, that were evaluated."""
         self.bases = empty
@@ -138,21 +142,21 @@ class Repair(Stateful):
         else:
             now = _regress(designs, residuals)
         sound = np.isfinite(now.jacobians).all(axis=(1, 2))
-        pool = Linearized(*map(np.concatenate, zip(now.take(sound), self.anchors, strict=True)))
+        pool = Tangents(*map(np.concatenate, zip(now.take(sound), self.anchors, strict=True)))
         met = self._meets(pool)
         self.anchors = (pool.take(met) if met.any() else pool).take(slice(self._capacity))
         worth_it = sound & ~self._meets(now)
         if self.retries >= _FREE_RETRIES:
             before = np.abs(self.bases.residuals[works]).max(axis=1)
-            worth_it &= np.abs(residuals).max(axis=1) < 0.1 * before
+            worth_it &= np.abs(residuals).max(axis=1) < _CLOSING_IN * before
         again = np.flatnonzero(worth_it)[: room if self.retries < _MOST_RETRIES else 0]
         self.rows, self.bases = rows[works[again]], now.take(again)
 
-    def _meets(self, points: Linearized) -> Mask:
+    def _meets(self, points: Tangents) -> Mask:
         return np.all(np.abs(points.residuals) <= self._tolerances, axis=1)
 
 
-def _regress(designs: Matrix, residuals: Matrix) -> Linearized:
+def _regress(designs: Matrix, residuals: Matrix) -> Tangents:
     """First Jacobians, from a least-squares fit: a plane, bent along each axis if data allow."""
     count, width = designs.shape
     centred = designs - designs.mean(axis=0)
@@ -161,4 +165,4 @@ def _regress(designs: Matrix, residuals: Matrix) -> Linearized:
     weights = np.linalg.lstsq(terms, residuals, rcond=_FLAT)[0].T
     jacobians = np.tile(weights[:, 1 : width + 1], (count, 1, 1))
     jacobians[:, :, :bent] += 2 * weights[:, width + 1 :] * centred[:, None, :bent]
-    return Linearized(designs, residuals, jacobians)
+    return Tangents(designs, residuals, jacobians)

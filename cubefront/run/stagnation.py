@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.base.arrays import TINY, Matrix
 from cubefront.base.state import Stateful
 from cubefront.indicators.yardstick import hypervolume, is_exact
 from cubefront.job import Stagnation
@@ -32,7 +32,7 @@ def _gain(before: Matrix, after: Matrix) -> float:
     both = np.concatenate((before, after))
     ideal, nadir = both.min(axis=0), both.max(axis=0)
     if len(after) == 1:  # one point has no range, so its gain is measured against its own size
-        return float(((nadir - ideal) / np.maximum(np.abs(nadir), 1e-300)).max())
+        return float(((nadir - ideal) / np.maximum(np.abs(nadir), TINY)).max())
     span = np.where(nadir > ideal, nadir - ideal, 1.0)
     reference, exact = np.full(len(span), 1 + MARGIN), is_exact(*both.shape)
     old, new = (hypervolume((f - ideal) / span, reference, exact=exact) for f in (before, after))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import IndexMatrix, Indices, Mask, Matrix, Vector
+from cubefront.base.arrays import TINY, IndexMatrix, Indices, Mask, Matrix, Vector
 from cubefront.base.jit import kernel
 from cubefront.base.state import Stateful
 from cubefront.kernels.moves import (
@@ -93,7 +93,7 @@ def _weights(
     by_move: Matrix, by_column: Matrix, floors: Vector, progress: float
 ) -> tuple[Vector, Vector]:
     moves, columns = np.empty(len(floors)), np.empty(by_column.shape[1])
-    total = squares = 1e-300
+    total = squares = TINY
     for move in range(len(moves)):
         moves[move] = by_move[0, move] / by_move[1, move] if floors[move] else 0.0
         total, squares = total + moves[move], squares + moves[move] ** 2

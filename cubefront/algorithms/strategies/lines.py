@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Mask, Matrix, Vector
+from cubefront.base.arrays import TINY, Mask, Matrix, Vector
 
 LEVEL = 1e-9
 """A change of an objective, over its scale, that counts as none."""
@@ -28,7 +28,7 @@ def likeness(one: Matrix, other: Matrix) -> Vector:
     """The correlation of two sets of lines' bends: 1 where they differ by a factor and a trend."""
     a, b = np.diff(one, 2, axis=1), np.diff(other, 2, axis=1)
     sizes = np.sqrt((a * a).sum(axis=1) * (b * b).sum(axis=1))
-    return (a * b).sum(axis=1) / np.maximum(sizes, 1e-300)
+    return (a * b).sum(axis=1) / np.maximum(sizes, TINY)
 
 
 def next_places(x: Matrix, y: Matrix) -> Matrix:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.base.arrays import TINY, Indices, Matrix, Vector
 
 _INCONSISTENT = 1e-12
 _RELAXATIONS = (1.0, 0.7, 0.3, 0.05)  # the shares of each violation that a step tries to remove
@@ -54,11 +54,11 @@ def best_step(
         root = np.linalg.cholesky(hessian)
         whitened = solve_triangular(root, np.vstack((gradient, slopes)).T, lower=True)
         pull, rows = whitened[:, 0], whitened[:, 1:]
-        norms = np.maximum(np.sqrt((rows * rows).sum(axis=0)), 1e-300)
+        norms = np.maximum(np.sqrt((rows * rows).sum(axis=0)), TINY)
         rows, target = rows / norms, np.append(np.zeros(len(pull)), 1.0)
         for share in _RELAXATIONS:
             distances = np.where(room < 0, share * room, room) / norms + pull @ rows
-            scale = max(-distances.min(), 1e-300)
+            scale = max(-distances.min(), TINY)
             if distances.min() >= 0:
                 return solve_triangular(root.T, -pull), np.zeros(len(room))
             system = -np.vstack((rows, np.minimum(distances / scale, _FARTHEST)))
