@@ -11,6 +11,7 @@ from cubefront.kernels.slopes import Model, project, refit
 from cubefront.kernels.variation import changed, clip, level_of, polynomial_step
 
 _UNMOVED = 1e-12
+_ON_BOUND = 1e-13
 _ONE_GOAL_CHANCE = 0.7  # that a descent is down one objective, and not a blend
 _HOLD_CHANCE = 0.8  # that it then holds another,
 _HOLD_RANGE = 0.06  # to about this share of its range
@@ -46,12 +47,25 @@ def steer(
             _keep_within(child, parent, model.slopes, room, spans, columns, rng)
         unmoved = True
         for j in range(len(child)):
-            child[j] = clip(child[j]) if np.isfinite(child[j]) else parent[j]
+            child[j] = _snapped(child[j]) if np.isfinite(child[j]) else parent[j]
             unmoved &= abs(child[j] - parent[j]) < _UNMOVED
         if unmoved:
             j = below(rng, len(child))
             new = child[j] + polynomial_step(MUTATION_ETA, rng)
             child[j] = changed(child[j], new, levels[j], unordered[j], rng)
+
+
+@kernel
+def snap(designs: Matrix) -> None:
+    """Put designs into the cube, and on a face wherever only rounding kept them off it."""
+    for design in designs:
+        for j in range(len(design)):
+            design[j] = _snapped(design[j])
+
+
+@subroutine
+def _snapped(value: float) -> float:
+    return 0.0 if value < _ON_BOUND else 1.0 if value > 1 - _ON_BOUND else value
 
 
 @subroutine

@@ -8,8 +8,6 @@ from cubefront.problems.variables import Ranged
 
 _NEARBY = 0.05  # of the cube's side
 
-_ON_BOUND = 1e-13
-
 
 def ranged(space: Space) -> Mask:
     """The columns that hold any number, or any step, between their bounds."""
@@ -36,8 +34,3 @@ def level_values(space: Space, count: int) -> Matrix:
     for start, stop in space.permutations:
         values[:, start:stop] = indices[:, start:stop]
     return values
-
-
-def snapped(unit: Matrix) -> Matrix:
-    """Points of the cube, on a face wherever only rounding kept them off it."""
-    return np.where(unit < _ON_BOUND, 0.0, np.where(unit > 1 - _ON_BOUND, 1.0, unit))

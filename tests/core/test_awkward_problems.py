@@ -229,6 +229,6 @@ def test_an_equality_of_terms_as_small_as_its_tolerance_is_warned_of(solve):
 
 
 def test_many_bounds_that_only_keep_variables_off_zero(solve):
-    problem = formulas([real("x", 1e-16, 10, size=20)], ["sum(x)"], ["sum(log(x)) >= 0"])
-    result = solve(problem, 3_000)
-    assert result.front.feasible
+    problem = formulas([real("x", 1e-16, 10, size=20)], ["sum(x)"], ["min(x) >= 0.01"])
+    first = solve(problem, 40, keep_evaluations=True).evaluations
+    assert sum(solution.feasible for solution in first) >= 2

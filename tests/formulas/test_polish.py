@@ -5,6 +5,7 @@ import pytest
 
 import cubefront
 from benchmarks.reported import case, score, spring_excess
+from benchmarks.scoring import cases
 from cubefront.formulas.derivatives import Jacobian
 from cubefront.job import JobSpec
 from cubefront.problems.formula import FormulaSpec
@@ -32,10 +33,8 @@ def test_the_whole_front_gains():
 
 
 def test_a_variable_at_its_bound_is_exactly_there():
-    problem = formulas(
-        [real("x", size=6)], ["x[0] + sum(x[1:]^1.5 + x[1:])", "(1 - x[0])^2 + sum(x[1:])"]
-    )
-    values = values_of(solve(problem, 2_000), "x")
+    values = solve(cases()["zdt1"].problem, 2_000).front.variable_array()
+    assert (values == 0).mean() > 0.8
     assert not ((values > 0) & (values < 1e-14)).any()
 
 

@@ -15,7 +15,7 @@ from cubefront.algorithms.strategies.quadratic import Linearized, step_in_cube, 
 from cubefront.base.arrays import Matrix, Vector, Words
 from cubefront.fronts.population import Population
 from cubefront.kernels.random import below, uniform_designs
-from cubefront.programming.columns import snapped
+from cubefront.kernels.steering import snap
 
 _MOST_COLUMNS = 120
 _PROBES = (1e-8, 1e-5, 1e-3)  # each is tried where the last gave no way down, as with few digits
@@ -176,7 +176,8 @@ class Descent(Stepwise):
     def _try(self, stage: int, step: Vector, lengths: Vector) -> None:
         designs = np.tile(self.here.design, (len(lengths), 1))
         designs[:, self._columns] += lengths[:, None] * step
-        self.stage, self.lengths, self.batch = stage, lengths, snapped(designs)
+        snap(designs)
+        self.stage, self.lengths, self.batch = stage, lengths, designs
 
     def _judge(self, tried: Matrix) -> None:
         design, values, slopes = self.here

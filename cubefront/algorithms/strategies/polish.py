@@ -10,7 +10,7 @@ from cubefront.algorithms.base import Algorithm, Shape, Strategy
 from cubefront.base.arrays import Indices, Matrix, Vector, Words
 from cubefront.fronts.population import Population
 from cubefront.kernels.frame import spans
-from cubefront.programming.columns import snapped
+from cubefront.kernels.steering import snap
 
 _ROUNDS = (0.2, 0.5, 0.75, 0.92)  # shares of the run
 _MOST_EVALUATIONS = 20_000  # inside the solver, and never more than the job's own budget
@@ -64,7 +64,8 @@ class Polish(Strategy):
         if not moved:
             self._drop(self.starts.size)
             return self.starts.designs
-        designs = snapped(self._formulas.feasible.approach(np.array(moved), self.rng))
+        designs = self._formulas.feasible.approach(np.array(moved), self.rng)
+        snap(designs)
         gains = self._gains(designs, weights[: len(moved)])
         worth_it = _LAST_WORTH_IT if self.rounds == len(_ROUNDS) else _WORTH_IT
         goes_on = (self.ends[:count] >= 0).all() or gains.mean() >= worth_it
