@@ -17,8 +17,8 @@ from benchmarks.hard_problems import BUDGET, make
 from benchmarks.targets import Target, print_targets
 
 FOLDER = Path(__file__).parent / "hard_cases"
-SETS = {"tuned": range(1, 8), "blind": range(1, 4)}
-"""The seeds for each set of problems."""
+SETS = ("tuned", "blind")
+SEEDS = range(1, 8)
 VERDICTS = ("win", "tie", "loss")
 _VOLUME_TIE = 0.01
 _GAP_TIE = 2  # a factor
@@ -67,7 +67,7 @@ def report(which: str, chosen: dict[str, dict[str, Any]]) -> list[Target]:
     print("|---|---|---|---|---|---|")
     outcomes = []
     for name, case in chosen.items():
-        outcomes.append(one := run(name, case, SETS[which]))
+        outcomes.append(one := run(name, case, SEEDS))
         form = ".4f" if one.has_volume else ".1e"
         scores = f"{one.score:{form}} | {case['peer']} | {case['peer_score']:{form}}"
         print(f"| {name} | {scores} | {one.verdict} | {one.warned} |", flush=True)

@@ -72,6 +72,7 @@ def ours(name: str, problem: Counted) -> None:
 
 
 def pymoo(name: str, problem: Counted) -> None:
+    from pymoo.algorithms.moo.gde3 import GDE3
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.algorithms.moo.sms import SMSEMOA
     from pymoo.core.problem import Problem
@@ -85,7 +86,7 @@ def pymoo(name: str, problem: Counted) -> None:
 
     lower, upper = problem.bounds
     wrapped = Wrapped(len(lower), m, box.n_inequalities, xl=lower, xu=upper)
-    algorithm = {"nsga2": NSGA2, "sms": SMSEMOA}[name](pop_size=SIZE)
+    algorithm = {"nsga2": NSGA2, "sms": SMSEMOA, "gde3": GDE3}[name](pop_size=SIZE)
     minimize(wrapped, algorithm, ("n_eval", BUDGET), seed=problem.seed)
 
 
@@ -196,6 +197,7 @@ def peers(box: BlackBox) -> dict[str, Callable[[Counted], None]]:
         "cubefront-nsga3": (m > 1, partial(ours, "nsga3")),
         "pymoo-nsga2": (m > 1 and not free, partial(pymoo, "nsga2")),
         "pymoo-sms": (1 < m <= 3, partial(pymoo, "sms")),
+        "pymoo-gde3": (1 < m <= 3, partial(pymoo, "gde3")),
         "pygmo-nsga2": (m > 1 and free, partial(pygmo, "nsga2")),
         "pygmo-moead_gen": (m > 1 and free, partial(pygmo, "moead_gen")),
         "mo-cma-es": (1 < m <= 3 and free and len(box.lower) <= 100, mo_cma_es),
