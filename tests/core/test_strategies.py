@@ -131,6 +131,13 @@ def test_a_scan_solves_separate_optima_and_reports_the_others():
     assert not outing(Scan, Box(disc, 2), [0.1, 0.1])[0].rugged
 
 
+def test_optima_that_move_with_one_other_column_are_still_separate():
+    def moving(x):
+        return rastrigin(10 * (x[:, 1:] - 0.37 - 0.2 * np.sin(9 * x[:, :1])))
+
+    assert not outing(Scan, Box(moving, 16), np.full(16, 0.5))[0].rugged
+
+
 def test_sampling_moves_hundreds_of_columns_at_once():
     centre = np.random.default_rng(0).uniform(0.2, 0.8, 200)
     box = Box(lambda x: np.abs(x - centre).mean(axis=1, keepdims=True), 200)

@@ -40,11 +40,12 @@ def _floors(usual: float, others: dict[int, float]) -> Vector:
 
 # Jumps seldom pay, but nothing else leaves a local front, so each keeps a larger share.
 _JUMPS = {RESET: 0.06, NUDGE: 0.09, ECHO: 0.12, TRADE: 0.12, TURN: 0.06}
-FLOORS = _floors(0.03, {**_JUMPS, DESCEND: 0.12, BLEND: 0})
+FLOORS = _floors(0.03, {**_JUMPS, CROSS: 0.12, DESCEND: 0.12, BLEND: 0})
 # Among many basins that lie askew, a jump in one column is wasted, and a mean finds the trend.
 # Means alone would soon make all members alike, so each takes a step down the slopes too.
 RUGGED_FLOORS = _floors(
-    0.025, {SHIFT_MANY: 0.1, LINE: 0.1, NUDGE: 0.05, BLEND_DOWN: 0.3, BLEND: 0, DESCEND: 0}
+    0.025,
+    {CROSS: 0.3, SHIFT_MANY: 0.1, LINE: 0.1, NUDGE: 0.05, BLEND_DOWN: 0.3, BLEND: 0, DESCEND: 0},
 )
 # Under noise a reward is mostly luck, and so is a slope. Recombining averages the luck away.
 NOISY_FLOORS = _floors(0.03, {**_JUMPS, CROSS: 2.0, BLEND: 0.3})

@@ -20,6 +20,7 @@ _MOST_COLUMNS = 200  # since a survey's memory grows as their square
 _SURVEYED = 10  # points on each line
 _LEAST_POINTS, _MOST_POINTS = 30, 80
 _COMPARED = 5  # lines
+_CHANGED = 2  # columns, in the design that a line is drawn through again
 _ALIKE = 0.97
 _RUGGED_DEPTH = 0.02  # of an objective's scale
 _RUGGED_SHARE = 0.2  # of the lines
@@ -71,7 +72,7 @@ class Scan(Stepwise):
 
     def _try(self, stage: int, places: Matrix) -> None:
         self.stage, self.places = stage, np.hstack((self.places, places))
-        self.batch = _along(self.heirs[0], self.lines, places)
+        self.batch = _along(self.heirs[:1], self.lines, places)
 
     def advance(self, outputs: Matrix, violation: Vector) -> None:
         changes = (outputs[:, : len(self.spans)] - self.origin[:-1]) / self.spans
@@ -114,17 +115,24 @@ class Scan(Stepwise):
         self.rugged = bool(winds.sum() >= max(_RUGGED_SHARE * len(winds), 2))
         kept = np.flatnonzero(winds | (peaks(self.merits) > LEVEL))
         chosen = kept[np.argsort(~winds[kept], kind="stable")[:_COMPARED]]
-        other = self.heirs[0].copy()
-        other[self.lines[kept]] = uniform_designs(self.rng, 1, len(kept))[0]
-        self.stage, self.shapes = _COMPARE, changes[chosen].sum(axis=2)
-        self.batch = _along(other, self.lines[chosen], surveyed[chosen])
-        self.lines, self.places, self.merits = (
-            self.lines[kept],
-            self.places[kept],
-            self.merits[kept],
-        )
         if len(kept) < 2:
             self._pass_on()
+            return
+        self.stage, self.shapes = _COMPARE, changes[chosen].sum(axis=2)
+        others = [self._elsewhere(self.lines[kept[kept != line]]) for line in chosen]
+        self.batch = _along(np.array(others), self.lines[chosen], surveyed[chosen])
+        self.lines = self.lines[kept]
+        self.places, self.merits = self.places[kept], self.merits[kept]
+
+    def _elsewhere(self, columns: Indices) -> Vector:
+        """The design with a few of these columns changed.
+
+        Changing all would include any on which the rest depend, as on the place along the front.
+        """
+        design, (order, values) = self.heirs[0].copy(), uniform_designs(self.rng, 2, len(columns))
+        changed = order.argsort()[:_CHANGED]
+        design[columns[changed]] = values[changed]
+        return design
 
     def _go_on(self) -> None:
         if self.places.shape[1] < self.points:
@@ -141,8 +149,8 @@ class Scan(Stepwise):
         self.running = bool(len(self.batch))
 
 
-def _along(design: Vector, columns: Indices, places: Matrix) -> Matrix:
-    """The design with one column at a time at each of its places."""
-    designs = np.tile(design, (places.size, 1))
+def _along(through: Matrix, columns: Indices, places: Matrix) -> Matrix:
+    """Each column at each of its places, in one design for them all or in one for each."""
+    designs = through.repeat(places.size // len(through), axis=0)
     designs[np.arange(places.size), columns.repeat(places.shape[1])] = places.ravel()
     return designs

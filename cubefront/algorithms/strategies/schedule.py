@@ -27,7 +27,7 @@ _LEAST_ISLAND = 0.25
 _LEAST_STINT = 50  # evaluations
 
 _HOPES = {
-    False: {DESCENT: 0.025, SAMPLING: 0.1, ISLAND: 0.03, SCAN: 0.02},
+    False: {DESCENT: 0.025, SAMPLING: 0.06, ISLAND: 0.03, SCAN: 0.02},
     True: {DESCENT: 0.025, SAMPLING: 0.02, ISLAND: 0.1, SCAN: 0.03},
 }
 """Without and with constraints: how far a first outing is expected to advance a front."""
