@@ -150,6 +150,12 @@ def test_an_island_crosses_what_is_infeasible():
     assert front.objectives.sum(axis=1).max() <= 1.04
 
 
+def test_an_island_tells_where_it_was_heading():
+    island, _ = outing(Island, Box(disc, 2), [0.1, 0.1])
+    assert island.is_near(np.array([0.6, 0.8]))
+    assert not island.is_near(np.array([0.5, 0.8]))
+
+
 def jitter(x):
     return np.random.default_rng(0).normal(0, 0.05, (len(x), 1))
 

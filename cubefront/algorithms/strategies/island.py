@@ -13,7 +13,7 @@ from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.credit import FLOORS, GENETIC_FLOORS, RUGGED_FLOORS
 from cubefront.algorithms.strategies.evolution import Evolution, Plan
 from cubefront.algorithms.strategies.excursion import Excursion, Outlook
-from cubefront.base.arrays import Indices, Matrix
+from cubefront.base.arrays import Indices, Matrix, Vector
 from cubefront.fronts.population import Population
 from cubefront.kernels.assessment import LARGEST
 
@@ -25,6 +25,7 @@ _LEAST_GENERATIONS = 15
 _EXPLORING = 0.7  # the progress that it is told at its end, so that small gains never satisfy it
 _PUSH_ENDS, _PULL_ENDS = 0.6, 0.9  # of an outing
 _PULL_POWER = 4
+_NEAR = 0.02  # in the unit cube
 _REMEMBERED = 256  # batches
 
 
@@ -74,6 +75,11 @@ class Island(Excursion):
         )
         self.asked += len(designs)
         return designs
+
+    def is_near(self, design: Vector) -> bool:
+        """Whether its best design is on the way to this one. It seldom gets all the way."""
+        best = self.evolution.survivors.feasible_front().designs[:1]
+        return bool(len(best)) and np.abs(best - design).max() < _NEAR
 
     def _leniency(self, progress: float) -> float:
         if progress < _PUSH_ENDS:
