@@ -1,9 +1,11 @@
 """What to fit."""
 
+from functools import partial
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from cubefront.base.cross_checks import Checks, CrossChecked
 from cubefront.base.limits import enforce
 from cubefront.base.spec import Name, Spec
 from cubefront.errors import InputError
@@ -28,7 +30,7 @@ class Bounds(Spec):
         return self
 
 
-class FitSpec(Spec):
+class FitSpec(CrossChecked):
     """A formula with starting values, a polynomial response surface, or a Gaussian process."""
 
     target: Name
@@ -51,24 +53,34 @@ class FitSpec(Spec):
     folds: int = Field(default=5, ge=0, le=20)
     """Into how many parts cross-validation splits the rows; 0 skips it."""
 
-    @model_validator(mode="after")
-    def _one_kind(self) -> Self:
+    def _checks(self) -> Checks:
+        optional = ("formula", "parameters", "bounds", "degree", "inputs")
+        return (
+            self._check_folds,
+            self._check_formula,
+            *(partial(self._check_belongs, field) for field in optional),
+            lambda: refuse_repeats("inputs", self.inputs or []),
+        )
+
+    def _check_folds(self) -> None:
         if self.folds == 1:
             raise InputError("folds", "Give 2 or more, or 0 to skip cross-validation.")
+
+    def _check_belongs(self, field: str) -> None:
+        if getattr(self, field) in (None, {}):
+            return
         if self.method == "gaussian-process":
-            for field in ("formula", "parameters", "bounds", "degree"):
-                if getattr(self, field) not in (None, {}):
-                    raise InputError(field, "A Gaussian process has none. Remove it, or `method`.")
+            if field != "inputs":
+                raise InputError(field, "A Gaussian process has none. Remove it, or `method`.")
+        elif self.formula is not None and field in ("inputs", "degree"):
+            raise InputError(field, "This is for polynomials. Remove it, or the formula.")
+
+    def _check_formula(self) -> None:
+        if self.method == "gaussian-process" or (self.formula is None and not self.parameters):
+            return
         if self.formula is None:
-            if self.parameters:
-                raise InputError("formula", "Give the formula that these parameters belong to.")
-            refuse_repeats("inputs", self.inputs or [])
-            return self
-        for field in ("inputs", "degree"):
-            if getattr(self, field) is not None:
-                raise InputError(field, "This is for polynomials. Remove it, or the formula.")
+            raise InputError("formula", "Give the formula that these parameters belong to.")
         if not self.parameters:
             raise InputError("parameters", 'Give each one a starting value, as in {"a": 1}.')
         enforce("max_formula_characters", len(self.formula), "formula")
         enforce("max_fit_parameters", len(self.parameters), "parameters")
-        return self

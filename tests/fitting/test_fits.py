@@ -211,6 +211,14 @@ def test_mistakes_name_their_field_and_cause(spec, field, message):
     assert message in refusal.value.errors[0].message
 
 
+def test_a_specs_mistakes_come_all_at_once():
+    spec = {"target": 3, "formula": "a*x", "degree": 2, "inputs": ["x"], "folds": 1}
+    with pytest.raises(InputError) as refusal:
+        fit(table(x=[1, 2, 3], y=[1, 2, 4]), spec)
+    fields = {error.field for error in refusal.value.errors}
+    assert fields == {"target", "parameters", "degree", "inputs", "folds"}
+
+
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(
     st.sampled_from(
