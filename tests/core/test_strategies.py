@@ -138,6 +138,12 @@ def test_optima_that_move_with_one_other_column_are_still_separate():
     assert not outing(Scan, Box(moving, 16), np.full(16, 0.5))[0].rugged
 
 
+def test_a_scan_goes_down_into_cusps():
+    box = Box(lambda x: (np.abs(x - 0.35) ** 0.05).sum(axis=1, keepdims=True), 8)
+    _, front = outing(Scan, box, np.full(8, 0.36))
+    assert np.median(np.abs(front.designs - 0.35)) < 1e-5
+
+
 def test_sampling_moves_hundreds_of_columns_at_once():
     centre = np.random.default_rng(0).uniform(0.2, 0.8, 200)
     box = Box(lambda x: np.abs(x - centre).mean(axis=1, keepdims=True), 200)

@@ -9,6 +9,7 @@ LEVEL = 1e-9
 
 _AMBITION = 0.03  # of a line's depth: by how much STEP hopes to beat its best
 _RESOLVED = 1e-4  # the same, for a parabola's vertex to be worth a try
+_CUSP = 3  # times a line's usual slope
 _OPTIMISM = 2  # times the drop that a parabola predicts, since it cuts a wave's corner
 
 
@@ -54,3 +55,13 @@ def next_places(x: Matrix, y: Matrix) -> Matrix:
     lowest = np.where(promising, y[:, 1:-1] - _OPTIMISM * drop, np.inf).argmin(axis=1)
     places[:, 1] = np.where(promising[rows, lowest], vertex[rows, lowest], places[:, 1])
     return places
+
+
+def cusps(x: Matrix, y: Matrix) -> Mask:
+    """The lines that are steepest at their lowest point, so that its last digits matter most."""
+    slopes = np.abs(np.diff(y, axis=1) / np.diff(x, axis=1))
+    rows, lowest = np.arange(len(x)), y.argmin(axis=1)
+    inner = (lowest > 0) & (lowest < x.shape[1] - 1)
+    at = np.clip(lowest, 1, x.shape[1] - 2)
+    beside = np.maximum(slopes[rows, at - 1], slopes[rows, at])
+    return inner & (beside > _CUSP * np.median(slopes, axis=1) + LEVEL)

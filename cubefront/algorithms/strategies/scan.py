@@ -1,9 +1,9 @@
 """An excursion that searches each real column's whole range, with the others held at one design.
 
 It is the way out of local optima that the variables have separately, much as in Baudiš and Pošík
-(2015). A survey finds the lines with several minima. A few of those are drawn again through another
-design, and only if they keep their shape is the search worth going on with. Values that improve
-every objective are at last passed on to the whole front.
+(2015). A survey finds the lines with several minima or a cusp. A few of those are drawn again
+through other designs, and only if they keep their shape is the search worth going on with. Values
+that improve every objective are at last passed on to the whole front.
 """
 
 from math import inf
@@ -12,7 +12,14 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.excursion import Outlook, Stepwise
-from cubefront.algorithms.strategies.lines import LEVEL, likeness, next_places, peaks, winding
+from cubefront.algorithms.strategies.lines import (
+    LEVEL,
+    cusps,
+    likeness,
+    next_places,
+    peaks,
+    winding,
+)
 from cubefront.base.arrays import Indices, Matrix, Vector
 from cubefront.kernels.random import below, uniform_designs
 
@@ -108,12 +115,13 @@ class Scan(Stepwise):
         self.found[self.lines] = np.where(merits.min(axis=1) < -LEVEL, best, np.nan)
 
     def _compare(self, surveyed: Matrix, changes: Matrix) -> None:
-        """Keep the lines with several minima, and draw the most winding through another design."""
+        """Keep the lines with several minima or a cusp, and draw some through other designs."""
         order = np.column_stack((self.heirs[0, self.lines], surveyed)).argsort(axis=1)
         whole = np.take_along_axis(np.insert(changes, 0, 0, axis=1), order[:, :, None], axis=1)
         winds = np.any([winding(y, _RUGGED_DEPTH) for y in whole.transpose(2, 0, 1)], axis=0)
         self.rugged = bool(winds.sum() >= max(_RUGGED_SHARE * len(winds), 2))
-        kept = np.flatnonzero(winds | (peaks(self.merits) > LEVEL))
+        hard = winds | (peaks(self.merits) > LEVEL) | cusps(self.places, self.merits)
+        kept = np.flatnonzero(hard)
         chosen = kept[np.argsort(~winds[kept], kind="stable")[:_COMPARED]]
         if len(kept) < 2:
             self._pass_on()
