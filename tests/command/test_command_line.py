@@ -36,7 +36,9 @@ def held_after_six_runs(*arguments):
     """The command in a process of its own, once six runs have ended and two more are stuck."""
     Path("hold").touch()
     command = [*CUBEFRONT, *arguments, "--workers", "2"]
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
     process = subprocess.Popen(command, env=environment(), stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGHUP, before)
     wait_for(lambda: len(calls()) >= 8, 240)
     return process
 
