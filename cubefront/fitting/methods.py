@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cubefront.base.threads import one_thread
 from cubefront.fitting.regression import fit_curve
 from cubefront.fitting.results import FitResult
 from cubefront.fitting.spec import FitSpec
@@ -19,7 +20,7 @@ def fit(
     """Fit a model. After `max_seconds`, the best one so far is given."""
     deadline = inf if max_seconds is None else time.monotonic() + max_seconds
     spec = FitSpec.parse(spec)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), one_thread:
         if spec.method == "least-squares":
             return fit_curve(table, spec, deadline)
 

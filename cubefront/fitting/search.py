@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from cubefront.base.arrays import Mask, Vector
+from cubefront.base.threads import one_thread
 from cubefront.fitting.scores import explained_share, neighbours_agree
 from cubefront.fitting.squares import Linearization, OutOfTime, Squares
 from cubefront.fitting.starts import Starts, distance, nearest_twin
@@ -156,7 +157,7 @@ class Search:
         scale = "jac" if method == "lm" else np.where(start == 0, 1.0, np.abs(start))[free]
         tolerances = dict.fromkeys(("ftol", "xtol", "gtol"), _TOLERANCE)
         # An overflow on the way ends this descent only.
-        with suppress(ValueError, np.linalg.LinAlgError):
+        with suppress(ValueError, np.linalg.LinAlgError), one_thread:
             end = least_squares(
                 residuals,
                 start[free],

@@ -192,5 +192,4 @@ class Squares:
 
 
 def _length(vector: Vector) -> float:
-    # Not `linalg.norm`, which wakes BLAS's threads for a long vector and then waits on them.
-    return sqrt(np.square(vector).sum())
+    return float(np.linalg.norm(vector))

@@ -9,7 +9,6 @@ This package imports SciPy, so a module that holds a spec imports it lazily.
 from cubefront.gaussian.classifier import Classifier
 from cubefront.gaussian.learning import fit, learn
 from cubefront.gaussian.process import GaussianProcess, Hyperparameters, Observations, Prediction
-from cubefront.gaussian.threads import one_thread
 
 __all__ = [
     "Classifier",
@@ -19,5 +18,4 @@ __all__ = [
     "Prediction",
     "fit",
     "learn",
-    "one_thread",
 ]

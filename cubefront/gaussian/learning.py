@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
 from cubefront.base.arrays import Vector
+from cubefront.base.threads import one_thread
 from cubefront.gaussian.classifier import Classifier
 from cubefront.gaussian.process import GaussianProcess, Hyperparameters, Observations
-from cubefront.gaussian.threads import one_thread
 
 # The prior on the log lengths, in spans of their columns, is normal. They share one part, so that
 # a few rows give like lengths. Its centre grows as the root of the number of columns, as distances
@@ -45,7 +45,7 @@ def fit(
     return GaussianProcess(observations, learn(observations, noisy=noisy))
 
 
-@one_thread()
+@one_thread
 def learn(
     observations: Observations,
     *,

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from scipy.linalg import blas, lapack
 from scipy.special import stdtrit
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.base.arrays import TINY, Indices, Mask, Matrix, Vector
+from cubefront.base.threads import one_thread
 from cubefront.gaussian.covariance import correlations, length_slopes, separations
 
 _LEAST_NOISE = 1e-12  # always on the diagonal, to keep the correlations positive definite
@@ -22,7 +23,6 @@ _JITTERS = _LEAST_NOISE * 100.0 ** np.arange(7)
 _LEAST_FREEDOM = 1 / 3  # of the rows' degrees of freedom, however many hyperparameters there are
 _BLOCK = 2**14  # correlations computed at once, which stay in the processor's cache
 _LEAST_BLOCK_ROWS = 64
-_TINY = 1e-300
 
 
 class Observations(NamedTuple):
@@ -72,6 +72,7 @@ class Prediction(NamedTuple):
 class GaussianProcess:
     """Building one takes n³ time and n² memory: keep to a few thousand observations."""
 
+    @one_thread
     def __init__(self, observations: Observations, hyperparameters: Hyperparameters) -> None:
         self.observations, self.hyperparameters = observations, hyperparameters
         inputs, targets, labels, weights = observations
@@ -80,6 +81,7 @@ class GaussianProcess:
         self._factor = _cholesky(correlations(self._apart), self._noises)
         self._solve(targets)
 
+    @one_thread
     def with_targets(self, targets: Vector) -> "GaussianProcess":
         """For other targets at the same inputs, which takes only n² time."""
         other = copy(self)
@@ -96,7 +98,7 @@ class GaussianProcess:
         level = float(ones @ values) / self._certainty
         residuals = values - level * ones
         self._freedom = max(len(targets) - 1, 1)
-        self._variance = max(float(residuals @ residuals) / self._freedom, _TINY)
+        self._variance = max(float(residuals @ residuals) / self._freedom, TINY)
         self._solved: Vector = lapack.dtrtrs(self._factor, residuals, lower=True, trans=1)[0]
         self.constant = middle + self._unit * level
         """What predictions return to, far from every observation."""
@@ -105,12 +107,14 @@ class GaussianProcess:
         self.amplitude: float = self._unit * self._variance**0.5
         """The signal's standard deviation."""
 
+    @one_thread
     def mean(self, points: Matrix) -> Vector:
         means = np.empty(len(points))
         for rows, near in self._blocks(points):
             means[rows] = near @ self.coefficients
         return means + self.constant
 
+    @one_thread
     def predict(self, points: Matrix) -> Prediction:
         """The function without its noise, taking the hyperparameters as known."""
         means, shares = np.empty((2, len(points)))
@@ -141,10 +145,11 @@ class GaussianProcess:
         reach = widening * np.hypot(deviation, noise)
         return mean - reach, mean + reach
 
+    @one_thread
     def leave_one_out(self) -> tuple[Vector, Vector]:
         """Each target less its prediction from the other rows, and that residual's deviation."""
         precision = np.einsum("ij,ij->j", self._whitener, self._whitener) - self._pull**2
-        precision = np.maximum(precision, _TINY)
+        precision = np.maximum(precision, TINY)
         return self.coefficients / precision, self.amplitude / np.sqrt(precision)
 
     @property
@@ -153,6 +158,7 @@ class GaussianProcess:
         spread = self._freedom * (np.log(self._variance) / 2 + np.log(self._unit))
         return float(-spread - np.log(self._factor.diagonal()).sum() - np.log(self._certainty) / 2)
 
+    @one_thread
     def evidence_slopes(self) -> Vector:
         """The slopes of `evidence` along the log of each length, and then of the noise."""
         inputs, _, labels, _ = self.observations

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.base.threads import one_thread
 from cubefront.formulas.algebra import Algebra
 from cubefront.formulas.derivatives import Jacobian
 from cubefront.problems.space import Space
@@ -49,8 +50,6 @@ class Smooth:
         may miss a constraint, and may be no better.
         """
         from scipy.optimize import Bounds, minimize
-
-        from cubefront.gaussian.threads import one_thread
 
         space, columns, m = self._space, self.columns, self._m
         values = space.decode(unit[None]).copy()
@@ -101,7 +100,7 @@ class Smooth:
             "ineq": np.flatnonzero(binding & (self._tolerances < 0)),
             "eq": _independent(slopes(origin), np.flatnonzero(self._tolerances >= 0)),
         }
-        with suppress(_Spent), one_thread():
+        with suppress(_Spent), one_thread:
             last = minimize(
                 cost,
                 origin,

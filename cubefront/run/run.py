@@ -1,12 +1,14 @@
 """A search together with whoever evaluates its designs, and the record of what they found."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from time import perf_counter
 
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix
 from cubefront.base.state import State, Stateful, from_bytes, to_bytes
+from cubefront.base.threads import one_thread
 from cubefront.errors import InputError
 from cubefront.evaluation.earlier import Earlier
 from cubefront.evaluation.evaluator import ALONE, Crew, Evaluator
@@ -60,7 +62,7 @@ class Run(Stateful):
         earlier = earlier or Earlier.nothing(problem)
         self.hints = problem.hints = state.get("hints", hints_of(earlier, problem))
         self.noisy = bool(state.get("noisy", problem.noisy))
-        """Whether the problem is declared so, or was found so."""
+        """Whether it is declared so or was found so, which tells a checkpoint's kind of search."""
         if state:
             self._resume(state)
         else:
@@ -146,6 +148,11 @@ class Run(Stateful):
     @np.errstate(all="ignore")  # NaN and infinity are counted, as failed evaluations
     def advance(self, seconds: float) -> None:
         """Work for about this long, and for at least one step."""
+        # A user's function keeps its threads. For the others, limiting them once is quicker.
+        with nullcontext() if self.problem.costly else one_thread:
+            self._work(seconds)
+
+    def _work(self, seconds: float) -> None:
         now = perf_counter()
         deadline = now + seconds
         while not self.search.ended_by:
@@ -180,6 +187,7 @@ class Run(Stateful):
         if (finished := evaluator.collect(0 if self._only_failures() else seconds)).rows.size:
             self._take_in(*finished)
 
+    @one_thread
     def _propose(self) -> tuple[Indices, Matrix, Matrix]:
         """The ids, designs and values of the next batch."""
         space, first = self.problem.space, self.origin.designs
@@ -221,6 +229,7 @@ class Run(Stateful):
             self._absorb(*pending.pop_done())
         self._give_up_if_hopeless()
 
+    @one_thread
     def _absorb(self, ids: Indices, designs: Matrix, rows: Rows) -> None:
         self.search.absorb(ids, designs, rows)
         if not self.noisy and self.search.algorithm.found_noise:

@@ -1,10 +1,12 @@
 """The step of sequential quadratic programming, and the curvature behind it."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from cubefront.base.arrays import TINY, Indices, Matrix, Vector
+from cubefront.base.threads import one_thread
 
 _INCONSISTENT = 1e-12
 _RELAXATIONS = (1.0, 0.7, 0.3, 0.05)  # the shares of each violation that a step tries to remove
@@ -50,7 +52,8 @@ def best_step(
     from scipy.linalg import solve_triangular
     from scipy.optimize import nnls
 
-    try:
+    # Values may not be finite, and the solver may cycle.
+    with suppress(ValueError, RuntimeError), one_thread:
         root = np.linalg.cholesky(hessian)
         whitened = solve_triangular(root, np.vstack((gradient, slopes)).T, lower=True)
         pull, rows = whitened[:, 0], whitened[:, 1:]
@@ -66,8 +69,6 @@ def best_step(
             if (gap := 1 - system[-1] @ weights) > _INCONSISTENT:
                 multipliers = weights * scale / gap
                 return solve_triangular(root.T, -pull - rows @ multipliers), multipliers / norms
-    except (ValueError, RuntimeError):  # values that are not finite, or a solver that cycles
-        pass
     return None
 
 

@@ -7,6 +7,7 @@ from cubefront.algorithms.surrogate.allowance import Allowance
 from cubefront.algorithms.surrogate.candidates import Candidates
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
 from cubefront.base.arrays import Indices, Matrix, Words
+from cubefront.base.threads import one_thread
 from cubefront.fronts.population import Population
 from cubefront.kernels.random import below, generator
 
@@ -104,9 +105,8 @@ class Surrogate(Strategy):
         from cubefront.algorithms.surrogate.choice import choose
         from cubefront.algorithms.surrogate.models import Models
         from cubefront.algorithms.surrogate.promise import Promise
-        from cubefront.gaussian import one_thread
 
-        with one_thread(), np.errstate(over="ignore"):
+        with one_thread, np.errstate(over="ignore"):
             models = Models(self.shape, self.memory, self.lessons, self.owed)
             promise = Promise(self.shape, self.memory, models, self.owed, self.choices, luck)
             designs, self.runners_up = choose(

@@ -11,7 +11,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from cubefront.base.arrays import Mask, Matrix, Vector
-from cubefront.gaussian import GaussianProcess, Hyperparameters, Observations, learn, one_thread
+from cubefront.base.threads import one_thread
+from cubefront.gaussian import GaussianProcess, Hyperparameters, Observations, learn
 
 _FEWEST_DESIGNS = 6  # for a model
 _LEARNING_ROWS, _STEPS = 250, 25
@@ -37,7 +38,7 @@ class Estimate(NamedTuple):
     hyperparameters: Hyperparameters | None = None
 
 
-@one_thread()
+@one_thread
 def estimate(
     designs: Matrix, labels: Mask, series: Series, known: Hyperparameters | None, *, relearn: bool
 ) -> Estimate:
