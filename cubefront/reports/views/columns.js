@@ -44,7 +44,8 @@ export class Column {
   /** The ends of `extent` as text. Beside the other end, a negligible one reads 0. */
   extentText(designs) {
     const ends = this.extent(designs);
-    return ends.map((end) => number(Math.abs(end) < 1e-6 * (ends[1] - ends[0]) ? 0 : end, 4));
+    const negligible = this.logarithmic ? 0 : 1e-6 * (ends[1] - ends[0]);
+    return ends.map((end) => number(Math.abs(end) < negligible ? 0 : end, 4));
   }
 
   learnLabels(designs) {

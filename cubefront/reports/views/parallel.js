@@ -57,10 +57,23 @@ class Axis {
     const { length } = column.labels;
     [this.low, this.high] = length ? [0, length - 1] : column.extent(designs);
     [this.lowText, this.highText] = column.extentText(designs);
+    this.logarithmic = column.logarithmic && this.low > 0 && this.high > 2 * this.low;
   }
 
   share(position) {
-    return this.high > this.low ? (position - this.low) / (this.high - this.low) : 0.5;
+    const scaled = (value) => (this.logarithmic ? Math.log(Math.max(value, this.low)) : value);
+    const [low, high, own] = [this.low, this.high, position].map(scaled);
+    return high > low ? (own - low) / (high - low) : 0.5;
+  }
+
+  /** The value at a height, to about three digits. */
+  valueAt(y) {
+    const [share, span] = [(BOTTOM - y) / (BOTTOM - TOP), this.high - this.low];
+    if (this.logarithmic) {
+      return Number((this.low * (this.high / this.low) ** share).toPrecision(3));
+    }
+    const decimals = Math.min(Math.max(2 - Math.floor(Math.log10(span || 1)), 0), 100);
+    return Number((this.low + span * share).toFixed(decimals));
   }
 
   y(position) {
@@ -74,10 +87,10 @@ class Axis {
     if (labels.length) {
       return { labels: labels.filter((_, i) => top <= this.y(i) && this.y(i) <= bottom) };
     }
-    const span = this.high - this.low;
-    const decimals = Math.min(Math.max(2 - Math.floor(Math.log10(span || 1)), 0), 100);
-    const at = (y) => Number((this.low + (span * (BOTTOM - y)) / (BOTTOM - TOP)).toFixed(decimals));
-    return { min: bottom < BOTTOM ? at(bottom) : undefined, max: top > TOP ? at(top) : undefined };
+    return {
+      min: bottom < BOTTOM ? this.valueAt(bottom) : undefined,
+      max: top > TOP ? this.valueAt(top) : undefined,
+    };
   }
 }
 
