@@ -37,8 +37,9 @@ def log_uniform(rng: Words, low: float, high: float) -> float:
     return low * (high / low) ** uniform(rng)
 
 
-@subroutine
+@kernel
 def roulette(rng: Words, weights: Vector) -> int:
+    """A slot, with a chance in proportion to its weight."""
     total = 0.0
     for weight in weights:
         total += weight

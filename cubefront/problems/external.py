@@ -86,8 +86,6 @@ class ExternalSpec(ProblemSpec):
     baseline: dict[str, Any] | None = Field(default=None, exclude_if=is_none)
     """A design within the bounds to compare the front with. It is the first to be offered."""
     noisy: Noisy = False
-    """Whether one design gives different results each time. The last fifth of the budget then
-    repeats the best designs, and the front holds estimates, with standard errors in `details`."""
 
     def build(self) -> "ExternalProblem":
         return ExternalProblem(self)

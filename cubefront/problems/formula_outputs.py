@@ -28,7 +28,10 @@ from cubefront.problems.space import Space
 from cubefront.problems.variables import Objective
 
 LACK = "which is no variable or output"
-"""In the reason for a failure that is the spec's fault, and so would be every design's."""
+"""In the reason for a failure that is the spec's fault, and so would be every design's.
+
+It is a phrase and not a class of error, since only the text crosses an executor or a `tell`.
+"""
 
 
 class NoValue(Exception):

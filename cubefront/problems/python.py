@@ -71,8 +71,6 @@ class PythonSpec(ProblemSpec):
     baseline: dict[str, Any] | None = None
     """A design to compare the front with, such as today's. It may lie outside the bounds."""
     noisy: Noisy = False
-    """Whether one design gives different results each time. The last fifth of the budget then
-    repeats the best designs, and the front holds estimates, with standard errors in `details`."""
 
     example: ClassVar[dict[str, Any]] = {
         "function": "cantilever",

@@ -8,7 +8,15 @@ from cubefront.base.spec import Name, Spec, is_empty, is_none
 from cubefront.problems.formula_parts import default_name
 from cubefront.problems.variables import Objective
 
-Noisy = Annotated[bool, Field(exclude_if=is_empty)]
+Noisy = Annotated[
+    bool,
+    Field(
+        exclude_if=is_empty,
+        description="Whether one design gives different results each time. The last fifth of the "
+        "budget then repeats the best designs, and the front holds estimates, with standard errors "
+        "in `details`.",
+    ),
+]
 
 
 class SimulatorConstraint(Spec):

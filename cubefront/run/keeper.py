@@ -16,7 +16,8 @@ from cubefront.run.archive import Archive, NearMisses
 
 _CANDIDATES = 2_000
 _CANDIDATE_VALUES = 500_000
-_UNSIFTED = 800
+MOST_ESTIMATED = 800
+"""The designs that estimates from noisy results may rest on."""
 
 
 class Keeper(Stateful):
@@ -57,7 +58,7 @@ class Keeper(Stateful):
         if least == 0:
             self.archive.add(rows, violation)
         if self._algorithm.found_noise is None:
-            self.unsifted = self.unsifted.join(rows).take(slice(-_UNSIFTED, None))
+            self.unsifted = self.unsifted.join(rows).take(slice(-MOST_ESTIMATED, None))
         elif self.unsifted.size:
             self.unsifted = self._layout.no_rows()
 

@@ -14,7 +14,7 @@ from cubefront.algorithms.strategies.excursion import Outlook, Stepwise
 from cubefront.algorithms.strategies.quadratic import Linearized, step_in_cube, updated
 from cubefront.base.arrays import Matrix, Vector, Words
 from cubefront.fronts.population import Population
-from cubefront.kernels.random import below, uniform_designs
+from cubefront.kernels.random import below, roulette, uniform_designs
 from cubefront.kernels.steering import snap
 
 _MOST_COLUMNS = 120
@@ -100,9 +100,10 @@ class Descent(Stepwise):
         weights = shares / outlook.spans
         rival = inf if violation[row] else float(objectives[row] @ weights)
         self.goal, self.steps = _Goal(weights, ceilings, rival), 0
-        at_random = not (outlook.found.rugged or self.outings % _RANDOM_EVERY)
-        at_random = self.has_polished(outlook.front) if m == 1 else at_random
-        self.independent = at_random and m == 1
+        if m == 1:
+            at_random = self.independent = self.has_polished(outlook.front)
+        else:
+            at_random = not (outlook.found.rugged or self.outings % _RANDOM_EVERY)
         if at_random:
             self.stage, self.batch = _START, uniform_designs(self.rng, 1, self.shape.width)
         else:
@@ -236,9 +237,8 @@ def _hole(points: Matrix, rng: Words) -> tuple[int, int, int] | None:
     steps = points[None] - points[:, None]
     distances = np.where(steps < 0, np.linalg.norm(steps, axis=2, keepdims=True), inf)
     widths = np.nan_to_num(distances.min(axis=1), posinf=0)
-    chances = np.cumsum(np.where(widths > _HOLE, widths**2, 0))
-    if not 0 < chances[-1] < inf:
+    chances = np.where(widths > _HOLE, widths**2, 0).ravel()
+    if not 0 < chances.sum() < inf:
         return None
-    place = int(chances.searchsorted(chances[-1] * uniform_designs(rng, 1, 1)[0, 0]))
-    rim, goal = divmod(place, points.shape[1])
+    rim, goal = divmod(roulette(rng, chances), points.shape[1])
     return rim, goal, int(distances[rim, :, goal].argmin())

@@ -67,6 +67,10 @@ class Excursion(Stateful, ABC):
     def limit(self, allowance: int) -> int:
         return allowance
 
+    def is_near(self, design: Vector) -> bool:
+        """Whether it was on the way to this design, which `reached` alone would not show."""
+        return False
+
     @abstractmethod
     def cost(self, allowance: int) -> float:
         """About how many evaluations an outing takes; infinite where it is of no use."""

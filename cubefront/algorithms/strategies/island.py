@@ -77,7 +77,7 @@ class Island(Excursion):
         return designs
 
     def is_near(self, design: Vector) -> bool:
-        """Whether its best design is on the way to this one. It seldom gets all the way."""
+        """An island seldom gets all the way."""
         best = self.evolution.survivors.feasible_front().designs[:1]
         return bool(len(best)) and np.abs(best - design).max() < _NEAR
 

@@ -138,7 +138,7 @@ class Restarts(Strategy):
             if restart and not restart.running:
                 self.opinions.add_value(restart.reached, spread, independent=True)
             if not front.violation[0]:
-                again = isinstance(restart, Island) and restart.is_near(front.designs[0])
+                again = restart is not None and restart.is_near(front.designs[0])
                 self.opinions.add_value(float(front.objectives[0, 0]), spread, independent=again)
         elif restart and (self._scan.rugged or self.schedule.has_stalled(clock)):
             self.opinions.add_advance(gain)

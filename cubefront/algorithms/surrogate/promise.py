@@ -10,7 +10,7 @@ from cubefront.algorithms.surrogate.improvement import DEVIATES, HOPEFUL, OpenRe
 from cubefront.algorithms.surrogate.memory import Memory, squared_distances
 from cubefront.algorithms.surrogate.models import Models
 from cubefront.algorithms.surrogate.worth import Horizon, worth_of
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.arrays import TINY, Matrix, Vector
 from cubefront.kernels.dominance import non_dominated
 
 
@@ -45,7 +45,6 @@ _EQUALITY_SLACK = 0.01  # of a residual's spread: the chosen design is moved the
 _MATURE = 100  # results, by which the front's ends are believed
 _PATIENCE = 40  # results without a feasible one, after which smaller steps are welcome
 _SAME = 1e-12  # the squared distance within which two designs are one
-_LEAST_GAIN = 1e-300
 
 
 class Promise:
@@ -109,7 +108,7 @@ class Promise:
     def _gains(self, outcomes: NDArray[np.float64]) -> Vector:
         if not self._region:
             return np.zeros(outcomes.shape[2])
-        return np.log(np.maximum(self._region.expected_gain(outcomes), _LEAST_GAIN))
+        return np.log(np.maximum(self._region.expected_gain(outcomes), TINY))
 
     def _discounted(self, designs: Matrix, scores: Vector, bar: float) -> Vector:
         models = self._models

@@ -13,11 +13,12 @@ from cubefront.job import FrontSpec
 from cubefront.kernels.dominance import non_dominated, ranks
 from cubefront.problems.base import Problem
 from cubefront.problems.rows import Rows
-from cubefront.run.keeper import Keeper
+from cubefront.run.keeper import MOST_ESTIMATED, Keeper
 from cubefront.run.noise.draws import Draws
 from cubefront.run.shape import learned
 
-_HELD, _HELD_AT_FIRST = (550, 800), (200, 400)  # the designs after a tidying, and before it
+# The designs after a tidying, and before it.
+_HELD, _HELD_AT_FIRST = (550, MOST_ESTIMATED), (200, 400)
 _LAST_RESULTS = 1_500  # Earlier ones are hardly ever in the last estimates, which cost n³.
 _RELEARN_AFTER = 1.5  # times as many results
 _SAFETY = 2.0  # standard errors, by which a design on the front meets each inequality
