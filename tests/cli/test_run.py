@@ -132,6 +132,7 @@ def test_an_interrupted_run_with_no_out_still_keeps_its_front(saved, monkeypatch
     assert len(Path("front-2.csv").read_text().splitlines()) > 1
 
 
+@pytest.mark.slow
 @anywhere
 def test_ctrl_c_at_a_terminal_keeps_the_front_so_far(saved):
     screen, terminal = pty.openpty()

@@ -23,6 +23,7 @@ ROOT = Path(__file__).parents[2]
 DAM = {"type": "rockfill-dam", "model": "regression"}
 
 
+@pytest.mark.slow
 def test_importing_loads_nothing_slow():
     code = "import sys, cubefront.client; print(*{'numba', 'scipy', 'fastapi'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "\n"
@@ -117,6 +118,7 @@ def test_lists_go_through_every_page(client, monkeypatch):
         client.jobs.delete(id)
 
 
+@pytest.mark.slow
 def test_a_dam_jobs_results(server, client):
     job = client.jobs.submit(QUICK, problem=DAM)
     front = client.jobs.result(job).front

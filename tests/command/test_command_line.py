@@ -52,6 +52,7 @@ def test_a_trial_shows_how_each_output_was_read(program, tmp_path, monkeypatch):
     assert "nothing that matches 'WEAR'" in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["here", "on a server", "as a sweep"])
 def test_ctrl_c_loses_no_finished_run_and_the_same_command_goes_on(program, where, request):
     if where == "as a sweep":
@@ -115,6 +116,7 @@ def test_a_job_is_only_opened_once_and_a_missing_budget_is_pointed_out(program, 
     assert f"will run {budget:,} times" in first.err
 
 
+@pytest.mark.slow
 def test_a_closed_terminal_ends_all_runs_and_another_spec_can_build_on_the_rest(program):
     process = held_after_six_runs("run", saved(program(baseline={"x": 9, "y": 0})))
     programs = psutil.Process(process.pid).children()
@@ -130,6 +132,7 @@ def test_a_closed_terminal_ends_all_runs_and_another_spec_can_build_on_the_rest(
     assert metrics["earlier_evaluations"] == 6
 
 
+@pytest.mark.slow
 def test_nor_does_a_kill_and_two_copies_never_share_a_file(program):
     process = held_after_six_runs("run", spec := saved(program()))
     assert "running already" in cubefront("run", spec, code=1).err
@@ -154,6 +157,7 @@ def test_results_that_a_server_could_not_be_told_wait_on_disk(program, server, m
     assert cubefront(*command, "--json").json()["metrics"]["evaluations"] == len(calls()) == 16
 
 
+@pytest.mark.slow
 def test_a_second_machine_joins_the_job_but_only_with_its_problem(program, server):
     first = held_after_six_runs("run", spec := saved(program()), "--url", server.url)
     id = re.search(r"--job (\w+)", first.stderr.readline())[1]

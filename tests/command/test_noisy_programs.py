@@ -10,6 +10,8 @@ from cubefront.client import Client
 from tests.support.command_line import cubefront
 from tests.support.problems import real
 
+pytestmark = pytest.mark.slow
+
 SHAPE = {
     "variables": [real("x"), real("y")],
     "objectives": [{"name": "cost"}, {"name": "wear"}],

@@ -213,6 +213,7 @@ time.sleep(600)
 """
 
 
+@pytest.mark.slow
 def test_a_time_limit_ends_the_program_and_its_children(program):
     found = trial(program(FAMILY, timeout_seconds=2))
     assert "took longer than its limit of 2 s" in found.error

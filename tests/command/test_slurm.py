@@ -56,6 +56,7 @@ def lines(name):
     return Path(name).read_text().splitlines() if Path(name).exists() else []
 
 
+@pytest.mark.slow
 def test_an_array_shares_a_job_and_a_task_that_is_cut_off_fails_no_design(install, program, server):
     install("sbatch", f"#!{sys.executable}\n{SBATCH}")
     install("cubefront", f'#!/bin/sh\nexec {" ".join(CUBEFRONT)} "$@"\n')

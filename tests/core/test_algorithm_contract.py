@@ -144,6 +144,7 @@ def test_state_stays_flat_as_the_budget_grows(algorithm):
     assert checkpoint_size(40_000) < 2 * checkpoint_size(10_000)
 
 
+@pytest.mark.slow
 def test_no_kernel_is_compiled_after_the_warm_up():
     script = """
 import cubefront

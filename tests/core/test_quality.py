@@ -4,6 +4,8 @@ import pytest
 
 from benchmarks.scoring import PAPER, cases
 
+pytestmark = pytest.mark.slow
+
 SUITE = cases()
 
 

@@ -8,6 +8,8 @@ import cubefront
 from benchmarks.reported import case, rewritten, score
 from tests.support.problems import values_of
 
+pytestmark = pytest.mark.slow
+
 BLACK_BOX = {"algorithm": {"type": "auto", "use_formulas": False, "guided_designs": 0}}
 WITH_A_BETTER_KIND = ["log-scale", "permutation-assign", "permutation-tour"]
 

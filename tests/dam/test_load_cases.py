@@ -127,7 +127,8 @@ def test_a_design_that_fails_only_on_a_polyline_is_infeasible_and_is_searched_ar
     problem = DAM | weak | {"geometry": {"foundation_depth": 4}, "limits": limits}
     design = {"core_angle": 24, "downstream_angle": 67}
     (found,) = evaluate({"problem": problem, "designs": [design]})
-    assert found.objectives["factor_of_safety"] > 1.75
+    factors = found.objectives["factor_of_safety"], found.details["noncircular_factor_of_safety"]
+    assert factors == pytest.approx((1.79, 1.34), abs=0.01)  # as in docs/dam.md
     assert [name for name, by in found.constraints.items() if by] == [
         "noncircular_factor_of_safety"
     ]

@@ -65,6 +65,7 @@ def test_water_leaves_the_core_high_on_its_face():
     assert seepage.free_surface[-1][1] == pytest.approx(79, abs=1)
 
 
+@pytest.mark.slow
 def test_the_search_errs_slightly_on_the_safe_side_in_any_order():
     problem = dam(**EVERYTHING_VARIES, core_angle={"lower": 22, "upper": 26})
     values = problem.space.decode(np.random.default_rng(1).uniform(0.3, 1, (8, 5)))
@@ -95,6 +96,7 @@ def test_the_baseline_meets_its_own_limits_at_both_precisions():
         assert outputs.constraints[0, :3].tolist() == [0, 0, 0]
 
 
+@pytest.mark.slow
 def test_every_design_of_a_job_meets_its_limits_when_computed_again():
     stop, front = {"max_evaluations": 500}, {"size": 6}
     result = optimize(

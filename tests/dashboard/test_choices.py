@@ -55,22 +55,18 @@ def with_strengths(part):
     return part | {name: own for name, own in STRENGTHS.items() if part.get(name) == {}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("noun", "spec", "start"),
     [
         ("job", JobSpec, {"problem": OWN}),
-        *(
-            pytest.param(*case, marks=pytest.mark.slow)
-            for case in (
-                ("job", JobSpec, {"problem": DAM, "stop": {"max_seconds": 9}}),
-                ("job", JobSpec, {"problem": REGRESSION, "stop": {"max_iterations": 9}}),
-                ("sweep", SweepSpec, {"problem": OWN, "sampling": {"type": "grid", "levels": 3}}),
-                (
-                    "experiment",
-                    ExperimentSpec,
-                    {"problems": [DAM, REGRESSION], "algorithms": [{"type": "rcr-mopso"}]},
-                ),
-            )
+        ("job", JobSpec, {"problem": DAM, "stop": {"max_seconds": 9}}),
+        ("job", JobSpec, {"problem": REGRESSION, "stop": {"max_iterations": 9}}),
+        ("sweep", SweepSpec, {"problem": OWN, "sampling": {"type": "grid", "levels": 3}}),
+        (
+            "experiment",
+            ExperimentSpec,
+            {"problems": [DAM, REGRESSION], "algorithms": [{"type": "rcr-mopso"}]},
         ),
     ],
 )

@@ -124,6 +124,7 @@ def test_from_a_blank_form_to_a_report_and_on_to_a_comparison(visit, server, tmp
     expect_selected(page, chosen)
 
 
+@pytest.mark.slow
 def test_the_page_recommends_what_the_server_does(open_job, server):
     page, _ = open_job({"type": "dtlz2", "n_variables": 4}, front={"size": 40})
     path, rng = path_of(page), np.random.default_rng(1)

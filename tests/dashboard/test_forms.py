@@ -130,6 +130,7 @@ def test_only_what_applies_is_offered(visit, server):
     assert set(re.findall(r"(\w+)\(", shown)) <= FUNCTIONS.keys()
 
 
+@pytest.mark.slow
 def test_only_what_the_server_can_do_is_offered(visit, server, monkeypatch):
     def offers(url):
         page = visit(f"{url}/#/jobs/new")

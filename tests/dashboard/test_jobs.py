@@ -27,6 +27,7 @@ from tests.dashboard.steps import (
 ENDLESS = {"problem": {"type": "dtlz2"}, "stop": {"max_seconds": 100}}
 
 
+@pytest.mark.slow
 def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
     page = visit(f"{server.url}/")
     page.get_by_role("link", name="New job").click()
@@ -62,6 +63,7 @@ def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
     assert [float(line["cost"]) for line in lines] == [d["objectives"]["cost"] for d in designs]
 
 
+@pytest.mark.slow
 def test_a_running_job_is_watched_cancelled_and_deleted(visit, server):
     id = server.http.post("/v1/jobs", json=ENDLESS | {"name": "endless"}).json()["id"]
     page = visit(f"{server.url}/#/jobs")
@@ -122,6 +124,24 @@ def test_filters_and_the_selection_hold_in_every_view(open_job):
     expect(count).to_have_text(f"{sum(cost >= least for cost in costs)} of 20 designs")
 
 
+def test_a_log_scale_is_one_in_parallel_too(open_job):
+    rate = {"name": "rate", "lower": 1e-8, "upper": 1, "scale": "log"}
+    page, _ = open_job(formulas("log10(rate)", "-log10(rate)", variables=[rate]), 200)
+    tab(page, "Parallel")
+    expect(page.locator(".parallel g").last).to_contain_text("1e-8")
+    for line in page.locator(".parallel .design").all()[::20]:
+        f1, _, own = (float(point.split(",")[1]) for point in line.get_attribute("points").split())
+        assert own == pytest.approx(f1, abs=0.2)
+
+    box = page.locator(".parallel .grip").last.bounding_box()
+    page.mouse.move(box["x"] + 5, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 5, box["y"] + 2)
+    page.mouse.up()
+    assert float(page.get_by_label("rate at least").input_value()) == pytest.approx(1e-4, rel=0.1)
+
+
+@pytest.mark.slow
 def test_fifteen_objectives_in_parallel_and_three_of_them_in_3d(open_job):
     page, front = open_job({"type": "dtlz2", "n_objectives": 15}, 200, front={"size": 15})
     expect(page.locator(".parallel .design")).to_have_count(15)
@@ -182,6 +202,7 @@ def test_nothing_is_out_of_sight_unannounced(open_job):
     expect(page.locator(".listing [aria-current]")).to_be_in_viewport()
 
 
+@pytest.mark.slow
 def test_an_infeasible_front_recommends_nothing(open_job):
     page, _ = open_job(formulas("x", "1 - x + y", constraints=[{"formula": "x + y >= 3"}]), 10_000)
     expect_selected(page, "Design 1infeasible")
@@ -201,6 +222,7 @@ def test_a_failed_job_says_why_and_offers_no_download(open_job):
     page.watch.forgive(409)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(open_job):
     problem = formulas("x", "1 - x + y")
     problem["objectives"][0]["name"] = "<b>&amp;%{x}"

@@ -7,6 +7,8 @@ from cubefront import optimize
 from cubefront.reports.job import job_to_html
 from tests.dashboard.steps import row
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_load_case_is_listed_with_its_factor_limit_and_margin(visit, tmp_path):
     fixed = {

@@ -44,6 +44,7 @@ def dam(server):
     return job, Result(**parts, stop_reason=job["stop_reason"], warnings=job["warnings"])
 
 
+@pytest.mark.slow
 def test_a_dams_report_opens_offline_with_its_sections(open_file, server, dam):
     job, result = dam
     page = open_file(server.http.get(f"/v1/jobs/{job['id']}/report").text)

@@ -25,6 +25,8 @@ from tests.dashboard.steps import (
 )
 from tests.support.tables import brackets, csv_of
 
+pytestmark = pytest.mark.slow
+
 
 def test_an_experiment_from_the_form_to_its_results(visit, server):
     page = visit(f"{server.url}/#/experiments/new")

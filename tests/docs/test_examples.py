@@ -42,6 +42,7 @@ def reduced(spec):
     return ["run"], spec
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", SPECS, ids=lambda path: path.name)
 def test_a_spec_runs(path, server, tmp_path):
     command, spec = reduced(read_spec(path))
@@ -52,6 +53,7 @@ def test_a_spec_runs(path, server, tmp_path):
     assert len(table.read_text().splitlines()) > 1
 
 
+@pytest.mark.slow
 def test_the_heat_sink_is_optimized_with_no_code(tmp_path):
     folder = shutil.copytree(EXAMPLES / "heat-sink", tmp_path / "heat-sink")
     result = Result(**cubefront("run", folder / "job.yaml", "--workers", 2, "--json").json())

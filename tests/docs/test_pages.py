@@ -19,8 +19,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 ADDRESS = "http://127.0.0.1:8000"
 RUN = ("python", "sh")
 NOT_RUN = ("console", "text", "json", "yaml", "toml", "ini", "nginx", "mermaid", "math")
-SLOW = ("README.md",)
-"""Pages that run the simulated dam or a study at its full size."""
+QUICK = ("tutorial.md",)
+"""The others run their jobs at full size, and so are slow tests."""
 
 # Each block has a shell of its own, which takes over the variables and functions of the last.
 SHELL = """
@@ -92,7 +92,7 @@ def folder(server, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in SLOW else [])
+        pytest.param(page, id=page.name, marks=[] if page.name in QUICK else [pytest.mark.slow])
         for page in PAGES
         if any(block.info in RUN for block in blocks(page))
     ],

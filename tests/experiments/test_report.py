@@ -1,9 +1,12 @@
+import pytest
+
 from cubefront.experiments import results_to_html, run_experiment
 from tests.support.browser import chromium
 
 MARKUP = "</script><img src=x><b>&amp;"
 
 
+@pytest.mark.slow
 def test_the_report_draws_offline_and_text_stays_text(study, line, tmp_path):
     spec = study | {
         "name": MARKUP,

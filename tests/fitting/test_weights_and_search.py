@@ -53,6 +53,7 @@ CURVES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("formula", "lower", "upper", "truth"), CURVES.values(), ids=CURVES)
 def test_a_start_of_all_ones_finds_the_curve_between_the_rows_too(formula, lower, upper, truth):
     names = list(dict.fromkeys(re.findall(r"\b[a-w]\b", formula)))

@@ -104,6 +104,7 @@ def test_a_small_front_is_found_whole(make):
     assert result.metrics.evaluations == len(truth)
 
 
+@pytest.mark.slow
 def test_generators_with_switches():
     job, truth = case("onoff")
     result = cubefront.optimize(job)
@@ -114,6 +115,7 @@ def test_generators_with_switches():
     assert cheapest.variables["p"] == pytest.approx([0, 143, 160, 0, 0])
 
 
+@pytest.mark.slow
 def test_no_true_point_beats_a_proven_one_with_real_variables():
     job, truth = instances.generators(4, seed=5)
     result = cubefront.optimize(job)
@@ -129,6 +131,7 @@ def test_workers_do_not_spoil_the_proof():
     assert (result.front.proven, result.metrics.evaluations) == (True, len(truth))
 
 
+@pytest.mark.slow
 def test_a_flat_front_of_three_objectives_is_covered():
     problem = formulas([real("x", size=3)], ["x[0]", "x[1]", "x[2]"], ["sum(x) >= 1"])
     result = cubefront.optimize(problem=problem, seed=1)
@@ -205,6 +208,7 @@ def test_what_is_not_linear_is_not_taken_for_it(objective):
     assert Formulation(problem.space, problem.algebra).linear is None
 
 
+@pytest.mark.slow
 def test_a_black_box_is_not_looked_into():
     algorithm = {"type": "auto", "use_formulas": False}
     result = cubefront.optimize(problem=line(), algorithm=algorithm, stop={"max_evaluations": 400})

@@ -68,6 +68,7 @@ def mutated(rng):
     return text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["objective", "constraint"])
 def test_any_text_is_evaluated_or_refused_with_a_position(build, at, role):
     rng, accepted = random.Random(role), 0

@@ -27,6 +27,7 @@ def test_vector_formulas_equal_their_built_in_twin():
     np.testing.assert_allclose(written.objectives, built_in.objectives, atol=1e-15)
 
 
+@pytest.mark.slow
 def test_a_function_and_formulas_give_the_same_front():
     shared = {"variables": [{"name": name, "lower": 0, "upper": 1} for name in "xy"]}
     objectives = [{"name": "f", "formula": "x"}, {"name": "g", "formula": "1 - x + y"}]

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from benchmarks.servers import environment
 
 SERVICE = """
@@ -19,6 +21,7 @@ print(app.OWNER, worker.OWNER, *{"fastapi", "sqlalchemy", "celery"} & set(sys.mo
 """
 
 
+@pytest.mark.slow
 def test_the_library_works_beside_them(server, tmp_path):
     for package in ("app", "worker"):
         (tmp_path / package).mkdir()

@@ -15,6 +15,8 @@ import pytest
 
 from benchmarks.servers import Server
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("cubefront", "app", "worker")
 OUTSIDE = {
@@ -115,7 +117,6 @@ def test_serve_migrates_and_serves_the_dashboard(installed):
         assert job.json()["status"] == "queued"
 
 
-@pytest.mark.slow
 def test_serve_compiles_and_runs_the_dam_job(installed, repository):
     installed.install(repository / "examples/cantilever")
     with installed.server(workers=1) as server:

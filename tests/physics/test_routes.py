@@ -111,6 +111,7 @@ def scrambled(value, random):
     return float(random.choice([0, 1e-300, 1e-9, 1e12, -1e12, -value, value + 1e-7, value * 1e5]))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("analyse", "name", "rounds"),

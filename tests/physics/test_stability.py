@@ -169,6 +169,7 @@ def plain_bishop(request, result, slices=4000):
     return brentq(lambda f: (strength / (f * cosine + sine * friction)).sum() - driving, pole, 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_random_slopes_against_plain_slices_and_a_far_denser_search(seed):
     request = layered_slope(seed)

@@ -62,6 +62,7 @@ def test_where_the_data_cannot_tell_it_says_so(function, budget, keep, reason):
     assert reason in found.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["model", "record"])
 def test_the_limits_and_bounds_that_a_front_rests_on(source):
     # The front has n = 1 and y = max(0.5 - x, 0), so one half rests on `floor`, the other on y = 0.

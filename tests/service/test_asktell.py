@@ -22,7 +22,8 @@ def tell(api, path, *results):
 
 @pytest.mark.parametrize("algorithm", [type_name(spec) for spec in ALGORITHMS])
 def test_every_algorithm_spends_its_budget_on_shuffled_and_failed_results(api, algorithm):
-    path, told = api.submit({**EXTERNAL, "algorithm": {"type": algorithm}}), []
+    guided = {"guided_designs": 50} if algorithm in ("auto", "surrogate") else {}
+    path, told = api.submit({**EXTERNAL, "algorithm": {"type": algorithm, **guided}}), []
     while designs := ask(api, path, 37):
         random.Random(1).shuffle(designs)
         results = [
@@ -46,6 +47,7 @@ def test_every_algorithm_spends_its_budget_on_shuffled_and_failed_results(api, a
     assert tell(api, path, *told[:3]).json()["repeated"] == 3
 
 
+@pytest.mark.slow
 def test_clients_on_two_servers_share_one_job(make_api, database_url):
     apis = [make_api(database_url=database_url) for _ in range(2)]
     shared, alone = apis[0].submit(GENERATIONAL), apis[0].submit(GENERATIONAL)

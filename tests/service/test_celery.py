@@ -13,6 +13,8 @@ from app.settings import variable_name
 from benchmarks.servers import CUBEFRONT, CeleryWorker, Server, wait_for
 from tests.support.jobs import QUICK, ended, library_front, start
 
+pytestmark = pytest.mark.slow
+
 COMPOSE = yaml.safe_load((Path(__file__).parents[2] / "docker-compose.yml").read_text())["services"]
 
 

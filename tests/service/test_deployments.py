@@ -49,6 +49,7 @@ def runs_a_job(api):
     return api.get(f"{path}/front").json() == library_front(QUICK)
 
 
+@pytest.mark.slow
 def test_behind_pgbouncer_in_transaction_mode(postgresql, start, make_api):
     bouncer = start(PgBouncer, postgresql)
     url = postgresql.new_whole_database().replace(f":{postgresql.port}/", f":{bouncer.port}/")
@@ -191,6 +192,7 @@ def test_a_read_only_database_shows_and_its_connections_are_replaced(postgresql,
     assert {health(api) for _ in range(8)} == {(202, 200, True)}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="Only Linux has prlimit.")
 def test_a_database_that_cannot_grow_shows_until_it_can():
     with Server(workers=0, log_level="error") as server:

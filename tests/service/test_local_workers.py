@@ -51,6 +51,7 @@ def test_a_running_job_shows_its_front_streams_events_and_is_cancelled(server):
     assert front["final"]
 
 
+@pytest.mark.slow
 def test_deleting_a_running_job_frees_its_worker_and_its_waiters(own):
     path = start(own.http, ENDLESS)
     with ThreadPoolExecutor() as pool:
@@ -60,6 +61,7 @@ def test_deleting_a_running_job_frees_its_worker_and_its_waiters(own):
     assert own.run_job(QUICK)["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_logs_are_json_with_job_and_request_ids(own):
     headers = {"X-Request-ID": "trace-1"}
     path = own.http.post("/v1/jobs", json=QUICK, headers=headers).headers["location"]
@@ -72,11 +74,13 @@ def test_logs_are_json_with_job_and_request_ids(own):
     assert about["Started the job"]["process"] in own.children()
 
 
+@pytest.mark.slow
 def test_the_lease_is_renewed_during_one_slow_evaluation(own, python_job):
     job = own.run_job(python_job("slow", 1))
     assert (job["status"], job["attempts"]) == ("succeeded", 1)
 
 
+@pytest.mark.slow
 def test_a_function_may_use_process_pools(own, python_job):
     job = own.run_job(python_job("pooled", 1))
     assert (job["status"], job["warnings"]) == ("succeeded", [])
@@ -89,6 +93,7 @@ def test_workers_that_cannot_start_are_not_said_to_compile(make_api, monkeypatch
     wait_for(lambda: "fail as they start, with code 3" in api.get("/readyz").json()["detail"])
 
 
+@pytest.mark.slow
 def test_cancel_does_not_wait_for_a_frozen_worker(own):
     path = start(own.http, ENDLESS)
     (worker,) = own.children()
@@ -107,6 +112,7 @@ def test_cancel_does_not_wait_for_a_frozen_worker(own):
     assert own.http.get(f"{path}/front").json() == front
 
 
+@pytest.mark.slow
 def test_a_job_that_kills_its_workers_fails_and_they_are_replaced(own, python_job):
     job = own.run_job(python_job("crash", 100))
     assert (job["status"], job["attempts"]) == ("failed", 2)
@@ -114,6 +120,7 @@ def test_a_job_that_kills_its_workers_fails_and_they_are_replaced(own, python_jo
     assert own.run_job(QUICK)["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_however_the_server_ends_its_workers_hand_back_and_go(own, python_job):
     spec = python_job("paced", 2500)
     path = start(own.http, spec)
@@ -129,6 +136,7 @@ def test_however_the_server_ends_its_workers_hand_back_and_go(own, python_job):
     assert own.http.get(f"{path}/front").json() == library_front(spec)
 
 
+@pytest.mark.slow
 def test_an_evaluation_that_never_returns_fails_at_the_time_limit(python_job):
     with Server(workers=1, max_job_seconds=0.1, lease_seconds=1) as server:
         job = server.run_job(python_job("hang", 100))

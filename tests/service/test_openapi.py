@@ -95,5 +95,6 @@ def test_a_removed_route_breaks_and_a_new_one_does_not(schema):
     assert breaking_changes(fewer, schema) == []
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error_and_no_mismatch():
     assert fuzz("--phases=fuzzing", "--max-examples=5", "--seed=1") == 0

@@ -127,6 +127,7 @@ def test_a_backup_is_of_one_moment_however_busy_the_writer(api, operator, tmp_pa
     assert stat.S_IMODE((tmp_path / "copy.db").stat().st_mode) == 0o600
 
 
+@pytest.mark.slow
 def test_a_backup_made_while_a_job_runs_is_restored_and_finishes_it(
     python_job, make_api, tmp_path, operator, caplog
 ):

@@ -31,6 +31,7 @@ from tests.support.snapshots import EVALUATIONS, FOLDER
 RELEASES = sorted(FOLDER.glob("database-*.sqlite")) or [FOLDER / "none was kept"]
 
 
+@pytest.mark.slow
 def test_servers_that_migrate_at_once_reach_the_declared_schema(database_url):
     options = {"env": environment(database_url=database_url), "stderr": subprocess.DEVNULL}
     processes = [subprocess.Popen([*CUBEFRONT, "migrate"], **options) for _ in range(2)]
@@ -95,7 +96,10 @@ def lost(old, new, path=""):
     return [] if old == new else [path]
 
 
-@pytest.mark.parametrize("kept", RELEASES, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "kept",
+    [pytest.param(p, id=p.stem, marks=[pytest.mark.slow] * ("full" in p.stem)) for p in RELEASES],
+)
 def test_an_old_database_opens_whole_and_its_work_finishes(kept, make_api, tmp_path, caplog):
     caplog.set_level("INFO", "worker")
     api, answers = open_release(kept, make_api, tmp_path)

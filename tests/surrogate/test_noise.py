@@ -53,6 +53,7 @@ def assert_honest(result, truth, bias):
     assert errors.mean() < 0.06
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [type_name(spec) for spec in ALGORITHMS])
 def test_the_front_is_not_of_lucky_draws(name):
     budget = 100 if name in ("auto", "surrogate") else 400
@@ -63,6 +64,7 @@ def test_the_front_is_not_of_lucky_draws(name):
     assert detail(result, "draws").max() > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("declared", [True, False])
 def test_three_thousand_evaluations_give_the_line(declared):
     result = solve(with_noise(line), 3_000, variables=[real("x", size=5)], noisy=declared)

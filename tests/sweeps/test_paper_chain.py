@@ -7,6 +7,8 @@ import pytest
 
 from benchmarks.servers import environment
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "paper_chain.py"
 
 

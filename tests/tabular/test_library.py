@@ -37,6 +37,7 @@ def valley(x, z):
     }
 
 
+@pytest.mark.slow
 def test_the_suggestions_lead_to_the_true_front():
     x, z = np.random.default_rng(0).random((2, 10))
     data = table(x=x, z=z, **valley(x, z))
