@@ -25,7 +25,7 @@ def announcing_compiles(announce: Callable[[str], None]) -> Iterator[None]:
         def on_start(self, _: object) -> None:
             if not self.announced:
                 self.announced = True
-                announce("Compiling the numerical kernels. This happens once, in up to a minute.")
+                announce("Compiling the numerical kernels. It takes a minute or two, once.")
 
         def on_end(self, _: object) -> None:
             pass

@@ -49,7 +49,7 @@ class LocalWorkers:
             return None
         if codes := [slot.failed_start for slot in self._slots if slot.failed_start is not None]:
             return f"The workers fail as they start, with code {codes[0]}. The log has the cause."
-        return "The workers are starting; the first start compiles for up to a minute."
+        return "The workers are starting; the first start compiles for a minute or two."
 
 
 class _Slot(threading.Thread):
