@@ -1,16 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+WARM_UP := $(BIN)/python -c 'from cubefront.warmup import warm_up; warm_up(print)'
 
 .PHONY: run test test-slow lint benchmark
 
 run: .venv/installed .venv/kernels
 	$(BIN)/cubefront serve
 
-test: .venv/installed-test .venv/kernels
+test: .venv/installed-test .venv/compiled
 	$(BIN)/pytest -m "not slow" --numprocesses 2 --dist loadfile
 
-test-slow: .venv/installed-test .venv/kernels
+test-slow: .venv/installed-test .venv/compiled
 	$(BIN)/pytest -m slow
 
 lint: .venv/installed-test
@@ -36,4 +37,9 @@ benchmark: .venv/installed-benchmark .venv/kernels
 # Numba notices a change to a kernel's own file, but not to the files of the functions it calls.
 .venv/kernels: $(shell grep -rl --include='*.py' cubefront.base.jit cubefront) | .venv/installed
 	@find cubefront -name '*.nb[ci]' -delete
+	@touch $@
+
+# Ahead of the tests, so that none waits for the compiler. Two processes share the work.
+.venv/compiled: .venv/kernels
+	@$(WARM_UP) >/dev/null & $(WARM_UP) && wait $$!
 	@touch $@
