@@ -193,6 +193,7 @@ def test_nothing_is_out_of_sight_unannounced(open_job):
     assert len({label.get_attribute("y") for label in labels.all()}) == 2
 
     page, _ = open_job({"type": "zdt1", "n_variables": 12}, 3000, front={"size": 60})
+    expect(page.get_by_text("Which variables matter")).to_be_visible()  # It moves what is below.
     spread = page.locator("section", has_text="Spread over")
     expect(spread.locator("tbody tr:visible")).to_have_count(8)
     spread.get_by_role("button", name="Show all 14").click()
