@@ -121,7 +121,7 @@ class Linearization:
     @property
     def offset(self) -> float:
         """The part of the residuals that the step would remove (Bates and Watts, 1981)."""
-        return _length(self._reducible)
+        return float(np.linalg.norm(self._reducible))
 
     @property
     def rounding(self) -> float:
@@ -161,7 +161,7 @@ class Squares:
 
     def norm(self, parameters: Vector) -> float:
         """The length of the residual vector; infinite where the formula is undefined."""
-        norm = _length(self.residuals(parameters))
+        norm = float(np.linalg.norm(self.residuals(parameters)))
         return norm if isfinite(norm) else inf
 
     def jacobian(self, parameters: Vector, block: slice) -> Matrix:
@@ -178,7 +178,7 @@ class Squares:
             rows *= self.weights[block, None]
             factor = np.asarray(np.linalg.qr(np.vstack([factor, rows]), mode="r"))
         factor[0] *= np.copysign(1, factor[0, 0])
-        size = _length(self.observed * self.weights)
+        size = float(np.linalg.norm(self.observed * self.weights))
         return Linearization(parameters.copy(), factor, len(self.observed), size, self.box)
 
     def mind_deadline(self) -> None:
@@ -189,7 +189,3 @@ class Squares:
         for start in range(0, len(self.observed), self.block_rows):
             self.mind_deadline()
             yield slice(start, start + self.block_rows)
-
-
-def _length(vector: Vector) -> float:
-    return float(np.linalg.norm(vector))
