@@ -6,7 +6,7 @@ import numpy as np
 
 from cubefront.base.arrays import Indices, Mask, Matrix, Vector
 from cubefront.kernels.dominance import non_dominated
-from cubefront.kernels.frame import scaled
+from cubefront.kernels.frame import MARGIN, scaled
 from cubefront.kernels.screening import could_improve
 from cubefront.kernels.subsets import best_along_rays, best_of_curve, improve_by_swaps
 from cubefront.kernels.thinning import thin
@@ -15,6 +15,9 @@ _TABLE_CELLS = 8_000_000  # what the exact and the estimating method may hold, a
 _RAYS = 4_096
 _CELL = 128
 _WEIGHED_WHOLE = 400
+_TELLING = 100  # fewer chosen points can pass over a whole stretch of the true front
+_LEAST_USED = 0.5  # of the frame, in each objective
+_TIE_BREAK = 1e-3
 
 
 def quick_subset(points: Matrix, size: int) -> Indices:
@@ -69,13 +72,34 @@ def _best_of_sorted(points: Matrix, size: int, reference: Vector | None, favoure
     wanted = ((unit < 1) if reference is None else (points < reference)).all(axis=1)
     inside, outside = np.flatnonzero(wanted), np.flatnonzero(~wanted)
     if len(inside) > size:
-        return np.sort(inside[_most_volume(unit[inside], size, favoured[inside])])
+        rows = np.sort(inside[_most_volume(unit[inside], size, favoured[inside])])
+        if reference is None and size <= len(near := within_reach(points, rows)) < len(inside):
+            return near[_best_of_sorted(points[near], size, None, favoured[near])]
+        return rows
     if not len(inside):
         return quick_subset(points, size)
     if reference is None or len(inside) == size:
         return inside
     fillers = outside[_best_of_sorted(points[outside], size - len(inside), None, favoured[outside])]
     return np.sort(np.concatenate((inside, fillers)))
+
+
+def within_reach(points: Matrix, best: Indices | None = None) -> Indices:
+    """The rows in the frame, less any that lie far past the `best` subset and the front's ends.
+
+    Where a front is thin, as a curve in three objectives is, poor designs stay non-dominated in
+    the gaps between good ones. None is chosen, but they stretch the frame that weighs the rest.
+    """
+    unit, own = scaled(points), np.eye(points.shape[1])
+    inside = np.flatnonzero((unit < 1).all(axis=1))
+    if len(own) <= 2 or len(inside) <= _TELLING:
+        return inside
+    if best is None or len(best) < _TELLING:
+        best = best_subset(points, _TELLING)
+    # An objective's best can be a whole edge. Each one breaks the tie toward another corner.
+    ends = inside[(unit[inside] @ (own + _TIE_BREAK * (1 - np.roll(own, 1, 0)))).argmin(axis=0)]
+    reach = (1 + MARGIN) * unit[np.union1d(best, ends)].max(axis=0)
+    return inside[((unit[inside] <= reach) | (reach >= _LEAST_USED)).all(axis=1)]
 
 
 def _most_volume(unit: Matrix, size: int, favoured: Mask) -> Indices:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from cubefront.base.arrays import TINY, Indices, Matrix, Vector
-from cubefront.kernels.frame import scaled
+from cubefront.fronts.selection import within_reach
 
 _COVER = 12  # candidates for each point chosen, which stand for the front's whole surface
 _ROUNDS = 30
@@ -32,9 +32,14 @@ def even_subset(points: Matrix, size: int, reference: Vector | None = None) -> I
     """
     rows = np.arange(len(points))
     if len(points) > size:
-        wanted = (scaled(points) < 1 if reference is None else points < reference).all(axis=1)
-        rows = rows[wanted] if wanted.sum() >= size else rows
+        wanted = within_reach(points) if reference is None else rows[(points < reference).all(1)]
+        rows = wanted if len(wanted) >= size else rows
         rows = rows[_relaxed(points[rows] / np.maximum(np.ptp(points[rows], axis=0), TINY), size)]
+    return in_order(points, rows)
+
+
+def in_order(points: Matrix, rows: Indices) -> Indices:
+    """The rows, best first in the first objective."""
     return rows[np.lexsort(points[rows].T[::-1])]
 
 

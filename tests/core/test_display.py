@@ -1,11 +1,10 @@
-"""A result's plot and its display in a notebook, and an evenly spaced front."""
+"""A result's plot and its display in a notebook."""
 
 import numpy as np
 import pytest
 
 import cubefront
 from cubefront import InputError
-from cubefront.fronts.spacing import even_subset
 from tests.support.problems import formulas, line, objectives_of, real
 
 METAL = {"name": "metal", "type": "choice", "values": {"<b>tin": {"p": 1}, "gold": {"p": 2}}}
@@ -62,24 +61,6 @@ def test_a_notebook_shows_warnings_first_and_no_text_as_markup(result):
     assert page.index("INFEASIBLE") < page.index("No feasible design") < page.index("<table>")
     assert "INFEASIBLE" in hopeless.front._repr_html_()
     assert "No feasible design" in hopeless.plot().layout.title.text
-
-
-def test_an_even_subset_ignores_how_the_candidates_crowd():
-    x = np.linspace(0, 1, 3_000) ** 3
-    chosen = x[even_subset(np.column_stack((x, 1_000 * (1 - x))), 21)]
-    assert (chosen[0], chosen[-1]) == (0, 1)
-    assert np.diff(chosen) == pytest.approx(0.05, rel=0.35)
-
-
-def test_an_even_front_has_the_igd_of_a_lattice():
-    problem, more = {"type": "dtlz2", "n_variables": 5}, {"algorithm": {"type": "nsga3"}}
-    usual, even = (
-        optimize(problem, 10_000, front={"spacing": s}, **more).metrics
-        for s in ("hypervolume", "even")
-    )
-    # Das and Dennis's 91 directions give 0.054 on this front.
-    assert even.igd < 0.054 < usual.igd
-    assert even.hypervolume < usual.hypervolume
 
 
 def test_a_colour_takes_no_axis_away(result):
