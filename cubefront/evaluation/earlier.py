@@ -13,7 +13,7 @@ from cubefront.base.arrays import Mask, Matrix
 from cubefront.base.state import from_bytes, to_bytes
 from cubefront.catalog import reopen_problem
 from cubefront.errors import InputError
-from cubefront.problems.base import Problem, ProblemSpec
+from cubefront.problems.base import BOUNDS, Problem, ProblemSpec
 from cubefront.problems.rows import HOLDS, Rows
 from cubefront.problems.simulator import Answer, Simulator, tabulate
 from cubefront.results import Result, Solution
@@ -31,7 +31,7 @@ class Earlier(NamedTuple):
     """Values to evaluate first."""
     warnings: Sequence[str] = ()
     reference: Sequence[float] = ()
-    """The minimized reference point that `front` was measured against, if any."""
+    """The minimized reference point that `front` was measured against, in this very problem."""
 
     @staticmethod
     def nothing(problem: Problem) -> "Earlier":
@@ -80,7 +80,8 @@ def fingerprint(spec: ProblemSpec) -> str:
 def from_job(past: Past, spec: ProblemSpec, problem: Problem) -> Earlier:
     """The earlier job's results where they hold, and otherwise its front's designs."""
     front, fits = read_designs(problem, [s.variables for s in past.front], "design")
-    if not _holds(past, spec, problem):
+    alike = (past.fingerprint or _fingerprint_of(past.problem)) == fingerprint(spec)
+    if not (alike or _was_told_enough(past, problem)):
         warning = (
             "The earlier job's problem is not this one, so none of its results were reused. "
             f"The {fits.sum():,} designs of its front within these bounds are starting designs."
@@ -95,7 +96,8 @@ def from_job(past: Past, spec: ProblemSpec, problem: Problem) -> Earlier:
     unlisted = np.array([row.tobytes() not in known for row in best.values], bool)
     outside = max((~inside).sum(), (~fits).sum())
     warnings = left_out(outside, len(past.evaluations) - len(kept))
-    point = past.reference_point or {}
+    same = alike and _bounds(past.problem) == _bounds(spec.resolved().model_dump(mode="json"))
+    point = (past.reference_point if same else None) or {}
     reference = [point[name] for name in problem.objective_names if name in point]
     minimized = (problem.signs * reference).tolist() if len(reference) == len(problem.signs) else []
     return Earlier(rows.join(best.take(unlisted)), best, front[:0], warnings, minimized)
@@ -145,9 +147,16 @@ def beyond_budget(count: int, room: int) -> list[str]:
     return [f"{note} Raise `stop.max_evaluations` to evaluate them all."] * (count > room)
 
 
-def _holds(past: Past, spec: ProblemSpec, problem: Problem) -> bool:
-    if (past.fingerprint or _fingerprint_of(past.problem)) == fingerprint(spec):
-        return True
+def _bounds(part: Any) -> list[object]:
+    """Every range in a problem's JSON. A dam has them elsewhere than among `variables`."""
+    if isinstance(part, Mapping):
+        if "lower" in part:
+            return [part.get(name) for name in BOUNDS]
+        part = [part[name] for name in sorted(part)]
+    return [end for own in part for end in _bounds(own)] if isinstance(part, list) else []
+
+
+def _was_told_enough(past: Past, problem: Problem) -> bool:
     if past.problem.get("type") != "external" or not isinstance(problem, Simulator):
         return False
     for shown in past.front[:1]:

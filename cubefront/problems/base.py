@@ -15,6 +15,9 @@ from cubefront.problems.patience import UNLIMITED, Patience
 from cubefront.problems.rows import Rows
 from cubefront.problems.variables import Objective, Variable
 
+BOUNDS = ("lower", "upper", "step")
+"""The fields of a range that say which values it allows."""
+
 
 class Outputs(NamedTuple):
     """A batch's results, a row for each design. NaN or infinity marks a failed evaluation."""
@@ -152,7 +155,7 @@ def _unbounded(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(_unbounded, value))
     if isinstance(value, Spec) and hasattr(value, "lower"):
-        return value.model_dump(exclude={"lower", "upper", "step", "scale", "unit"})
+        return value.model_dump(exclude={*BOUNDS, "scale", "unit"})
     return value
 
 

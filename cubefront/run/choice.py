@@ -6,7 +6,7 @@ import numpy as np
 
 from cubefront.base.arrays import TINY, Indices, Mask, Matrix, Vector
 from cubefront.fronts.selection import best_subset
-from cubefront.fronts.spacing import even_subset, far_apart
+from cubefront.fronts.spacing import even_subset, far_apart, in_order
 from cubefront.indicators.yardstick import default_reference, hypervolume, is_exact
 from cubefront.job import FrontSpec
 from cubefront.kernels.assessment import assess
@@ -17,6 +17,7 @@ from cubefront.programming.front import RESOLUTION
 from cubefront.run.keeper import Keeper
 
 _ROUNDING = 1e-9  # of an objective's range
+_CLEARLY_MORE = 1.01  # times the hypervolume
 
 
 class Choice(NamedTuple):
@@ -28,7 +29,7 @@ class Choice(NamedTuple):
     inherited: Rows
     """The earlier front."""
     inherited_reference: Vector
-    """Its reference point; empty if it had none."""
+    """Its reference point; empty if it had none, or the problem has changed since."""
 
     def shortlist(self, keeper: Keeper, *, proven: bool) -> Rows:
         """The earlier front, then the search's own best and the designs that beat that front."""
@@ -40,7 +41,7 @@ class Choice(NamedTuple):
         favoured = previewed if pool.size else None
         pool = pool if pool.size else keeper.near_misses.rows
         points = pool.objectives * signs
-        chosen = self._subset(points, favoured)
+        chosen = self._subset(points, self.spec.size, favoured)
         if not inherited.size:
             return pool.take(chosen)
         if proven:
@@ -51,29 +52,52 @@ class Choice(NamedTuple):
         new = np.array([values.tobytes() not in known for values in best.values], bool)
         return inherited.join(best.take(new))
 
-    def front(self, shortlist: Rows, scales: Vector) -> Rows:
-        """Those of a shortlist, maybe computed again, that belong on the front."""
+    def front(self, shortlist: Rows, scales: Vector) -> tuple[Rows, bool]:
+        """Those of a shortlist, maybe computed again, that belong on the front.
+
+        The flag says that a clearly better choice gave way to the earlier front.
+        """
         problem, results = self.problem, (shortlist.objectives, shortlist.constraints)
         points, violation, _, least = assess(
             *results, problem.signs, problem.tolerances, scales.copy()
         )
         if least == np.inf:
-            return problem.no_rows()
+            return problem.no_rows(), False
         pool = non_dominated(points, violation)
-        chosen = pool[self._subset(points[pool])]
+        chosen, held_back = self._subset(points[pool], self.spec.size), False
         earlier = points[np.flatnonzero(violation[: self.inherited.size] == 0)]
-        if (
-            len(pool) > self.spec.size
-            and len(earlier)
-            and self._falls_behind(points[chosen], earlier)
-        ):
-            chosen = pool[_covering(points[pool], earlier, self.spec.size)]
-        return shortlist.take(chosen)
+        if len(pool) > self.spec.size and len(earlier):
+            chosen, held_back = self._succeeding(points[pool], chosen, earlier)
+        return shortlist.take(pool[chosen]), held_back
 
-    def _subset(self, points: Matrix, favoured: Mask | None = None) -> Indices:
+    def _subset(self, points: Matrix, size: int, favoured: Mask | None = None) -> Indices:
         if self.spec.spacing == "even":
-            return even_subset(points, self.spec.size, self.reference)
-        return best_subset(points, self.spec.size, self.reference, favoured)
+            return even_subset(points, size, self.reference)
+        return best_subset(points, size, self.reference, favoured)
+
+    def _succeeding(self, pool: Matrix, chosen: Indices, old: Matrix) -> tuple[Indices, bool]:
+        """The chosen rows, changed as little as it takes to be no worse than the old points."""
+        chosen = self._with_ends(pool, chosen, old)
+        if not self._falls_behind(pool[chosen], old):
+            return chosen, False
+        covering = _covering(pool, old, self.spec.size)
+        shared = default_reference(pool) if self.reference is None else self.reference
+        free, bound = (hypervolume(pool[rows], shared) for rows in (chosen, covering))
+        # Wider bounds can extend a front, and its places are then missed in the old frame.
+        if free > bound and not len(self.inherited_reference):
+            return chosen, False
+        return covering, free > _CLEARLY_MORE * bound
+
+    def _with_ends(self, pool: Matrix, chosen: Indices, old: Matrix) -> Indices:
+        """The chosen rows, where the least useful give way to the old ends that they lack."""
+        lost = pool[chosen].min(axis=0) > old.min(axis=0)
+        if not lost.any() or len(chosen) <= len(lost):
+            return chosen
+        rows = np.union1d(chosen, _heirs(pool, old[old.argmin(axis=0)[lost]]))
+        ends = np.unique(rows[pool[rows].argmin(axis=0)])
+        rest = np.setdiff1d(rows, ends)
+        rest = rest[self._subset(pool[rest], len(chosen) - len(ends))]
+        return in_order(pool, np.concatenate((ends, rest)))
 
     def _falls_behind(self, new: Matrix, old: Matrix) -> bool:
         """Whether it has less hypervolume in either job's frame, or lost an end of the front."""
@@ -116,5 +140,4 @@ def _covering(pool: Matrix, old: Matrix, size: int) -> Indices:
 
     The places that are left go to the points farthest from those chosen.
     """
-    rows = far_apart(_unit(pool), size, sorted(_heirs(pool, old).tolist()))
-    return rows[np.lexsort(pool[rows].T[::-1])]
+    return in_order(pool, far_apart(_unit(pool), size, sorted(_heirs(pool, old).tolist())))

@@ -47,7 +47,7 @@ class Conclusion:
             shortlist, baseline = refinement.results()
         else:
             shortlist, baseline = self.shortlist(), self._origin.baseline_rows()
-        rows = self._choice.front(shortlist, search.scales)
+        rows, held_back = self._choice.front(shortlist, search.scales)
         if shortlist.size and not rows.size:
             reason = problem.explained(shortlist).errors[0]
             raise RunError(f"No design of the front could be computed again in full: {reason}.")
@@ -61,6 +61,11 @@ class Conclusion:
         metrics = self._metrics(points if front.feasible else points[:0])
         warnings = [*self._origin.warnings.tolist(), *problem.warnings(rows.values)]
         warnings += [*self._warnings(front, metrics, refinement.done), *record.warnings()]
+        if held_back:
+            warnings.append(
+                "The search found good designs for which the front has no room, since it keeps all "
+                "that the earlier front had. Continue with a larger `front.size` to get both."
+            )
         if front.feasible:
             warnings += search.keeper.doubts(rows)
         if search.completed and final:

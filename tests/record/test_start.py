@@ -74,6 +74,46 @@ def test_a_continued_front_is_never_worse(objectives, selection, seed):
     assert (objectives_of(second).min(axis=0) <= objectives_of(first).min(axis=0)).all()
 
 
+def up_to(upper):
+    """Its front is f2 = 1 - sqrt(f1), as far as the bound lets it go."""
+    return formulas([real("x", 0, upper)], ["x", "1 - sqrt(x)"])
+
+
+@pytest.mark.parametrize("spacing", ["hypervolume", "even"])
+@pytest.mark.parametrize("upper", [1.1, 3])
+def test_a_wider_bound_extends_a_front_that_was_as_good_as_can_be(upper, spacing):
+    front = {"size": 20, "spacing": spacing}
+    first = optimize(up_to(1), 2_000, front=front)
+    second = optimize(up_to(upper), 2_000, start=first, front=front)
+    assert objectives_of(second)[:, 0].max() == pytest.approx(upper, rel=0.03)
+    assert second.warnings == []
+
+
+def test_new_designs_that_give_way_to_the_earlier_front_are_warned_of():
+    first = optimize(up_to(1), 2_000, front={"size": 20})
+    first.spec["problem"]["variables"][0]["upper"] = 3  # as if that job had missed the rest
+    second = cubefront.optimize(start=first)
+    volumes = [
+        moocore.hypervolume(objectives_of(result), ref=[*first.metrics.reference_point.values()])
+        for result in (first, second)
+    ]
+    assert volumes[1] >= volumes[0]
+    assert "larger `front.size`" in second.warnings[0]
+    third = cubefront.optimize(start=second, front={"size": 40})
+    assert objectives_of(third)[:, 0].max() == pytest.approx(3, rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_keeping_an_earlier_end_costs_a_front_next_to_nothing(seed):
+    problem = {"type": "rsdo"}
+    first = optimize(problem, 500, seed=seed)
+    frame = {"reference_point": first.metrics.reference_point}
+    second, fresh = (
+        optimize(problem, 5_000, seed=seed, start=start, **frame) for start in (first, None)
+    )
+    assert second.metrics.hypervolume > 0.995 * fresh.metrics.hypervolume
+
+
 def test_results_are_reused_within_new_bounds_and_after_a_trip_through_json():
     first = Result.model_validate_json(optimize(beam_problem()).model_dump_json())
     narrow = beam_problem(variables=[real("width", 0.1, 0.5), real("depth", 0.1, 2)])
