@@ -31,6 +31,7 @@ _COST_SCALE = 1_000  # so that the solver's absolute gap is far below the resolu
 _PULL = 0.01  # of the weighted sum, beside the pull to a zone's middle
 _NARROWEST = 1e-3  # of the range: a zone's side, as far as weights go
 _COARSE = 1.5  # times the front's true range
+_OUTSIZE = 4  # times an even share of the front
 _OUTSIDE = 1e-9  # what a zone beyond the reference point counts for
 
 
@@ -160,7 +161,8 @@ class LinearFront(Stateful):
         self.zones.trim(volumes)
         sides = np.maximum(high - lows[at], _NARROWEST * self.ranges)
         costs, cuts = self._sum(sides), self._below(corner - self.resolution)
-        if not self._finite:
+        # A plain sum is quicker to prove, but on a flat stretch it only nibbles at a zone.
+        if not self._finite or self._is_outsize(volumes[at]):
             costs, cuts = self._toward_middle(costs, cuts, high, sides)
         found = self._solve(costs, cuts, _NODES)
         if found is None or np.any(found.objectives > corner - self.resolution / 2):
@@ -170,6 +172,11 @@ class LinearFront(Stateful):
         # What is left of a zone that had no point deep inside it is a sliver, however wide.
         depth = max(float(((high - found.objectives) / sides).min()), RESOLUTION)
         return self._add(found, np.inf if self._finite else 2 * depth * volumes[at])
+
+    def _is_outsize(self, volume: float) -> bool:
+        """Whether a zone is far larger than so many points would leave if they lay evenly."""
+        share_of_front = volume ** (1 - 1 / len(self.ideal))
+        return bool(share_of_front * len(self.points) > _OUTSIZE)
 
     def _toward_middle(
         self, costs: Vector, cuts: Cuts, high: Vector, sides: Vector

@@ -241,3 +241,11 @@ def test_an_equality_of_discrete_variables_keeps_its_tolerance():
     variables = [integer("on", 0, 1), integer("n", 0, 300), integer("k", 0, 1)]
     problem = formulas(variables, ["k"], ["on * (0.33332 * n) + k == 1"])
     assert objectives_of(cubefront.optimize(problem=problem)).tolist() == [[0]]
+
+
+def test_a_long_flat_front_of_whole_numbers_is_covered_without_gaps():
+    problem = formulas([integer("x", 0, 150, size=2)], ["x[0] + 2 * x[1]", "max 3 * x[0] + x[1]"])
+    result = cubefront.optimize(problem=problem, front={"size": 30})
+    costs = objectives_of(result)[:, 0]
+    assert result.front.proven
+    assert np.diff(costs).max() < 3 * 450 / 30  # The true front has a point at least every 2.
