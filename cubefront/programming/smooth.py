@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.base.arrays import Indices, Mask, Matrix, Vector
 from cubefront.base.threads import one_thread
 from cubefront.formulas.algebra import Algebra
 from cubefront.formulas.derivatives import Jacobian
@@ -28,7 +28,7 @@ class Smooth:
         self._space, self._algebra = space, algebra
         self._steps = [*algebra.objectives, *(row.step for row in algebra.rows)]
         self._m = len(algebra.objectives)
-        self._tolerances = np.array([-1.0] * self._m + [row.tolerance for row in algebra.rows])
+        self._is_equality = np.array([False] * self._m + [r.tolerance >= 0 for r in algebra.rows])
         self.columns = np.flatnonzero(space.levels == 0)
         self.program = algebra.graph.program(self._steps)
         """Gives the objectives, and then the rows."""
@@ -41,6 +41,11 @@ class Smooth:
     def _places(self) -> tuple[Indices, Indices]:
         return self._jacobian.rows, np.searchsorted(self.columns, self._jacobian.columns)
 
+    @cached_property
+    def _inequalities(self) -> Mask:
+        """The objectives and inequalities that a real variable can move."""
+        return np.isin(np.arange(len(self._steps)), self._jacobian.rows) & ~self._is_equality
+
     def descend(
         self, unit: Vector, weights: Vector, ceilings: Vector, most: int
     ) -> tuple[Vector, int]:
@@ -49,16 +54,19 @@ class Smooth:
         Also gives the number of evaluations that this took, which is at most `most`. The design
         may miss a constraint, and may be no better.
         """
-        from scipy.optimize import Bounds, minimize
+        # `minimize` runs the same code, after checks that would add a tenth to a short descent.
+        from scipy.optimize import fmin_slsqp
 
         space, columns, m = self._space, self.columns, self._m
         values = space.decode(unit[None]).copy()
         start, sides = values[0, columns], reach(space, unit[None])[0, columns]
         lower, upper = space.lower[columns], space.upper[columns]
-        offsets = np.append(np.where(np.isfinite(ceilings), ceilings, 0), self._tolerances[m:] * 0)
+        capped, offsets = np.isfinite(ceilings), np.zeros(len(self._steps))
+        offsets[:m][capped] = ceilings[capped]
         count, origin = 0, np.zeros(len(columns))
         last = origin
 
+        @_remembered
         def place(x: Vector) -> Matrix:
             values[0, columns] = np.minimum(np.maximum(start + x * sides, lower), upper)
             return values
@@ -86,30 +94,30 @@ class Smooth:
             total = float(weights @ results(x)[:m] - level)
             return total if abs(total) < np.inf else _FAR
 
-        def constraint(kind: str, rows: Indices) -> dict[str, Any]:
+        def constraints(kind: str, rows: Indices) -> dict[str, Any]:
+            if not len(rows):
+                return {}
             scales = -1 / np.where(lengths[rows] > 0, lengths[rows], 1)
             return {
-                "type": kind,
-                "fun": lambda x: np.fmax(results(x)[rows] * scales, -_FAR),
-                "jac": lambda x: slopes(x)[rows] * scales[:, None],
+                f"f_{kind}": lambda x: np.fmax(results(x)[rows] * scales, -_FAR),
+                f"fprime_{kind}": lambda x: slopes(x)[rows] * scales[:, None],
             }
 
-        binding = np.bincount(self._jacobian.rows, minlength=len(offsets)) > 0
-        binding[:m] &= np.isfinite(ceilings)
-        kinds = {
-            "ineq": np.flatnonzero(binding & (self._tolerances < 0)),
-            "eq": _independent(slopes(origin), np.flatnonzero(self._tolerances >= 0)),
-        }
+        binding = self._inequalities.copy()
+        binding[:m] &= capped
+        equalities = _independent(slopes(origin), self._is_equality.nonzero()[0])
         with suppress(_Spent), one_thread:
-            last = minimize(
+            last = fmin_slsqp(
                 cost,
                 origin,
-                jac=lambda x: weights @ slopes(x)[:m],
-                method="SLSQP",
-                bounds=Bounds((lower - start) / sides, (upper - start) / sides),
-                constraints=[constraint(kind, rows) for kind, rows in kinds.items() if len(rows)],
-                options={"ftol": _ACCURACY, "maxiter": most},
-            ).x
+                fprime=lambda x: weights @ slopes(x)[:m],
+                bounds=((np.array((lower, upper)) - start) / sides).T.tolist(),
+                **constraints("ieqcons", binding.nonzero()[0]),
+                **constraints("eqcons", equalities),
+                acc=_ACCURACY,
+                iter=most,
+                iprint=0,
+            )
         moved = unit.copy()
         if np.isfinite(last).all():
             moved[columns] = space.encode(place(last))[0, columns]
@@ -131,6 +139,8 @@ def _remembered(function: Callable[[Vector], Matrix]) -> Callable[[Vector], Matr
 
 def _independent(slopes: Matrix, rows: Indices) -> Indices:
     """Those of the rows that do not follow from the others, which SLSQP could not bear."""
+    if not len(rows):
+        return rows
     lengths = np.linalg.norm(slopes[rows], axis=1)
     rows, lengths = rows[lengths > 0], lengths[lengths > 0]
     if len(rows) < 2:
