@@ -5,7 +5,8 @@ import os
 import sys
 from contextlib import suppress
 
-from celery import signals
+from billiard import active_children
+from celery import bootsteps, signals
 
 from app.logs import configure_logging
 from app.queue.processes import worker_name
@@ -15,10 +16,25 @@ from worker.tasks import HAND_BACK, celery, settings
 log = logging.getLogger("worker.consumer")
 
 
+class _MendThePool(bootsteps.StartStopStep):  # type: ignore[misc]
+    """Celery 5.7 crashes if it reconnects with a process that it has stopped watching.
+
+    That happens to a new one that is given the descriptor of one that has just died.
+    """
+
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+
+    def start(self, _: object) -> None:
+        for process in active_children():
+            if hasattr(process, "_sentinel_poll") and process._sentinel_poll is None:
+                del process._sentinel_poll
+
+
 def main() -> None:
     configure_logging(settings)
     # Before the pool starts: its processes then share the loaded kernels, and start in time.
     prepare()
+    celery.steps["consumer"].add(_MendThePool)
     worker = celery.Worker(
         hostname=worker_name(os.getpid()),
         concurrency=settings.workers,

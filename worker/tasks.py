@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import signal
+import threading
 from functools import cache
 
 from celery import signals
@@ -18,20 +19,24 @@ HAND_BACK = signal.SIGUSR2
 log = logging.getLogger(__name__)
 
 _PLAIN_PROCESS = multiprocessing.current_process()
+_shutting_down = threading.Event()
 
 settings = Settings.load()
 celery = celery_app(settings)
 celery.conf.update(
     include=[__name__],
-    # Together, these keep a busy worker from holding messages that an idle one could take.
-    # Nothing relies on redelivery: leases recover the work of a dead worker.
-    task_acks_late=True,
-    worker_prefetch_multiplier=1,
-    worker_cancel_long_running_tasks_on_connection_loss=False,
+    # A busy worker holds no message that an idle one could take.
+    worker_disable_prefetch=True,
     worker_enable_remote_control=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    broker_transport_options={"socket_timeout": 10, "socket_connect_timeout": 2},
+    broker_transport_options={
+        "socket_timeout": 10,
+        "socket_connect_timeout": 2,
+        # Leases recover a dead worker's work, so Redis need not hear that a message was handled.
+        # Failing to tell it would cost the pool that message's place for good.
+        "ack_emulation": False,
+    },
 )
 
 
@@ -49,12 +54,18 @@ def work(id: str) -> None:
         _runner().drain()
     finally:
         signal.signal(signal.SIGTERM, previous)
-    if _runner().stopping:
+    # A pool that shuts down ends its processes itself, and would log this one as lost.
+    if _runner().stopping and not _shutting_down.is_set():
         signal.raise_signal(signal.SIGTERM)
 
 
+def _hand_back(*_: object) -> None:
+    _shutting_down.set()
+    _runner().stop()
+
+
 def _start_process(**_: object) -> None:
-    signal.signal(HAND_BACK, _runner().stop)
+    signal.signal(HAND_BACK, _hand_back)
     # Celery has put a daemon of its own in this place, and a daemon may have no children.
     multiprocessing.process._current_process = _PLAIN_PROCESS  # type: ignore[attr-defined]
     allow_process_pools()

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from app.settings import variable_name
+from app.queue.broker import TASK_NAME, celery_app
+from app.settings import Settings, variable_name
 from benchmarks.servers import CUBEFRONT, CeleryWorker, Server, wait_for
 from tests.support.jobs import QUICK, ended, library_front, start
 
@@ -77,18 +78,56 @@ def test_with_redis_silent_or_down_jobs_are_accepted_and_later_run(deployed, red
     assert [ended(server.http, path)["status"] for path in paths] == ["succeeded"] * 3
 
 
+def test_a_worker_whose_job_ends_while_redis_is_down_takes_the_next(deployed, redis, python_job):
+    server, _ = deployed
+    path = start(server.http, python_job("paced", 100_000))
+    redis.kill()
+    server.http.post(f"{path}/cancel").raise_for_status()
+    assert ended(server.http, path)["status"] == "cancelled"
+    time.sleep(1)  # for the worker to find the queue empty, and be done with its message
+    redis.start()
+    assert server.run_job(QUICK)["status"] == "succeeded"
+
+
+def test_a_busy_worker_leaves_messages_for_the_others(deployed, redis, python_job):
+    server, _ = deployed
+    path = start(server.http, python_job("paced", 100_000))
+    with celery_app(Settings.load(**server.settings)) as celery:
+        for _ in range(3):
+            celery.send_task(TASK_NAME, ["any"])
+    time.sleep(0.5)
+    untaken = redis.client().llen("cubefront")
+    server.http.post(f"{path}/cancel").raise_for_status()
+    assert untaken >= 3
+
+
 def test_sigterm_hands_the_job_back_at_no_cost(deployed, python_job):
     server, worker = deployed
     path = start(server.http, python_job("paced", 100_000))
     (listed,) = json.loads(server.cli("work", "workers", "--json"))
     assert path.endswith(listed["task_id"])
     assert 'cubefront_workers{state="busy"} 1.0' in server.http.get("/metrics").text
+    earlier = len(worker.log)
     worker.stop()
     assert 'cubefront_workers{state="idle"} 0.0' in server.http.get("/metrics").text
     assert worker.process.returncode == 0
     job = server.http.get(path).json()
     assert (job["status"], job["attempts"]) == ("queued", 0)
-    assert "Handed back" in worker.log
+    assert "Handed back" in worker.log[earlier:]
+    assert '"level": "error"' not in worker.log[earlier:]
+
+
+def test_a_worker_that_has_lost_processes_can_still_reconnect(postgresql, redis):
+    server = Server(database_url=postgresql.new_database(), broker_url=redis.url, broker_queue="q")
+    with server, CeleryWorker(server, concurrency=4) as worker:
+        for _ in range(8):  # It takes a race to lose track of one.
+            for pid in wait_for(worker.children):
+                os.kill(pid, signal.SIGKILL)
+            time.sleep(0.5)
+            redis.client().client_kill_filter(_type="normal")
+            time.sleep(0.5)
+            assert "Unrecoverable" not in worker.log
+        assert server.run_job(QUICK)["status"] == "succeeded"
 
 
 def test_the_sweeper_replaces_lost_messages_but_floods_no_queue(make_api, redis):
