@@ -1,7 +1,8 @@
 """A front as a Plotly figure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from html import escape
+from math import log10
 from typing import Any, NamedTuple
 
 from plotly import graph_objects as go
@@ -24,6 +25,7 @@ class Designs(NamedTuple):
     baseline: Row | None
     goals: Mapping[str, str]
     units: Mapping[str, str]
+    logarithmic: Container[str]
 
     def title(self, name: str) -> str:
         unit = f" ({self.units[name]})" if name in self.units else ""
@@ -113,14 +115,19 @@ def _front(designs: Designs, color: str | None) -> Iterator[tuple[str, Sequence[
 
 
 def _scale(designs: Designs, name: str) -> Row:
-    bar = {"title": {"text": designs.title(name), "side": "right"}}
+    title = designs.title(name)
     values = [float("nan") if row[name] is None else row[name] for row in designs.front]
+    if name in designs.logarithmic:  # Plotly has no logarithmic colour bar.
+        title, values = f"log10 of {title}", list(map(log10, values))
+    bar = {"title": {"text": title, "side": "right"}}
     return {"color": values, "colorscale": "Viridis", "colorbar": bar}
 
 
 def _axis(designs: Designs, name: str) -> dict[str, Any]:
     """An objective's stays near the front, which a few poor designs would squeeze into a corner."""
     axis: dict[str, Any] = {"title": {"text": designs.title(name)}}
+    if name in designs.logarithmic:
+        axis["type"] = "log"
     rows = [*designs.front, *filter(None, [designs.baseline])]
     values = [row[name] for row in rows if name in designs.goals and row[name] is not None]
     if values and (span := max(values) - min(values)):

@@ -50,18 +50,21 @@ class Result(Record):
 
         front, tried = self.front, [solution.to_record() for solution in self.evaluations]
         baseline = front.baseline.to_record() if front.baseline else None
-        designs = Designs(front.to_records(), tried, baseline, front.goals, self.units())
+        logged = {name for name, scale in self._of_columns("scale").items() if scale == "log"}
+        designs = Designs(front.to_records(), tried, baseline, front.goals, self.units(), logged)
         return front_figure(designs, x, y, color)
 
     def units(self) -> dict[str, str]:
         """The `unit` of each column of `front.to_records()` that has one."""
+        return self._of_columns("unit")
+
+    def _of_columns(self, field: str) -> dict[str, str]:
+        """A field of the variable or objective behind each column, where it is set."""
         problem = (self.spec or {}).get("problem", {})
         given = (*problem.get("variables", ()), *problem.get("objectives", ()))
-        units = {part["name"]: part["unit"] for part in given if part.get("unit")}
+        own = {part["name"]: part[field] for part in given if part.get(field)}
         columns = self.front.solutions[0].to_record() if self.front.solutions else {}
-        return {
-            name: units[whole] for name in columns if (whole := name.partition("[")[0]) in units
-        }
+        return {name: own[whole] for name in columns if (whole := name.partition("[")[0]) in own}
 
     def _repr_html_(self) -> str:
         front = self.front

@@ -44,6 +44,13 @@ def test_any_column_can_be_an_axis_and_labels_get_a_legend(result):
         result.plot(color="metl")
 
 
+def test_a_log_variable_keeps_its_scale():
+    rates = real("k", 1e-8, 1, scale="log", size=2)
+    figure = optimize(formulas([rates], ["log10(k[0])", "-log10(k[0])"])).plot("k[1]", "f1", "k[0]")
+    assert (figure.layout.xaxis.type, figure.layout.yaxis.type) == ("log", None)
+    assert figure.data[-1].marker.color == pytest.approx(figure.data[-1].y)
+
+
 def test_other_numbers_of_objectives():
     one = optimize(line(objectives=["(x - 0.3)^2"]))
     (found,) = one.plot().data[-1].x

@@ -124,9 +124,16 @@ def test_filters_and_the_selection_hold_in_every_view(open_job):
     expect(count).to_have_text(f"{sum(cost >= least for cost in costs)} of 20 designs")
 
 
-def test_a_log_scale_is_one_in_parallel_too(open_job):
+def test_a_log_scale_is_one_in_colours_and_in_parallel_too(open_job):
     rate = {"name": "rate", "lower": 1e-8, "upper": 1, "scale": "log"}
     page, _ = open_job(formulas("log10(rate)", "-log10(rate)", variables=[rate]), 200)
+    page.get_by_label("Colour").select_option(label="rate")
+    expect(page.locator(".front-plot .colorbar")).to_contain_text("1e-81e-60.00010.011")
+    exponents, shares = page.locator(".front-plot").evaluate(
+        "({ data }) => [data[1].x, data[1].marker.color]"
+    )
+    assert shares == pytest.approx([1 + exponent / 8 for exponent in exponents], abs=1e-3)
+
     tab(page, "Parallel")
     expect(page.locator(".parallel g").last).to_contain_text("1e-8")
     for line in page.locator(".parallel .design").all()[::20]:

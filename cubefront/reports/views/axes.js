@@ -1,7 +1,7 @@
 // What the scatter plots of columns share: choosing the columns, their axes, colours and labels.
 
 import { el } from "./dom.js";
-import { shorten } from "./format.js";
+import { number, shorten } from "./format.js";
 import { COLOURS, SCALE, plotText } from "./plot.js";
 import { select } from "./widgets.js";
 
@@ -17,6 +17,7 @@ const LABEL_COLOURS = [
   "#b5bd22",
 ];
 const HOVER_COLUMNS = 8;
+const BAR_TICKS = [0, 0.25, 0.5, 0.75, 1];
 
 /** A drop-down list for each key of `chosen`, which it edits before it calls `changed`. */
 export function columnPickers(columns, chosen, changed) {
@@ -62,14 +63,16 @@ export function colouring(column, all, shown) {
   if (!column) return { color: LABEL_COLOURS[0] };
   const positions = shown.map((item) => column.position(item));
   if (column.labels.length) return { color: positions.map(labelColour) };
-  const [cmin, cmax] = column.extent(all);
-  return {
-    color: positions,
-    colorscale: SCALE.map((colour, index) => [index / (SCALE.length - 1), colour]),
-    cmin,
-    cmax,
-    colorbar: { title: { ...axis(column).title, side: "right" } },
-  };
+  const scale = column.scale(all);
+  const colorscale = SCALE.map((colour, index) => [index / (SCALE.length - 1), colour]);
+  const colorbar = { title: { ...axis(column).title, side: "right" } };
+  if (!scale.logarithmic) {
+    return { color: positions, cmin: scale.low, cmax: scale.high, colorscale, colorbar };
+  }
+  // Plotly's colour bars are all linear, so this one is of shares, with the values as its ticks.
+  const ticks = { tickvals: BAR_TICKS, ticktext: BAR_TICKS.map((at) => number(scale.at(at), 2)) };
+  const color = positions.map((position) => scale.share(position));
+  return { color, cmin: 0, cmax: 1, colorscale, colorbar: { ...colorbar, ...ticks } };
 }
 
 /** The legend's entries for the labels that these items have in a column. */

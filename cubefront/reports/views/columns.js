@@ -41,6 +41,12 @@ export class Column {
     return positions.length ? [Math.min(...positions), Math.max(...positions)] : [0, 0];
   }
 
+  /** Each label has its place on it, also one that these designs lack. */
+  scale(designs) {
+    const { length } = this.labels;
+    return new Scale(length ? [0, length - 1] : this.extent(designs), this.logarithmic);
+  }
+
   /** The ends of `extent` as text. Beside the other end, a negligible one reads 0. */
   extentText(designs) {
     const ends = this.extent(designs);
@@ -53,6 +59,27 @@ export class Column {
     const known = designs.find((design) => this.value(design) !== null);
     if (!known || !isLabel(known)) return;
     this.labels = [...new Set(designs.filter(isLabel).map((design) => this.value(design)))].sort();
+  }
+}
+
+/** Positions as shares, from 0 at the lower end to 1 at the upper. */
+class Scale {
+  constructor([low, high], logarithmic) {
+    Object.assign(this, { low, high, logarithmic: logarithmic && low > 0 && high > 2 * low });
+  }
+
+  share(position) {
+    const scaled = (value) => (this.logarithmic ? Math.log(Math.max(value, this.low)) : value);
+    const [low, high, own] = [this.low, this.high, position].map(scaled);
+    return high > low ? (own - low) / (high - low) : 0.5;
+  }
+
+  /** The position at a share, to about three digits. */
+  at(share) {
+    const { low, high } = this;
+    if (this.logarithmic) return Number((low * (high / low) ** share).toPrecision(3));
+    const decimals = Math.min(Math.max(2 - Math.floor(Math.log10(high - low || 1)), 0), 100);
+    return Number((low + (high - low) * share).toFixed(decimals));
   }
 }
 

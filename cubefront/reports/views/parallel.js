@@ -52,32 +52,16 @@ export function parallelView(exploration) {
 
 class Axis {
   constructor(column, designs, x) {
-    Object.assign(this, { column, x });
-    // Each label has its place, also one that only other evaluations have.
-    const { length } = column.labels;
-    [this.low, this.high] = length ? [0, length - 1] : column.extent(designs);
+    Object.assign(this, { column, x, scale: column.scale(designs) });
     [this.lowText, this.highText] = column.extentText(designs);
-    this.logarithmic = column.logarithmic && this.low > 0 && this.high > 2 * this.low;
   }
 
-  share(position) {
-    const scaled = (value) => (this.logarithmic ? Math.log(Math.max(value, this.low)) : value);
-    const [low, high, own] = [this.low, this.high, position].map(scaled);
-    return high > low ? (own - low) / (high - low) : 0.5;
-  }
-
-  /** The value at a height, to about three digits. */
   valueAt(y) {
-    const [share, span] = [(BOTTOM - y) / (BOTTOM - TOP), this.high - this.low];
-    if (this.logarithmic) {
-      return Number((this.low * (this.high / this.low) ** share).toPrecision(3));
-    }
-    const decimals = Math.min(Math.max(2 - Math.floor(Math.log10(span || 1)), 0), 100);
-    return Number((this.low + span * share).toFixed(decimals));
+    return this.scale.at((BOTTOM - y) / (BOTTOM - TOP));
   }
 
   y(position) {
-    return BOTTOM - Math.min(Math.max(this.share(position), 0), 1) * (BOTTOM - TOP);
+    return BOTTOM - Math.min(Math.max(this.scale.share(position), 0), 1) * (BOTTOM - TOP);
   }
 
   /** The filter for a drag between two heights. An end that is off the axis is left open. */
@@ -97,13 +81,14 @@ class Axis {
 function lines(exploration, axes) {
   const { designs, shown, baseline, recommended, selected } = exploration;
   const line = (kind, design, attributes) => {
-    const known = axes.filter(({ column }) => column.position(design) !== null);
+    const known = axes.filter((axis) => axis.column.position(design) !== null);
     const points = known.map((axis) => [axis.x, axis.y(axis.column.position(design)).toFixed(1)]);
     const own = { points: points.join(" "), onclick: () => exploration.select(design) };
     const name = svg("title", exploration.nameOf(design));
     return svg(`polyline.${kind}`, { ...own, ...attributes }, name);
   };
-  const colour = (design) => scaleColour(axes[0].share(axes[0].column.position(design)));
+  const [{ column, scale }] = axes;
+  const colour = (design) => scaleColour(scale.share(column.position(design)));
   const passing = new Set(shown);
   return [
     designs.filter((design) => !passing.has(design)).map((design) => line("filtered", design)),
@@ -138,7 +123,7 @@ function drawAxis(axis, gap, filter, brush) {
   );
 }
 
-function filterEnds(axis, { min = axis.low, max = axis.high, labels }) {
+function filterEnds(axis, { min = axis.scale.low, max = axis.scale.high, labels }) {
   const positions = labels?.map((label) => axis.column.labels.indexOf(label)) ?? [min, max];
   return positions.length ? positions.map((position) => axis.y(position)) : null;
 }

@@ -97,12 +97,10 @@ export async function addTablePlot(parent, dataset, signal, result) {
 /** A layer for each label, or for each shade of the scale. */
 function layersOf(rows, chosen) {
   const { colour } = chosen;
-  const [low, high] = colour?.extent(rows) ?? [];
+  const scale = colour?.scale(rows);
   const shade = (row) => {
     if (!colour || colour.labels.length) return labelColour(colour?.position(row) ?? 0);
-    return scaleColour(
-      Math.round((SHADES * (colour.position(row) - low)) / (high - low || 1)) / SHADES,
-    );
+    return scaleColour(Math.round(SHADES * scale.share(colour.position(row))) / SHADES);
   };
   return [...Map.groupBy(rows, shade)].map(([own, members]) =>
     layerOf(members, chosen, { colour: own }),
