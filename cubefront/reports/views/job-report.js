@@ -5,6 +5,7 @@ import { el, fill } from "./dom.js";
 import { unpack } from "./evaluations.js";
 import { describeJob } from "./format.js";
 import { parse } from "./json.js";
+import { search } from "./query.js";
 import { ResultView } from "./result.js";
 import { labelChips, note, request } from "./widgets.js";
 
@@ -17,13 +18,12 @@ async function section(design) {
   return drawing;
 }
 
-const pairs = Object.entries(decision).flatMap(([name, own]) => [own].flat().map((v) => [name, v]));
 const body = el("div");
 const about = note(describeJob(spec), labelChips(spec.labels ?? {}));
 document.querySelector("main").append(about, body, request(spec));
 
 const view = new ResultView(body, spec, {
-  query: new URLSearchParams(pairs),
+  query: search(decision),
   section: sections && section,
 });
 view.show(result);

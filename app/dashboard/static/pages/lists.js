@@ -2,8 +2,8 @@
 
 import { el, fill, refill } from "../../views/dom.js";
 import { plural } from "../../views/format.js";
+import { search } from "../../views/query.js";
 import { labelChips, select, table } from "../../views/widgets.js";
-import { search } from "../address.js";
 import { get, repeat } from "../api.js";
 import { heading, linkButton, moment, pager, rowLink } from "../layout.js";
 import { EXPERIMENT, JOB, SWEEP } from "../names.js";

@@ -2,8 +2,8 @@
 
 import { el, fill } from "../../views/dom.js";
 import { number } from "../../views/format.js";
+import { search } from "../../views/query.js";
 import { card, note, table } from "../../views/widgets.js";
-import { search } from "../address.js";
 import { get, send } from "../api.js";
 import { querySchema } from "../forms/catalog.js";
 import { Form } from "../forms/form.js";
