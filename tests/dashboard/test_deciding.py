@@ -142,6 +142,18 @@ def test_the_page_recommends_what_the_server_does(open_job, server):
     expect(page.locator("main")).to_contain_text("nothing to match at_most=f9:1, solution=40")
 
 
+def test_a_link_to_another_decision_is_not_overwritten_by_the_last(open_job):
+    page, _ = open_job(BRACKET, 300)
+    page.get_by_label("Note for the report").evaluate(
+        """note => {
+            note.dispatchEvent(new Event("input"));
+            location.hash += "?note=linked";
+            note.click();  // This writes the decision at once, as its timer would.
+        }"""
+    )
+    expect(page.get_by_label("Note for the report")).to_have_value("linked")
+
+
 def test_evaluations_stand_behind_the_front_and_failed_ones_say_why(open_job, server):
     page, _ = open_job(formulas("x", "1 - x + sqrt(y - 0.4)"), 300)
     tried = server.http.get(f"{path_of(page)}/evaluations").json()["items"]

@@ -7,14 +7,14 @@ const REMEMBER_MILLISECONDS = 150;
  * It waits a moment, as browsers limit how often that may change; its `now()` does not.
  */
 export function rememberer(signal) {
-  const pathNow = () => location.hash.split("?")[0];
-  const path = pathNow();
-  let [timer, wanted] = [null, null];
+  const [path] = location.hash.split("?");
+  let [timer, wanted, own] = [null, null, location.hash];
   function now() {
-    if (!wanted || signal.aborted || pathNow() !== path) return;
+    // The address changes a moment before the signal says so.
+    if (!wanted || signal.aborted || location.hash !== own) return;
     const { query, state = null } = wanted;
     history.replaceState(state, "", query && (query.size ? `${path}?${query}` : path));
-    wanted = null;
+    [wanted, own] = [null, location.hash];
   }
   function remember(next) {
     wanted = next;
