@@ -1,9 +1,14 @@
+from contextlib import ExitStack
+
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.servers import Server
+from tests.dashboard.steps import expect_complete
 from tests.support.browser import Watch, chromium
 
 PATIENCE = 60_000  # Milliseconds, for a busy machine.
+WINDOW = {"width": 1400, "height": 1000}
 
 
 @pytest.fixture(scope="module")
@@ -11,7 +16,7 @@ def shared_page():
     """Tests move through one tab as a user does, which also loads Plotly's script less often."""
     expect.set_options(timeout=PATIENCE)
     with chromium() as browser:
-        page = browser.new_page(viewport={"width": 1400, "height": 1000})
+        page = browser.new_page(viewport=WINDOW)
         page.set_default_timeout(PATIENCE)
         page.watch, page.homes = Watch(page), set()
         yield page
@@ -31,6 +36,7 @@ def visit(shared_page):
 
     yield go
     shared_page.evaluate("location.hash = '/nowhere'")  # Ends what the page was watching.
+    shared_page.set_viewport_size(WINDOW)
     assert watch.errors == []
     assert watch.outside(*homes) == []
 
@@ -42,6 +48,16 @@ def open_job(visit, server):
     def run(problem, evaluations=600, **spec):
         stop = {"max_evaluations": evaluations}
         id = server.run_job({"problem": problem, "stop": stop, "seed": 1, **spec})["id"]
-        return visit(f"{server.url}/#/jobs/{id}"), server.http.get(f"/v1/jobs/{id}/front").json()
+        page = visit(f"{server.url}/#/jobs/{id}")
+        expect_complete(page)
+        return page, server.http.get(f"/v1/jobs/{id}/front").json()
 
     return run
+
+
+@pytest.fixture
+def own_server(shared_page):
+    """Starts a server for one test. The tab leaves before it stops, or would log it as an error."""
+    with ExitStack() as stack:
+        yield lambda **settings: stack.enter_context(Server(**settings))
+        shared_page.goto("about:blank")

@@ -81,6 +81,11 @@ def expect_status(page, status):
     expect(page.locator("h1 .badge")).to_have_text(status)
 
 
+def expect_complete(page):
+    """A job's evaluations and insights come last, and redraw what a test may be measuring."""
+    expect(page.locator(".cards")).to_have_attribute("aria-busy", "false")
+
+
 def expect_selected(page, name):
     expect(page.locator(".design h2")).to_have_text(name)
 

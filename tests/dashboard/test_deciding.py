@@ -12,6 +12,7 @@ from tests.dashboard.steps import (
     BRACKET,
     download,
     enter,
+    expect_complete,
     expect_selected,
     expect_status,
     field,
@@ -70,6 +71,7 @@ def set_up_a_can(page):
     assert row(page.locator(".trial"), "squat") == ["2"]
     press(page, "Start job")
     expect_status(page, "succeeded")
+    expect_complete(page)
 
 
 def test_from_a_blank_form_to_a_report_and_on_to_a_comparison(visit, server, tmp_path):
@@ -167,7 +169,9 @@ def test_evaluations_stand_behind_the_front_and_failed_ones_say_why(open_job, se
     spots = np.array([list(design["variables"].values()) for design in tried])
     gaps = np.sort(np.linalg.norm(spots[:, None] - spots, axis=2), axis=1)[:, 1]
     lonely = int(np.argmax(np.where(spots[:, 1] < 0.3, gaps, 0)))
-    page.wait_for_function("document.querySelector('.front-plot').layout.yaxis.range[0] < 0.2")
+    page.wait_for_function(
+        "() => document.querySelector('.front-plot').layout.yaxis.range[0] < 0.2"
+    )
     ranges = page.locator(".front-plot").evaluate(
         "p => [p.layout.xaxis.range, p.layout.yaxis.range]"
     )

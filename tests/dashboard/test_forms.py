@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.servers import Server
 from cubefront.evaluation.solutions import evaluate
 from cubefront.formulas.functions import FUNCTIONS
 from tests.dashboard.steps import (
@@ -131,7 +130,7 @@ def test_only_what_applies_is_offered(visit, server):
 
 
 @pytest.mark.slow
-def test_only_what_the_server_can_do_is_offered(visit, server, monkeypatch):
+def test_only_what_the_server_can_do_is_offered(visit, server, own_server, monkeypatch):
     def offers(url):
         page = visit(f"{url}/#/jobs/new")
         page.get_by_label("Problem: kind").wait_for()
@@ -139,14 +138,14 @@ def test_only_what_the_server_can_do_is_offered(visit, server, monkeypatch):
         return "python" in kinds, field(page, "webhook").count()
 
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1] / "service/plugin"))
-    with Server(workers=0, webhook_hosts="none") as other:
-        assert offers(other.url) == (True, 0)
-        page = visit(f"{other.url}/#/jobs/new?problem=zdt1")
-        page.get_by_label("Problem: kind").select_option("python")
-        assert "function" not in request(page)["problem"]
-        enter(page, {"problem.function": "paced"})
-        assert request(page)["problem"]["function"] == "paced"
-        assert offers(server.url) == (False, 1)
+    other = own_server(workers=0, webhook_hosts="none")
+    assert offers(other.url) == (True, 0)
+    page = visit(f"{other.url}/#/jobs/new?problem=zdt1")
+    page.get_by_label("Problem: kind").select_option("python")
+    assert "function" not in request(page)["problem"]
+    enter(page, {"problem.function": "paced"})
+    assert request(page)["problem"]["function"] == "paced"
+    assert offers(server.url) == (False, 1)
 
 
 def test_the_regression_is_offered_no_curved_strength_and_one_upstream_angle(visit, server):

@@ -6,12 +6,12 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.servers import Server
 from tests.dashboard.steps import (
     BRACKET,
     MARKUP,
     click_point,
     download,
+    expect_complete,
     expect_selected,
     expect_status,
     field,
@@ -43,7 +43,7 @@ def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
     press(page, "Start job")
 
     expect_status(page, "succeeded")
-    expect(page.locator(".headline")).to_contain_text("on the front")  # No longer "so far".
+    expect_complete(page)
     expect(page.locator(".design .drawing")).to_have_attribute("aria-busy", "false")
     path = "/v1" + page.url.partition("#")[2]
     job, advice = (server.http.get(path + tail).json() for tail in ("", "/recommendation"))
@@ -73,8 +73,11 @@ def test_a_running_job_is_watched_cancelled_and_deleted(visit, server):
     expect(page.locator(".headline")).not_to_have_text(page.locator(".headline").text_content())
 
     press(page, "Cancel")
-    expect_status(page, "cancelled")
-    expect(page.locator(".headline")).to_contain_text("on the front")
+    as_it_ends = page.wait_for_function(
+        """() => document.querySelector("h1 .cancelled")
+            && document.querySelector(".headline").textContent"""
+    )
+    assert "on the front" in as_it_ends.json_value()
 
     press(more(page), "Delete")
     press(page, "Keep it")
@@ -200,7 +203,6 @@ def test_nothing_is_out_of_sight_unannounced(open_job):
     assert len({label.get_attribute("y") for label in labels.all()}) == 2
 
     page, _ = open_job({"type": "zdt1", "n_variables": 12}, 3000, front={"size": 60})
-    expect(page.get_by_text("Which variables matter")).to_be_visible()  # It moves what is below.
     spread = page.locator("section", has_text="Spread over")
     expect(spread.locator("tbody tr:visible")).to_have_count(8)
     spread.get_by_role("button", name="Show all 14").click()
@@ -208,6 +210,23 @@ def test_nothing_is_out_of_sight_unannounced(open_job):
     page.evaluate("scrollTo(0, 0)")
     tab(page, "Table")
     expect(page.locator(".listing [aria-current]")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("width", [390, 1000])
+def test_no_number_is_broken_across_lines(open_job, width):
+    tiny = {"name": "x", "lower": -1.23456e-10, "upper": -1.11111e-10}
+    page, _ = open_job(formulas("x", variables=[tiny], baseline={"x": -1.22222e-10}), 100)
+    page.set_viewport_size(page.viewport_size | {"width": width})
+    cells = page.locator(".values td", has_text="e-10")
+    expect(cells).to_have_count(4)
+    lines = cells.evaluate_all(
+        """cells => cells.map((cell) => {
+            const range = new Range();
+            range.selectNodeContents(cell);
+            return new Set([...range.getClientRects()].map(({ top }) => top)).size;
+        })"""
+    )
+    assert lines == [1] * 4
 
 
 @pytest.mark.slow
@@ -242,7 +261,7 @@ def test_users_text_stays_text(open_job):
     expect(page.locator(".front .ytick")).to_have_text("<a href=x>a</a>")
     point_at(page, 0, 0)
     expect(page.locator(".front .hovertext")).to_contain_text("<b>&amp;%{x}: ")
-    page.get_by_text("Which variables matter").wait_for()
+    expect(page.get_by_text("Which variables matter")).to_be_visible()
     for name in ("Parallel", "Table", "Evaluations"):
         tab(page, name)
     assert row(page.locator(".design"), MARKUP) == ["<a href=x>a</a>"]
@@ -255,25 +274,25 @@ def test_users_text_stays_text(open_job):
     expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
 
 
-@pytest.mark.slow  # It needs a server of its own.
-def test_a_key_is_asked_for_and_serves_updates_sections_and_downloads(visit):
-    with Server(workers=1) as server:
-        key = server.cli("keys", "create", "engineer")
-        page = visit(f"{server.url}/#/jobs/new?problem=rsdo")
-        dialog = page.get_by_role("dialog")
-        dialog.get_by_label("API key").fill("wrong")
-        press(page, "Continue")
-        expect(dialog).to_contain_text("refused")
-        page.keyboard.type(f"{key}\n")
-        field(page, "stop.max_evaluations").locator("input").fill("500")
-        press(page, "Start job")
+@pytest.mark.slow
+def test_a_key_is_asked_for_and_serves_updates_sections_and_downloads(visit, own_server):
+    server = own_server(workers=1)
+    key = server.cli("keys", "create", "engineer")
+    page = visit(f"{server.url}/#/jobs/new?problem=rsdo")
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_label("API key").fill("wrong")
+    press(page, "Continue")
+    expect(dialog).to_contain_text("refused")
+    page.keyboard.type(f"{key}\n")
+    field(page, "stop.max_evaluations").locator("input").fill("500")
+    press(page, "Start job")
 
-        expect_status(page, "succeeded")
-        expect(page.locator(".design .drawing")).to_contain_text("factor of safety")
-        assert download(more(page), "Download CSV").startswith("core_angle,")
-        assert download(page, "Download report").startswith("<!doctype html>")
-        assert not any(key in address for address in page.watch.addresses)
+    expect_status(page, "succeeded")
+    expect(page.locator(".design .drawing")).to_contain_text("factor of safety")
+    assert download(more(page), "Download CSV").startswith("core_angle,")
+    assert download(page, "Download report").startswith("<!doctype html>")
+    assert not any(key in address for address in page.watch.addresses)
 
-        press(page, "Forget key")
-        expect(dialog).to_contain_text("needs an API key")
-        page.watch.forgive(401)
+    press(page, "Forget key")
+    expect(dialog).to_contain_text("needs an API key")
+    page.watch.forgive(401)

@@ -16,6 +16,8 @@ _FLAGS = (
     "--no-first-run",
     "--enable-unsafe-swiftshader",  # WebGL without a graphics card.
 )
+# A form asks for these whenever typing pauses, so a busy machine sends them half-typed problems.
+_PREVIEWS = ("/v1/problems/layout", "/v1/analyses/dam-section")
 
 
 @contextmanager
@@ -38,7 +40,10 @@ class Watch:
         page.on("request", lambda request: self.addresses.append(request.url))
 
     def _hear(self, message):
-        if message.type == "error":
+        half_typed = "a status of 422" in message.text and message.location["url"].endswith(
+            _PREVIEWS
+        )
+        if message.type == "error" and not half_typed:
             self.errors.append(message.text)
 
     def forgive(self, status):

@@ -3,6 +3,7 @@
 import { el } from "../views/dom.js";
 import { parse } from "../views/json.js";
 import { askForKey, storedKey } from "./key.js";
+import { endOfClick } from "./pointer.js";
 
 const RETRY_MILLISECONDS = 2000;
 const PAGE_ROWS = 10_000;
@@ -37,7 +38,10 @@ export async function send(path, { headers, ...options } = {}) {
 }
 
 export async function get(path, signal) {
-  return parse(await (await send(path, { signal })).text());
+  const text = await (await send(path, { signal })).text();
+  await endOfClick();
+  signal?.throwIfAborted();
+  return parse(text);
 }
 
 /** The rows from `start` up to `stop` of a list whose cursor counts them. */

@@ -46,7 +46,14 @@ export async function watchTask(root, kind, task, page) {
     again.hidden = !ready && task.status === "failed";
     mend.hidden = !again.hidden;
   }
+  function showStatus() {
+    if (badge.textContent !== task.status) fill(badge, statusBadge(task));
+    const error = task.error && el("p.error", { role: "alert" }, serverText(task.error));
+    fill(state, hasEnded(task) ? error : progressBar(kind, task));
+    cancel.hidden = hasEnded(task);
+  }
   offer(false);
+  showStatus();
   fill(root, top, state, body, request(task.spec));
 
   let shown = null;
@@ -56,11 +63,8 @@ export async function watchTask(root, kind, task, page) {
     const now = JSON.stringify([task.status, task.progress]);
     const started = performance.now();
     if (now !== shown) {
-      if (badge.textContent !== task.status) fill(badge, statusBadge(task));
-      const error = task.error && el("p.error", { role: "alert" }, serverText(task.error));
-      fill(state, hasEnded(task) ? error : progressBar(kind, task));
-      cancel.hidden = hasEnded(task);
       offer(await show(task));
+      if (shown) showStatus(); // Only now, so that "succeeded" never stands over an interim front.
       shown = now;
     }
     // Resting as long as the update took keeps a large front from hogging the page or the server.

@@ -1,7 +1,7 @@
 // The selected design: its values beside the baseline's and, for a dam, its section.
 
 import { loadCases, naming, sectionElement } from "./dam.js";
-import { el, fill } from "./dom.js";
+import { el, fill, fillIfChanged } from "./dom.js";
 import { NOTHING, number, plural, valueText } from "./format.js";
 import { boundsOf, improvement, quantityName } from "./quantities.js";
 import { button, note, table } from "./widgets.js";
@@ -38,13 +38,13 @@ export function designCard(exploration, section, footer) {
       return fill(values, el("p.empty", "None is within these limits. Ease one."));
     }
     const flaw = selected.error ? "failed" : !selected.feasible && "infeasible";
-    fill(
+    fillIfChanged(
       title,
       exploration.nameOf(selected),
       selected === recommended && el("span.badge", { title: WHY_RECOMMENDED }, "recommended"),
       flaw && el("span.badge.failed", flaw),
     );
-    fill(values, designTables(problem, front.goals, selected, baseline, details));
+    fillIfChanged(values, designTables(problem, front.goals, selected, baseline, details));
     drawing?.show(selected);
   });
 
@@ -91,7 +91,7 @@ class Rows {
       const [own, other] = [this.design, this.baseline].map((design) => design?.objectives[name]);
       const gain = ((goal === "minimize" ? 100 : -100) * (other - own)) / Math.abs(other);
       const change = improvement(own === null || other === null ? null : gain);
-      const text = (design) => [number(design.objectives[name], DIGITS), this.#doubt(design, name)];
+      const text = (design) => [figure(design.objectives[name]), this.#doubt(design, name)];
       return [quantityName(this.problem, name, goal), ...this.#cells(text, change)];
     });
     return this.#table("Objective", "Value", rows, "Change");
@@ -104,7 +104,7 @@ class Rows {
       const valueOf = ({ variables }) => (element ? variables[name][index] : variables[name]);
       const end = boundReached(valueOf(this.design), boundsOf(this.problem, name + element));
       const [label, small] = quantityName(this.problem, name, end && `${end} bound`);
-      return [[label + element, small], ...this.#cells((own) => valueText(valueOf(own), DIGITS))];
+      return [[label + element, small], ...this.#cells((own) => figure(valueOf(own)))];
     };
     const rows = Object.entries(this.design.variables).flatMap(([name, value]) =>
       Array.isArray(value) && value.length <= FEW_ELEMENTS && boundsOf(this.problem, `${name}[0]`)
@@ -115,7 +115,7 @@ class Rows {
   }
 
   details() {
-    const text = (name) => (design) => number(design.details[name], DIGITS);
+    const text = (name) => (design) => figure(design.details[name]);
     const row = (name) => [quantityName(this.problem, name), ...this.#cells(text(name))];
     return this.#table("Detail", "Value", Object.keys(this.design.details).map(row));
   }
@@ -126,10 +126,10 @@ class Rows {
       (name) =>
       ({ constraints, margins }) => {
         if (constraints[name] > 0)
-          return el("span.worse", `${number(-constraints[name], 4)} missed`);
+          return el("span.worse", figure(-constraints[name], 4), " missed");
         return constraints[name] === 0 && margins?.[name] == null
           ? "holds"
-          : number(margins?.[name], 4);
+          : figure(margins?.[name], 4);
       };
     const row = (name) => [naming(this.problem, name).label, ...this.#cells(text(name))];
     return this.#table("Constraint", "Margin", Object.keys(this.design.constraints).map(row));
@@ -138,10 +138,10 @@ class Rows {
   /** How sure a value is, where it is an estimate from noise or a prediction from a table. */
   #doubt({ details }, name) {
     const error = details[`standard_error[${name}]`];
-    if (error != null) return el("small", { title: "Its standard error" }, `± ${number(error, 2)}`);
-    const ends = [details[`${name}_lower`], details[`${name}_upper`]].map((end) => number(end, 4));
+    if (error != null) return el("small", { title: "Its standard error" }, "± ", figure(error, 2));
+    const [lower, upper] = ["lower", "upper"].map((end) => figure(details[`${name}_${end}`], 4));
     const predicted = this.problem.models?.[name]?.process;
-    return predicted ? el("small", `95%: ${ends.join(" to ")}`) : null;
+    return predicted ? el("small", "95%: ", lower, " to ", upper) : null;
   }
 
   #cells(text, last = "") {
@@ -153,6 +153,12 @@ class Rows {
     const header = [heading, value, ...(this.baseline ? ["Baseline", last] : [])];
     return rows.length ? table(header, rows) : null;
   }
+}
+
+/** A value for a cell that may wrap. Left to itself, a browser would break 1e-7 at its minus. */
+function figure(value, digits = DIGITS) {
+  const parts = valueText(value, digits).split(/(\S*\de-\d+)/);
+  return parts.map((part, index) => (index % 2 ? el("span.unbroken", part) : part));
 }
 
 function boundReached(value, bounds) {

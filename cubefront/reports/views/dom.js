@@ -33,6 +33,12 @@ export function fill(element, ...content) {
   return element;
 }
 
+/** Like `fill`, but children that would look the same stay, with their handlers and selected text. */
+export function fillIfChanged(element, ...content) {
+  const next = fill(element.cloneNode(), content);
+  if (!next.isEqualNode(element)) fill(element, [...next.childNodes]);
+}
+
 function isPresent(value) {
   return value !== null && value !== undefined && value !== false;
 }

@@ -30,6 +30,7 @@ export class ResultView {
   /** Null until there is a design. */
   exploration = null;
   slots = Object.fromEntries(SLOTS.map((name) => [name, el("div.slot")]));
+  cards = el("div.cards");
   #explorer = el("div.explorer");
   #convergence = convergenceCard();
   #metrics = null;
@@ -42,9 +43,9 @@ export class ResultView {
   constructor(parent, spec, { query, section, footer }) {
     Object.assign(this, { spec, query, section, footer });
     const { binding, importance, failures, baseline, spread, ...own } = this.slots;
-    const cards = [binding, importance, failures, baseline, this.#convergence.element, spread];
+    fill(this.cards, binding, importance, failures, baseline, this.#convergence.element, spread);
     const top = [own.warnings, own.unread, own.decision, own.headline];
-    fill(parent, top, this.#explorer, own.next, el("div.cards", cards), own.statement);
+    fill(parent, top, this.#explorer, own.next, this.cards, own.statement);
     this.#convergence.element.hidden = true;
   }
 

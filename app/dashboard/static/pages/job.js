@@ -65,13 +65,16 @@ export async function jobPage(root, { id, query, signal }) {
     if (view.exploration && !watching) view.exploration.watch(keepDecision);
     watching = Boolean(view.exploration);
     // While the job runs, each part follows the last. After that, nothing need wait for them.
-    if (hasEnded(current))
-      showEvaluations().catch(
-        (error) => signal.aborted || view.showEvaluations(evaluations, error),
-      );
+    if (hasEnded(current)) showTheRest();
     else if (begun) await showEvaluations();
-    if (hasEnded(current) && view.exploration) showInsights();
     return Boolean(front);
+  }
+
+  async function showTheRest() {
+    const showLack = (error) => signal.aborted || view.showEvaluations(evaluations, error);
+    view.cards.ariaBusy = true;
+    await Promise.all([showEvaluations().catch(showLack), view.exploration && showInsights()]);
+    view.cards.ariaBusy = false;
   }
 
   async function showEvaluations() {
