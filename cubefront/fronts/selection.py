@@ -57,9 +57,14 @@ def best_subset(
     Points that do not dominate the reference point only fill the places that are left. The
     `favoured` ones are known to go well together, which helps to choose among very many.
     """
-    order = np.lexsort(points.T[::-1])
+    order = in_order(points, np.arange(len(points)))
     hint = np.zeros(len(points), bool) if favoured is None else favoured[order]
     return order[_best_of_sorted(points[order], size, reference, hint)]
+
+
+def in_order(points: Matrix, rows: Indices) -> Indices:
+    """The rows, best first in the first objective."""
+    return rows[np.lexsort(points[rows].T[::-1])]
 
 
 def _best_of_sorted(points: Matrix, size: int, reference: Vector | None, favoured: Mask) -> Indices:

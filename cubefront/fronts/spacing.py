@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from cubefront.base.arrays import TINY, Indices, Matrix, Vector
-from cubefront.fronts.selection import within_reach
+from cubefront.fronts.selection import in_order, within_reach
 
 _COVER = 12  # candidates for each point chosen, which stand for the front's whole surface
 _ROUNDS = 30
@@ -36,11 +36,6 @@ def even_subset(points: Matrix, size: int, reference: Vector | None = None) -> I
         rows = wanted if len(wanted) >= size else rows
         rows = rows[_relaxed(points[rows] / np.maximum(np.ptp(points[rows], axis=0), TINY), size)]
     return in_order(points, rows)
-
-
-def in_order(points: Matrix, rows: Indices) -> Indices:
-    """The rows, best first in the first objective."""
-    return rows[np.lexsort(points[rows].T[::-1])]
 
 
 def _relaxed(unit: Matrix, size: int) -> Indices:

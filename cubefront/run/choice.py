@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cubefront.base.arrays import TINY, Indices, Mask, Matrix, Vector
-from cubefront.fronts.selection import best_subset
-from cubefront.fronts.spacing import even_subset, far_apart, in_order
+from cubefront.fronts.selection import best_subset, in_order
+from cubefront.fronts.spacing import even_subset, far_apart
 from cubefront.indicators.yardstick import default_reference, hypervolume, is_exact
 from cubefront.job import FrontSpec
 from cubefront.kernels.assessment import assess
