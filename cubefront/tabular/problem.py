@@ -12,6 +12,7 @@ from cubefront.errors import FieldError, InputError, quoted, unknown
 from cubefront.fitting import fit
 from cubefront.formulas import FittedModel
 from cubefront.job import JobSpec
+from cubefront.problems.base import BOUNDS
 from cubefront.problems.variables import refuse_repeats
 from cubefront.tables import Column, Table
 from cubefront.tables.spelling import respell
@@ -110,7 +111,7 @@ def _variable(table: Table, name: str, given: Json, models: Mapping[str, FittedM
 
 
 def _stays_whole(given: Json) -> bool:
-    numbers = (given.get(field) for field in ("lower", "upper", "step"))
+    numbers = (given.get(field) for field in BOUNDS)
     return not any(isinstance(number, float) and number % 1 for number in numbers)
 
 
