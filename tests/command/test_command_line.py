@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -15,6 +16,7 @@ from cubefront.client import Client, UnreachableError
 from cubefront.client.jobs import Jobs
 from tests.support.command_line import cubefront
 from tests.support.problems import real
+from tests.support.snapshots import FOLDER
 
 JOB = {"algorithm": {"type": "nsga2", "population_size": 8}, "stop": {"max_evaluations": 16}}
 
@@ -75,6 +77,13 @@ def test_ctrl_c_loses_no_finished_run_and_the_same_command_goes_on(program, wher
     assert set(designs) == set(calls())
     assert (len(designs), len(calls())) == (16, 18)  # Only those that were cut short ran again.
     assert not list(Path("cubefront-runs").glob("unfinished*"))
+
+
+@pytest.mark.parametrize("command", [("run", "job.json"), ("sweeps", "run", "sweep.json")])
+def test_work_that_version_0_2_left_goes_on(command):
+    shutil.copytree(FOLDER / "command-0.2.0", ".", dirs_exist_ok=True, copy_function=shutil.copy)
+    assert "Going on after 6 evaluations" in cubefront(*command).err
+    assert len(calls()) == 10
 
 
 def test_the_summary_has_units_and_a_table_of_numbered_labels_is_a_start(program):

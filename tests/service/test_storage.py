@@ -26,7 +26,7 @@ from benchmarks.servers import CUBEFRONT, environment
 from cubefront.job import JobSpec
 from cubefront.results import Front, Metrics
 from tests.support.jobs import QUICK, simulate
-from tests.support.snapshots import EVALUATIONS, FOLDER
+from tests.support.snapshots import EVALUATIONS, FOLDER, PLUGIN
 
 RELEASES = sorted(FOLDER.glob("database-*.sqlite")) or [FOLDER / "none was kept"]
 
@@ -87,6 +87,10 @@ def open_release(kept, make_api, folder):
     return api, noted["answers"]
 
 
+def recorded(api, job):
+    return api.get(f"/v1/jobs/{job['id']}/evaluations?format=csv").text.splitlines()[1:]
+
+
 def lost(old, new, path=""):
     """The places where a new answer lacks or changes something that an old one had."""
     if isinstance(old, dict) and isinstance(new, dict):
@@ -100,8 +104,11 @@ def lost(old, new, path=""):
     "kept",
     [pytest.param(p, id=p.stem, marks=[pytest.mark.slow] * ("full" in p.stem)) for p in RELEASES],
 )
-def test_an_old_database_opens_whole_and_its_work_finishes(kept, make_api, tmp_path, caplog):
+def test_an_old_database_opens_whole_and_its_work_finishes(
+    kept, make_api, tmp_path, caplog, monkeypatch
+):
     caplog.set_level("INFO", "worker")
+    monkeypatch.syspath_prepend(PLUGIN)
     api, answers = open_release(kept, make_api, tmp_path)
     assert [p for path in answers for p in lost(answers[path], api.get(path).json(), path)] == []
     lists = ["/v1/jobs?standalone=true", "/v1/sweeps", "/v1/experiments"]
@@ -116,10 +123,11 @@ def test_an_old_database_opens_whole_and_its_work_finishes(kept, make_api, tmp_p
             key = rotate_key(connection, api.headers["authorization"].split()[1])
         api.headers["authorization"] = f"Bearer {key}"
 
+    records = {job["id"]: recorded(api, job) for job in jobs}
     api.service.sweeper.sweep()
     api.drain()
     assert sum(text.startswith("Resumed") for text in caplog.messages) == names.count("half done")
-    assert "starting over" not in caplog.text
+    assert "checkpoint" not in caplog.text
     for job in jobs:
         path = f"/v1/jobs/{job['id']}"
         while job["spec"]["name"] == "external" and (
@@ -127,6 +135,12 @@ def test_an_old_database_opens_whole_and_its_work_finishes(kept, make_api, tmp_p
         ):
             api.post(f"{path}/tell", json={"results": list(map(simulate, designs))})
         assert Front(**api.get(f"{path}/front").json()).solutions
-        assert Metrics(**api.get(f"{path}/metrics").json()).evaluations == EVALUATIONS
+        ended, metrics = api.get(path).json(), Metrics(**api.get(f"{path}/metrics").json())
+        assert metrics.evaluations == EVALUATIONS or ended["stop_reason"] == "exhausted"
+        assert "checkpoint" not in str(ended["warnings"])
+        if before := records[job["id"]]:
+            after = recorded(api, job)
+            assert after[: len(before)] == before
+            assert len(after) == metrics.earlier_evaluations + metrics.evaluations
     ended = [task for path in lists for task in api.get(path).json()["items"]]
     assert {task["status"] for task in ended} == {"succeeded"}

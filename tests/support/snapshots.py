@@ -7,20 +7,23 @@ python -m tests.support.snapshots database   at each release; earlier releases' 
 import json
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import cubefront
 from app.queue import transitions
 from app.queue.tables import CHECKPOINT
-from app.queue.work import Outcome, open_work
+from app.queue.work import open_work
 from app.settings import Settings
 from cubefront.algorithms.registry import ALGORITHMS
 from cubefront.base.spec import type_name
 from tests.support.api import Api
 from tests.support.jobs import EXTERNAL, simulate
+from tests.support.problems import formulas, integer, real
 
 FOLDER = Path(__file__).parents[1] / "service" / "snapshots"
+PLUGIN = FOLDER.with_name("plugin")
 OPENAPI = FOLDER / f"openapi-{cubefront.__version__}.json"
 EVALUATIONS = 400
 SMALL = {"stop": {"max_evaluations": EVALUATIONS}, "front": {"size": 10}, "seed": 1}
@@ -41,6 +44,16 @@ MIXED = {
         {"name": "room", "formula": "x[2] <= 0.5"},
     ],
 }
+LINEAR = formulas(
+    [integer("a", 0, 40), integer("b", 0, 40)], ["max 3*a + b", "max a + 4*b"], ["2*a + 3*b <= 90"]
+)
+FUNCTION = {
+    "type": "python",
+    "function": "quick",
+    "variables": [real("x"), real("y")],
+    "objectives": [{"name": "a"}, {"name": "b"}],
+}
+NOISY = {**FUNCTION, "function": "noisy"}
 SWEEP = {"problem": {"type": "rsdo"}, "sampling": {"type": "sobol", "size": 16}, "seed": 1}
 EXPERIMENT = {
     "problems": [{"type": "mop2"}],
@@ -66,6 +79,7 @@ def write_database():
     target = FOLDER / f"database-{cubefront.__version__}-full.sqlite"
     if target.exists():
         sys.exit(f"{target.name} is released and stays as it is. Raise the version first.")
+    sys.path.append(str(PLUGIN))
     with _api() as api:
         api.headers.update(api.new_key("kept"))
         answers = {path: api.get(path).json() for path in _finish_some(api)}
@@ -90,7 +104,8 @@ def _finish_some(api):
         "models": {"drag": fit.rpartition("/")[2]},
         "objectives": [{"name": "loss", "formula": "drag"}, {"name": "time", "formula": "1 / x"}],
     }
-    jobs = [_post(api, "jobs", **SMALL, name="finished", problem=p) for p in (fitted, DAM)]
+    problems = fitted, DAM, FUNCTION
+    jobs = [_post(api, "jobs", **SMALL, name="finished", problem=p) for p in problems]
     sweep = _post(api, "sweeps", **SWEEP, name="finished")
     experiment = _post(api, "experiments", **EXPERIMENT, name="finished")
     api.drain()
@@ -98,22 +113,42 @@ def _finish_some(api):
     return [
         *(fit, sweep, experiment, f"{experiment}/results"),
         *(table + part for table in tables for part in ("", "/rows")),
-        *(job + part for job in jobs for part in ("", "/front", "/metrics")),
+        *(
+            job + part
+            for job in jobs
+            for part in ("", "/front", "/metrics", "/evaluations?limit=5")
+        ),
     ]
 
 
 def _leave_some_half_done(api):
+    finished = api.get("/v1/jobs?standalone=true").json()["items"][0]["id"]
     specs = [{"problem": {"type": "csdv"}, "algorithm": {"type": type_name(a)}} for a in ALGORITHMS]
-    for spec in [*specs, {"problem": DAM}, {"problem": MIXED}]:
+    specs += [
+        {"problem": FUNCTION, "start": {"job_id": finished}},
+        {"problem": {**FUNCTION, "baseline": {"x": 0.5, "y": 2}}},
+        *({"problem": problem} for problem in (DAM, NOISY, {**NOISY, "noisy": True})),
+    ]
+    # Past 0.8, a job evaluates its finalists again.
+    late = [({"problem": DAM}, 0.81), ({"problem": {**NOISY, "noisy": True}}, 0.85)]
+    early = [({"problem": problem}, 0) for problem in (MIXED, LINEAR)]
+    for spec, fraction in [*early, *((spec, 0.4) for spec in specs), *late]:
         _post(api, "jobs", **SMALL, **spec, name="half done")
-        _abandon_half_way(api)
-    _post(api, "sweeps", **SWEEP, name="half done")
-    _abandon_half_way(api)
+        _abandon(api, fraction)
+    table = api.post("/v1/datasets", content=b"x,y\n1,2\n2,8\n3,18\n4,32\n5,50\n6.5,84.5\n").json()[
+        "id"
+    ]
+    goals = {"inputs": ["x"], "objectives": ["y", {"name": "time", "formula": "1 / x"}]}
+    _post(api, f"datasets/{table}/jobs", **SMALL, **goals, name="half done")
+    _abandon(api, 0)
+    for problem, fraction in ((SWEEP["problem"], 0), (FUNCTION, 0.4)):
+        _post(api, "sweeps", **{**SWEEP, "problem": problem}, name="half done")
+        _abandon(api, fraction)
     _post(api, "experiments", **EXPERIMENT, name="half done")
-    _abandon_half_way(api)
-    for algorithm in ("auto", "nsga2"):
-        spec = {**EXTERNAL, **SMALL, "algorithm": {"type": algorithm}}
-        path = _post(api, "jobs", **spec, name="external")
+    _abandon(api)
+    judged = {**EXTERNAL["problem"], "noisy": True, "baseline": {"x": 0.5, "y": 0.5}}
+    for changes in ({}, {"algorithm": {"type": "nsga2"}}, {"problem": judged}):
+        path = _post(api, "jobs", **{**EXTERNAL, **SMALL, **changes}, name="external")
         for told in (10, 10, 5):
             designs = api.post(f"{path}/ask", json={"count": 10}).json()["designs"]
             api.post(f"{path}/tell", json={"results": list(map(simulate, designs[:told]))})
@@ -123,14 +158,15 @@ def _post(api, collection, **spec):
     return api.post(f"/v1/{collection}", json=spec).raise_for_status().headers["location"]
 
 
-def _abandon_half_way(api):
+def _abandon(api, fraction=0.4):
     with api.database.writing() as connection:
         claim = transitions.claim_next(connection, "gone", lease_seconds=600)
     work = open_work(claim, api.database)
-    while work.progress.fraction < 0.4:
+    while work.progress.fraction < fraction or not work.progress.evaluations:
         work.advance(0)
-    assert not work.finished
-    saved = Outcome({**work.outcome().documents, CHECKPOINT: work.checkpoint()})
+    assert not work.finished, claim.spec
+    outcome = work.outcome()
+    saved = replace(outcome, documents={**outcome.documents, CHECKPOINT: work.checkpoint()})
     with api.database.writing() as connection:
         held = transitions.held(claim.id, claim.token)
         transitions.save(connection, held, saved, progress=work.progress.model_dump())

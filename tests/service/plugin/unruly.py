@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import random
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -44,3 +45,11 @@ def pooled(design):
         pool.apply_async(time.sleep, [600])
         time.sleep(0.1)  # so that leaving the block has to end a child that is busy
     return [same, 1 - square]
+
+
+def quick(design):
+    return [design["x"], 1 - design["x"] ** 0.5 + design["y"]]
+
+
+def noisy(design):
+    return [value + random.gauss(0, 0.02) for value in quick(design)]
