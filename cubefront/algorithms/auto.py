@@ -16,6 +16,7 @@ from cubefront.algorithms.strategies.restarts import Restarts
 from cubefront.algorithms.surrogate.allowance import Allowance
 from cubefront.algorithms.surrogate.search import Surrogate
 from cubefront.base.arrays import Indices, Matrix, Vector, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.random import generator
 
@@ -64,7 +65,7 @@ class AutoSpec(AlgorithmSpec):
 
 class Auto(Algorithm):
     asynchronous = avoids_repeats = hears_failures = True
-    saved = ("strategies", "chosen")
+    saved = stored("strategies", "chosen")
 
     def __init__(self, strategies: dict[str, Strategy]) -> None:
         """The first that wants a batch gets it. The last always does, and holds the population."""

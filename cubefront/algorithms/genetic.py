@@ -1,12 +1,13 @@
 """The generation that NSGA-II and NSGA-III share: tournament, crossover, mutation, survival."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
 from cubefront.base.arrays import Indices, Matrix, Words
+from cubefront.base.state import stored
 from cubefront.errors import InputError
 from cubefront.fronts.population import Population
 from cubefront.kernels.permutations import breed
@@ -41,7 +42,7 @@ class GeneticSpec(AlgorithmSpec):
 
 
 class Genetic(Algorithm):
-    saved: ClassVar[tuple[str, ...]] = ("rng", "population")
+    saved = stored("rng", "population")
 
     def __init__(self, spec: GeneticSpec, shape: Shape, rng: Words) -> None:
         self.spec, self.shape, self.rng = spec, shape, rng

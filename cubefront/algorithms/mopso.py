@@ -7,6 +7,7 @@ from pydantic import Field
 
 from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
 from cubefront.base.arrays import Indices, Matrix, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.dominance import non_dominated, ranks
 from cubefront.kernels.grid import choose_leaders, cut_by_grid
@@ -54,7 +55,7 @@ class MopsoSpec(SwarmSpec):
 
 
 class Mopso(Algorithm):
-    saved = ("rng", "positions", "velocities", "memories", "repository", "crowds", "inertia")
+    saved = stored("rng", "positions", "velocities", "memories", "repository", "crowds", "inertia")
 
     def __init__(self, spec: SwarmSpec, shape: Shape, rng: Words) -> None:
         self.spec, self.shape, self.rng = spec, shape, rng

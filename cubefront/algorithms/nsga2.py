@@ -7,6 +7,7 @@ import numpy as np
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.genetic import Eta, Genetic, GeneticSpec
 from cubefront.base.arrays import Indices, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.dominance import crowding_distances, ranks
 from cubefront.kernels.variation import tournament
@@ -25,7 +26,7 @@ class Nsga2Spec(GeneticSpec):
 
 
 class Nsga2(Genetic):
-    saved = (*Genetic.saved, "rank", "crowding")
+    saved = Genetic.saved | stored("rank", "crowding")
 
     def __init__(self, spec: Nsga2Spec, shape: Shape, rng: Words) -> None:
         super().__init__(spec, shape, rng)

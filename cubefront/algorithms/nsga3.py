@@ -8,6 +8,7 @@ from pydantic import Field
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.genetic import Genetic, GeneticSpec
 from cubefront.base.arrays import Indices, Words
+from cubefront.base.state import stored
 from cubefront.fronts.directions import lattice, lattice_size, simplex_points
 from cubefront.fronts.population import Population
 from cubefront.kernels.dominance import non_dominated, ranks, split_fronts
@@ -32,7 +33,7 @@ class Nsga3Spec(GeneticSpec):
 
 
 class Nsga3(Genetic):
-    saved = (*Genetic.saved, "ideal", "extremes")
+    saved = Genetic.saved | stored("ideal", "extremes")
 
     def __init__(self, spec: Nsga3Spec, shape: Shape, rng: Words) -> None:
         super().__init__(spec, shape, rng)

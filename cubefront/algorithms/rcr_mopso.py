@@ -15,6 +15,7 @@ from cubefront.algorithms.base import Algorithm, Shape, Size
 from cubefront.algorithms.mopso import Mopso, SwarmSpec
 from cubefront.algorithms.nsga3 import Nsga3Spec
 from cubefront.base.arrays import Indices, Matrix, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.cube import cube_radius, reproduce
 
@@ -48,7 +49,7 @@ class RcrMopsoSpec(SwarmSpec):
 
 
 class RcrMopso(Algorithm):
-    saved = ("stage", "start", "swarm")
+    saved = stored("stage", "start", "swarm")
 
     def __init__(self, spec: RcrMopsoSpec, shape: Shape, rng: Words) -> None:
         self.spec = spec

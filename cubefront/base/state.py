@@ -16,26 +16,34 @@ FORMAT = 2
 State = dict[str, NDArray[Any]]
 
 
+def stored(*names: str, **attributes: str) -> dict[str, str]:
+    """A class's `saved`: each name in a checkpoint, and the attribute that holds it.
+
+    Released checkpoints fix the names. An attribute that is called otherwise is `name="attribute"`.
+    """
+    return {name: name for name in names} | attributes
+
+
 class Stateful:
-    """An object whose whole changing state is the attributes named in `saved`.
+    """An object whose whole changing state is the attributes in `saved`.
 
     Each is an array, a number, a string, another `Stateful`, or a named tuple or dict of those.
     A named tuple with `to_bytes` and `from_bytes` saves itself. Everything else about the object
     follows from its constructor's arguments.
     """
 
-    saved: ClassVar[tuple[str, ...]] = ()
+    saved: ClassVar[dict[str, str]] = {}
 
     def dump(self) -> State:
         state: State = {}
-        for name in self.saved:
-            _dump(getattr(self, name), name, state)
+        for name, attribute in self.saved.items():
+            _dump(getattr(self, attribute), name, state)
         return state
 
     def load(self, state: Mapping[str, NDArray[Any]], prefix: str = "") -> None:
         """Restore a dump into an object that was built with the same arguments."""
-        for name in self.saved:
-            setattr(self, name, _load(getattr(self, name), prefix + name, state))
+        for name, attribute in self.saved.items():
+            setattr(self, attribute, _load(getattr(self, attribute), prefix + name, state))
 
 
 def _dump(value: Any, path: str, state: State) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.problems.base import Problem
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator import MOST_DETAILS
@@ -26,7 +26,7 @@ class Block(NamedTuple):
 class EvaluationRecord(Stateful):
     """A checkpoint holds only the count. Whoever stores one stores `take_blocks` with it."""
 
-    saved = ("count", "missed", "before", "detail_names", "too_many_details")
+    saved = stored("count", "missed", "before", "detail_names", "too_many_details")
 
     def __init__(self, problem: Problem, keep: bool | None) -> None:
         """Where `keep` is None, it is kept up to the default size."""

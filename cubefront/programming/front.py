@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubefront.base.arrays import Mask, Matrix, Vector
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.kernels.frame import MARGIN
 from cubefront.programming.highs import EXACT_GAP, Cuts, Verdict, solve
 from cubefront.programming.program import LinearProgram, grain, typical
@@ -41,9 +41,9 @@ class Found(NamedTuple):
 
 
 class LinearFront(Stateful):
-    saved = (
-        *("lows", "ideal", "ranges", "points", "claims", "zones"),
-        *("work", "nodes", "sure", "empty"),
+    saved = stored(
+        *("lows", "ideal", "ranges", "points", "claims", "zones", "work", "nodes", "sure"),
+        *("empty",),
     )
 
     def __init__(self, program: LinearProgram, reference: Vector | None, finite: bool) -> None:

@@ -7,13 +7,13 @@ Klamroth, Lacour and Vanderpooten (2015). A new point splits each zone that hold
 import numpy as np
 
 from cubefront.base.arrays import Mask, Matrix, Vector
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 
 _MOST_ZONES = 1_000
 
 
 class Zones(Stateful):
-    saved = ("corners", "promise", "all_kept")
+    saved = stored("corners", "promise", "all_kept")
 
     def __init__(self, n_objectives: int) -> None:
         self.corners = np.full((1, n_objectives), np.inf)

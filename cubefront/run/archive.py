@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.base.arrays import Vector
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.fronts.selection import quick_subset
 from cubefront.kernels.dominance import non_dominated
 from cubefront.problems.layout import Layout
@@ -16,7 +16,7 @@ class Archive(Stateful):
     Looking at the archive merges nothing, so how often it is looked at never changes it.
     """
 
-    saved = ("kept", "waiting")
+    saved = stored("kept", "waiting")
 
     def __init__(self, layout: Layout) -> None:
         self.kept = self._none = layout.no_rows()
@@ -52,7 +52,7 @@ class Archive(Stateful):
 class NearMisses(Stateful):
     """The least violating designs: the answer while nothing is feasible."""
 
-    saved = ("rows", "violation")
+    saved = stored("rows", "violation")
 
     def __init__(self, layout: Layout, capacity: int) -> None:
         self._signs, self._capacity = layout.signs, capacity

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.base.arrays import Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 
 _STEPS = 20
 
@@ -11,7 +11,7 @@ _STEPS = 20
 class History(Stateful):
     """A front at each twentieth of the run, and whenever the evaluations have doubled."""
 
-    saved = ("marks", "points", "next_fraction", "next_evaluations")
+    saved = stored("marks", "points", "next_fraction", "next_evaluations")
 
     def __init__(self, n_objectives: int) -> None:
         self.marks = np.empty((0, 3), np.int64)

@@ -1,12 +1,10 @@
 """What a run remembers of its results, apart from the algorithm's own state and the record."""
 
-from typing import ClassVar
-
 import numpy as np
 
 from cubefront.algorithms.base import Algorithm
 from cubefront.base.arrays import Mask, Matrix, Vector
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.fronts.selection import quick_subset, renewed_subset
 from cubefront.job import FrontSpec
 from cubefront.kernels.dominance import non_dominated
@@ -23,9 +21,9 @@ MOST_ESTIMATED = 800
 class Keeper(Stateful):
     """Keeps the candidates for the front that was asked for."""
 
-    saved: ClassVar[tuple[str, ...]] = (
-        *("archive", "preview", "previewed", "near_misses"),
-        *("first_failure", "least_violation", "unsifted"),
+    saved = stored(
+        *("archive", "preview", "previewed", "near_misses", "first_failure", "least_violation"),
+        *("unsifted",),
     )
 
     def __init__(self, spec: FrontSpec, algorithm: Algorithm, layout: Layout) -> None:

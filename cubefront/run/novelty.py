@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.base.arrays import Mask, Matrix, Words
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.kernels.novelty import insert_new, make_novel, rehash
 from cubefront.problems.space import Space
 
@@ -13,7 +13,7 @@ _CONTINUOUS_MEMORY = 2**13
 
 
 class Novelty(Stateful):
-    saved = ("table", "count", "rng")
+    saved = stored("table", "count", "rng")
 
     def __init__(self, space: Space, rng: Words, always: bool) -> None:
         """With `always`, recent repeats are replaced in a continuous space too."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.base.arrays import Mask, Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.evaluation.earlier import Earlier, beyond_budget
 from cubefront.evaluation.evaluator import Crew, evaluate_one
 from cubefront.fronts.selection import best_subset
@@ -16,7 +16,7 @@ from cubefront.run.shape import reference_of
 
 
 class Origin(Stateful):
-    saved = ("salt", "designs", "count", "front", "reference", "baseline", "warnings")
+    saved = stored("salt", "designs", "count", "front", "reference", "baseline", "warnings")
 
     def __init__(self, spec: JobSpec, problem: Problem, crew: Crew) -> None:
         self._spec, self._problem, self._crew = spec, problem, crew

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.problems.layout import Layout
 from cubefront.problems.rows import Rows
 
@@ -11,7 +11,7 @@ WAITING, OFFERED, DONE = range(3)
 
 
 class Pending(Stateful):
-    saved = ("ids", "stages", "designs", "values", "results", "result_ids")
+    saved = stored("ids", "stages", "designs", "values", "results", "result_ids")
 
     def __init__(self, layout: Layout) -> None:
         self.results = self._none = layout.no_rows()

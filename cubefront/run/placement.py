@@ -7,7 +7,7 @@ often ends at the repeat. So it is nudged harder each time, and at last replaced
 import numpy as np
 
 from cubefront.base.arrays import Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.kernels.random import uniform_designs
 from cubefront.programming.region import Region
 from cubefront.run.novelty import Novelty
@@ -19,7 +19,7 @@ _SOLVES = 20  # without a new design, after which none is taken to be left
 
 
 class Placement(Stateful):
-    saved = ("dry",)
+    saved = stored("dry")
 
     def __init__(self, novelty: Novelty, region: Region | None, *, strict: bool) -> None:
         """Unless `strict`, a design that is hard to place may miss the constraints."""

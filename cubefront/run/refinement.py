@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.base.arrays import Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.evaluation.evaluator import Evaluator
 from cubefront.problems.base import Problem
 from cubefront.problems.rows import Rows
@@ -13,7 +13,7 @@ SHARE = 0.2
 
 
 class Refinement(Stateful):
-    saved = ("values", "rows", "begun")
+    saved = stored("values", "rows", "begun")
 
     def __init__(self, problem: Problem) -> None:
         self._baseline = problem.baseline

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from cubefront.algorithms.base import Shape
 from cubefront.base.arrays import TINY, Mask, Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.fronts.population import Population
 from cubefront.problems.base import Problem
 
@@ -81,7 +81,7 @@ class Tangents(NamedTuple):
 
 
 class Repair(Stateful):
-    saved = ("anchors", "bases", "held", "constraints", "rows", "retries")
+    saved = stored("anchors", "bases", "held", "constraints", "rows", "retries")
 
     def __init__(self, problem: Problem, shape: Shape, batch_size: int) -> None:
         nobody, known = shape.nobody(), shape.known.equalities if shape.known else ()

@@ -7,7 +7,7 @@ from time import perf_counter
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix
-from cubefront.base.state import State, Stateful, from_bytes, to_bytes
+from cubefront.base.state import State, Stateful, from_bytes, stored, to_bytes
 from cubefront.base.threads import one_thread
 from cubefront.errors import InputError
 from cubefront.evaluation.earlier import Earlier
@@ -36,7 +36,9 @@ _HOPELESS_AFTER = 400
 class Run(Stateful):
     """One job's run. How often it is advanced, read, saved or resumed never changes its result."""
 
-    saved = ("origin", "search", "pending", "record", "refinement", "stretch", "hints", "noisy")
+    saved = stored(
+        "origin", "search", "pending", "record", "refinement", "stretch", "hints", "noisy"
+    )
 
     def __init__(
         self,

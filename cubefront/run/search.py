@@ -10,7 +10,7 @@ from typing import ClassVar, cast
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.fronts.population import Population
 from cubefront.job import JobSpec
 from cubefront.kernels.assessment import assess
@@ -30,7 +30,7 @@ _ADOPTED_AT_ONCE = 1_000
 
 
 class Search(Stateful):
-    saved: ClassVar[tuple[str, ...]] = (
+    saved = stored(
         *("algorithm", "novelty", "repair", "keeper", "history", "stagnation", "scales"),
         *("placement", "asked", "serials", "proposed", "evaluations", "failures", "batches"),
         *("elapsed", "bookkeeping", "ended_by"),

@@ -3,14 +3,14 @@
 import numpy as np
 
 from cubefront.base.arrays import TINY, Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.indicators.yardstick import hypervolume, is_exact
 from cubefront.job import Stagnation
 from cubefront.kernels.frame import MARGIN
 
 
 class StagnationWatch(Stateful):
-    saved = ("front", "violation", "next_check")
+    saved = stored("front", "violation", "next_check")
 
     def __init__(self, rule: Stagnation | None, n_objectives: int) -> None:
         self._rule = rule or Stagnation()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix, Vector, Words
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.kernels.random import normal_designs
 
 _MOST_CORRELATED = 50
@@ -46,9 +46,9 @@ def _rates(n: int, size: int) -> _Rates:
 
 
 class Cma(Stateful):
-    saved = (
-        *("mean", "sigma", "covariance", "axes", "lengths"),
-        *("path_sigma", "path_c", "generation", "draws"),
+    saved = stored(
+        *("mean", "sigma", "covariance", "axes", "lengths", "path_sigma", "path_c", "generation"),
+        *("draws",),
     )
 
     def __init__(self, mean: Vector, sigma: float) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from cubefront.base.arrays import TINY, IndexMatrix, Indices, Mask, Matrix, Vector
 from cubefront.base.jit import kernel
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.kernels.moves import (
     BLEND,
     BLEND_DOWN,
@@ -65,7 +65,7 @@ class Books(NamedTuple):
 
 
 class Credit(Stateful):
-    saved = ("books",)
+    saved = stored("books")
 
     def __init__(self, width: int) -> None:
         self.books = Books(

@@ -13,6 +13,7 @@ from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.excursion import Outlook, Stepwise
 from cubefront.algorithms.strategies.quadratic import Linearized, step_in_cube, updated
 from cubefront.base.arrays import Matrix, Vector, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.random import below, roulette, uniform_designs
 from cubefront.kernels.steering import snap
@@ -60,9 +61,9 @@ class _Goal(NamedTuple):
 
 class Descent(Stepwise):
     verbatim = True
-    saved = (
-        *(*Stepwise.saved, "stage", "goal", "here", "hessian", "step", "lengths", "multipliers"),
-        *("penalties", "steps", "pace", "probe", "polished"),
+    saved = Stepwise.saved | stored(
+        *("stage", "goal", "here", "hessian", "step", "lengths", "multipliers", "penalties"),
+        *("steps", "pace", "probe", "polished"),
     )
 
     def __init__(self, shape: Shape) -> None:

@@ -12,6 +12,7 @@ from cubefront.algorithms.strategies.credit import FLOORS, NOISY_FLOORS, Credit,
 from cubefront.algorithms.strategies.experience import Experience
 from cubefront.base.arrays import Indices, Mask, Matrix, Vector, Words
 from cubefront.base.jit import kernel
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.fronts.selection import quick_subset
 from cubefront.kernels.dominance import non_dominated, ranks, split_fronts
@@ -41,9 +42,9 @@ class Plan(NamedTuple):
 
 
 class Evolution(Strategy):
-    saved = (
-        *("rng", "plan", "size", "members", "violation", "leniency", "noisy"),
-        *("experience", "credit"),
+    saved = stored(
+        *("rng", "plan", "size", "members", "violation", "leniency", "noisy", "experience"),
+        *("credit",),
     )
 
     def __init__(self, population_size: int, shape: Shape, rng: Words) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape, Strategy
 from cubefront.base.arrays import Indices, Matrix, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.programming.front import LinearFront
 
@@ -18,7 +19,7 @@ _BATCH_SHARE = 0.2  # of the points so far, so that a front takes few iterations
 
 
 class Exact(Strategy):
-    saved = ("rng", "solver", "waiting", "evaluated", "asked", "heard", "owed", "waits")
+    saved = stored("rng", "solver", "waiting", "evaluated", "asked", "heard", "owed", "waits")
 
     def __init__(self, shape: Shape, rng: Words) -> None:
         assert shape.formulas

@@ -8,7 +8,7 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape
 from cubefront.base.arrays import Indices, Mask, Matrix, Vector, Words
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.random import below, generator
 
@@ -41,7 +41,7 @@ class Outlook(NamedTuple):
 class Excursion(Stateful, ABC):
     """A search that sets out, runs by itself until it has converged, and can set out again."""
 
-    saved: ClassVar[tuple[str, ...]] = ("rng", "running", "outings", "independent", "reached")
+    saved = stored("rng", "running", "outings", "independent", "reached")
     verbatim: ClassVar[bool] = False
 
     def __init__(self, shape: Shape) -> None:
@@ -94,10 +94,7 @@ class Excursion(Stateful, ABC):
 class Stepwise(Excursion):
     """An excursion that needs all of one batch's results to make the next."""
 
-    saved: ClassVar[tuple[str, ...]] = (
-        *Excursion.saved,
-        *("batch", "serial", "outputs", "violation", "owed"),
-    )
+    saved = Excursion.saved | stored("batch", "serial", "outputs", "violation", "owed")
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape)

@@ -4,7 +4,7 @@ import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix, Vector, Words
 from cubefront.base.jit import kernel
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.kernels.random import below
 from cubefront.kernels.slopes import Model
 
@@ -13,7 +13,7 @@ _ANCESTORS = 100
 
 
 class Experience(Stateful):
-    saved = ("_model", "_ancestors", "counts")
+    saved = stored("_model", "_ancestors", "counts")
 
     def __init__(self, width: int, n_outputs: int) -> None:
         self._model = Model(

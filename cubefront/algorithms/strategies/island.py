@@ -14,6 +14,7 @@ from cubefront.algorithms.strategies.credit import FLOORS, GENETIC_FLOORS, RUGGE
 from cubefront.algorithms.strategies.evolution import Evolution, Plan
 from cubefront.algorithms.strategies.excursion import Excursion, Outlook
 from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.assessment import LARGEST
 
@@ -30,7 +31,9 @@ _REMEMBERED = 256  # batches
 
 
 class Island(Excursion):
-    saved = (*Excursion.saved, "evolution", "batches", "asked", "allowance", "lenient", "widest")
+    saved = Excursion.saved | stored(
+        "evolution", "batches", "asked", "allowance", "lenient", "widest"
+    )
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape)

@@ -8,6 +8,7 @@ from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.excursion import Outlook, Stepwise
 from cubefront.algorithms.strategies.experience import Experience
 from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.state import stored
 from cubefront.kernels.random import below
 
 _DESIGNS, _LEAST_WORKING = 4, 3
@@ -21,7 +22,7 @@ _SMOOTH = 1e-8  # of an output's largest size: what slopes and rounding can expl
 
 class NoiseCheck(Stepwise):
     verbatim = True
-    saved = (*Stepwise.saved, "limits", "settled", "noisy")
+    saved = Stepwise.saved | stored("limits", "settled", "noisy")
 
     def __init__(self, shape: Shape, experience: Experience) -> None:
         super().__init__(shape)

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 
 _AGREEMENT = 1e-4  # of the spread among the first good designs
 _LEAST_DISSENT = 2
@@ -10,7 +10,7 @@ _UPSET = 0.15  # an advance of the front
 
 
 class Opinions(Stateful):
-    saved = ("best", "votes", "dissent", "upset")
+    saved = stored("best", "votes", "dissent", "upset")
 
     def __init__(self) -> None:
         self.best = inf

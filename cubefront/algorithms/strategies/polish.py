@@ -8,6 +8,7 @@ import numpy as np
 
 from cubefront.algorithms.base import Algorithm, Shape, Strategy
 from cubefront.base.arrays import Indices, Matrix, Vector, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.kernels.frame import spans
 from cubefront.kernels.steering import snap
@@ -25,7 +26,7 @@ _LEAST_GAIN = 1e-12
 
 
 class Polish(Strategy):
-    saved = ("rng", "rounds", "spent", "starts", "ends", "spans")
+    saved = stored("rng", "rounds", "spent", "starts", "ends", "spans")
 
     def __init__(self, shape: Shape, source: Algorithm, rng: Words) -> None:
         """It starts from the survivors of `source`."""

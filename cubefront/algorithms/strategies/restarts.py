@@ -25,6 +25,7 @@ from cubefront.algorithms.strategies.schedule import (
     Schedule,
 )
 from cubefront.base.arrays import Indices, Matrix, Vector, Words
+from cubefront.base.state import stored
 from cubefront.fronts.population import Population
 from cubefront.fronts.progress import advance
 
@@ -38,9 +39,9 @@ _FEASIBILITY = 0.1  # what removing all violation counts for, as an advance
 
 
 class Restarts(Strategy):
-    saved = (
-        *("rng", "excursions", "schedule", "opinions", "turn", "borrowed"),
-        *("told", "used", "length", "mark", "first_spans"),
+    saved = stored(
+        *("rng", "excursions", "schedule", "opinions", "turn", "borrowed", "told", "used"),
+        *("length", "mark", "first_spans"),
     )
 
     def __init__(self, evolution: Evolution, shape: Shape, rng: Words) -> None:

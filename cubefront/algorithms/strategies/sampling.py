@@ -12,6 +12,7 @@ from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.cma import Cma
 from cubefront.algorithms.strategies.excursion import Outlook, Stepwise, ordered_columns
 from cubefront.base.arrays import Matrix, Vector
+from cubefront.base.state import stored
 from cubefront.kernels.random import below, uniform_designs
 
 WIDE = 50
@@ -38,7 +39,7 @@ _MOST_DEVIATION = 0.2  # Once mirrored, a wider sample hardly shows where its me
 
 
 class Sampling(Stepwise):
-    saved = (*Stepwise.saved, "cma", "weights", "base", "size", "best", "idle", "rival")
+    saved = Stepwise.saved | stored("cma", "weights", "base", "size", "best", "idle", "rival")
 
     def __init__(self, shape: Shape) -> None:
         super().__init__(shape)

@@ -21,6 +21,7 @@ from cubefront.algorithms.strategies.lines import (
     winding,
 )
 from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.base.state import stored
 from cubefront.kernels.random import below, uniform_designs
 
 _MOST_COLUMNS = 200  # since a survey's memory grows as their square
@@ -36,9 +37,9 @@ _SURVEY, _COMPARE, _SEARCH, _PASS_ON = range(4)
 
 
 class Scan(Stepwise):
-    saved = (
-        *(*Stepwise.saved, "stage", "heirs", "spans", "origin", "points"),
-        *("lines", "places", "merits", "shapes", "found", "rugged"),
+    saved = Stepwise.saved | stored(
+        *("stage", "heirs", "spans", "origin", "points", "lines", "places", "merits", "shapes"),
+        *("found", "rugged"),
     )
 
     def __init__(self, shape: Shape) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.strategies.excursion import Excursion, Findings
 from cubefront.algorithms.strategies.sampling import WIDE
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 
 HOME, NOISE, SCAN = "home", "noise", "scan"
 DESCENT, SAMPLING, ISLAND = "descent", "sampling", "island"
@@ -66,7 +66,7 @@ class Turn(NamedTuple):
 
 
 class Schedule(Stateful):
-    saved = ("spent", "gains", "pace", "follows_up", "misses")
+    saved = stored("spent", "gains", "pace", "follows_up", "misses")
 
     def __init__(self, shape: Shape, excursions: Mapping[str, Excursion]) -> None:
         self._excursions, self._wide = excursions, shape.width > WIDE

@@ -4,7 +4,7 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape
 from cubefront.base.arrays import Indices, Mask, Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.fronts.population import Population
 from cubefront.fronts.selection import quick_subset
 from cubefront.kernels.dominance import non_dominated
@@ -18,7 +18,7 @@ _LESSON_LIFE = 0.12  # the share by which the results grow before a lesson is le
 class Memory(Stateful):
     """The results that the models are fitted to."""
 
-    saved = ("results", "inequalities", "told")
+    saved = stored("results", "inequalities", "told")
 
     def __init__(self, shape: Shape) -> None:
         self.results = shape.nobody()
@@ -64,7 +64,7 @@ class Memory(Stateful):
 class Lessons(Stateful):
     """What was last learned of each objective, each inequality, and lastly of failures."""
 
-    saved = ("lengths", "noises", "bends", "logs", "learned_at")
+    saved = stored("lengths", "noises", "bends", "logs", "learned_at")
 
     def __init__(self, shape: Shape, per_fit: int) -> None:
         """Where a fit serves several designs to save time, a lesson lasts longer too."""

@@ -7,6 +7,7 @@ from cubefront.algorithms.surrogate.allowance import Allowance
 from cubefront.algorithms.surrogate.candidates import Candidates
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
 from cubefront.base.arrays import Indices, Matrix, Words
+from cubefront.base.state import stored
 from cubefront.base.threads import one_thread
 from cubefront.fronts.population import Population
 from cubefront.kernels.random import below, generator
@@ -24,7 +25,9 @@ _MOST_OWED = 100  # designs still out that the models account for
 
 class Surrogate(Strategy):
     hears_failures = True
-    saved = ("rng", "memory", "lessons", "owed", "owed_serials", "runners_up", "choices", "asked")
+    saved = stored(
+        "rng", "memory", "lessons", "owed", "owed_serials", "runners_up", "choices", "asked"
+    )
 
     def __init__(
         self, shape: Shape, rng: Words, allowance: Allowance, initial_designs: int | None = None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix
-from cubefront.base.state import Stateful
+from cubefront.base.state import Stateful, stored
 from cubefront.problems.layout import Layout
 from cubefront.problems.rows import Rows
 
@@ -13,7 +13,7 @@ _DIGITS = 9  # in the unit cube: the way through it changes a design's last digi
 class Draws(Stateful):
     """For each design that worked, how often it did, and the mean and scatter of each output."""
 
-    saved = ("latest", "counts", "means", "squares", "total")
+    saved = stored("latest", "counts", "means", "squares", "total")
 
     def __init__(self, layout: Layout) -> None:
         self._space = layout.space

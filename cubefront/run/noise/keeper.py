@@ -7,6 +7,7 @@ import numpy as np
 
 from cubefront.algorithms.base import Algorithm
 from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.base.state import stored
 from cubefront.errors import quoted_names
 from cubefront.fronts.selection import best_subset, quick_subset
 from cubefront.job import FrontSpec
@@ -45,7 +46,7 @@ class Verdict(NamedTuple):
 class NoisyKeeper(Keeper):
     """Its front is of estimates, and is drawn from all that was evaluated, whatever `selection`."""
 
-    saved = (*Keeper.saved, "draws", "lessons")
+    saved = Keeper.saved | stored("draws", "lessons")
 
     def __init__(
         self, spec: FrontSpec, algorithm: Algorithm, problem: Problem, budget: int

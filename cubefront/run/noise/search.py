@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from cubefront.base.arrays import Indices, Matrix
+from cubefront.base.state import stored
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
 from cubefront.problems.rows import Rows
@@ -19,7 +20,7 @@ _ROUNDS = 3  # at the least, and between two the finalists are chosen again
 
 
 class NoisySearch(Search):
-    saved = (*Search.saved, "searched", "repeats")
+    saved = Search.saved | stored("searched", "repeats")
     noisy = True
     keeper: NoisyKeeper
 
