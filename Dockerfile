@@ -16,7 +16,7 @@ WORKDIR /data
 
 # Compiled kernels go into the image, where they need only be read. On another kind of processor they
 # compile at the start, and are kept if NUMBA_CACHE_DIR can be written.
-RUN python -c "from cubefront.warmup import warm_up; warm_up(print)"
+RUN python -c "from cubefront.engine.warmup import warm_up; warm_up(print)"
 
 EXPOSE 8000
 CMD ["cubefront", "serve", "--host", "0.0.0.0"]

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
-WARM_UP := $(BIN)/python -c 'from cubefront.warmup import warm_up; warm_up(print)'
+WARM_UP := $(BIN)/python -c 'from cubefront.engine.warmup import warm_up; warm_up(print)'
 
 .PHONY: run test test-slow lint benchmark
 
@@ -35,7 +35,7 @@ benchmark: .venv/installed-benchmark .venv/kernels
 	@touch $@
 
 # Numba notices a change to a kernel's own file, but not to the files of the functions it calls.
-.venv/kernels: $(shell grep -rl --include='*.py' cubefront.base.jit cubefront) | .venv/installed
+.venv/kernels: $(shell grep -rl --include='*.py' cubefront.core.jit cubefront) | .venv/installed
 	@find cubefront -name '*.nb[ci]' -delete
 	@touch $@
 

@@ -9,7 +9,7 @@ from typing import ParamSpec, TypeVar
 from app.refusals import Refusal, limit_of
 from app.settings import Settings
 from cubefront.errors import InputError
-from cubefront.problems.patience import in_thread, interrupt
+from cubefront.problems.call_limits import in_thread, interrupt
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")

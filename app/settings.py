@@ -17,9 +17,9 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app import addresses
 from app.features import feature_modules
-from cubefront.base.cores import CORES
-from cubefront.base.limits import Limits
-from cubefront.base.spec import field_errors
+from cubefront.core.cores import CORES
+from cubefront.core.limits import Limits
+from cubefront.core.spec import field_errors
 from cubefront.errors import FieldError, InputError
 
 

@@ -12,12 +12,12 @@ from benchmarks.servers import Server
 from benchmarks.targets import Target, print_targets
 from cubefront import optimize
 from cubefront.client import Client
+from cubefront.engine.run import Run
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
 from cubefront.problems.external import Proposal, Told
-from cubefront.problems.formula import FormulaSpec
+from cubefront.problems.formula.spec import FormulaSpec
 from cubefront.results import Front
-from cubefront.run import Run
 
 BATCH = 50
 SEEDS = 5

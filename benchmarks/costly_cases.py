@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from benchmarks.scoring import Case, cases
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
+from cubefront.engine.run import Run
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
 from cubefront.problems.external import Told
-from cubefront.run import Run
 
 COUNTS = 50, 100
 """The evaluations after which a search is scored."""

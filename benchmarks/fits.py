@@ -8,9 +8,9 @@ from contextlib import suppress
 import numpy as np
 from scipy.optimize import curve_fit
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 from cubefront.fitting import fit, predict
-from cubefront.formulas import Formula
+from cubefront.problems.formula.language import Formula
 from cubefront.sweeps import sweep
 from cubefront.tables import Table
 from cubefront.tables.table import Series

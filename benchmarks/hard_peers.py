@@ -21,8 +21,8 @@ import cubefront
 from benchmarks import mo_cma
 from benchmarks.hard import FOLDER, cases
 from benchmarks.hard_problems import BUDGET, SIZE, TOLERANCE, BlackBox, make
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.fronts.selection import best_subset
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.pareto.selection import best_subset
 
 SEEDS = range(1, 4)
 _FAILED = 1e30

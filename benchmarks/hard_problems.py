@@ -13,7 +13,7 @@ from typing import Any
 import moocore
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 
 BUDGET, SIZE, REFERENCE, TOLERANCE = 10_000, 100, 1.1, 1e-4
 _EXACT_UP_TO = 5  # objectives

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import moocore
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 
 _POINTS = 400  # along a continuous stretch
 

@@ -6,7 +6,7 @@ from typing import NoReturn
 import moocore
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix
+from cubefront.core.arrays import Indices, Matrix
 
 _PARENTS = 20
 _FIRST_SIGMA = 0.2

@@ -22,9 +22,9 @@ from pymoo.optimize import minimize
 from pymoo.util.ref_dirs import get_reference_directions
 
 from benchmarks.scoring import Case, files
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.problems.base import Problem
-from cubefront.problems.formula import FormulaSpec
+from cubefront.problems.formula.spec import FormulaSpec
 
 SEEDS = range(1, 6)
 DIVISIONS = {2: 99, 3: 12, 5: 4}

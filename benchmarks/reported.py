@@ -21,7 +21,7 @@ import cubefront
 from benchmarks import instances, scoring
 from benchmarks.instances import LIGHTEST_SPRING, SPRING, Instance
 from benchmarks.targets import Target, print_targets
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.results import Front
 
 FOLDER = Path(__file__).parent / "reported_cases"

@@ -14,7 +14,7 @@ import moocore
 import numpy as np
 
 import cubefront
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.results import Front
 
 PAPER = ("mop2", "dtlz2-3x5", "c2dtlz2-3x5", "dtlz2-5x12", "csdv", "rsdo")

@@ -23,7 +23,7 @@ import redis
 
 Found = TypeVar("Found")
 
-CUBEFRONT = [sys.executable, "-P", "-m", "app.cli"]
+CUBEFRONT = [sys.executable, "-P", "-m", "cubefront.cli"]
 FIRST_START_SECONDS = 240
 _ROOT = Path(__file__).parents[1]
 

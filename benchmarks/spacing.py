@@ -12,9 +12,9 @@ from pymoo.problems import get_problem
 from pymoo.util.ref_dirs import get_reference_directions
 
 import cubefront
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.indicators import Yardstick, default_reference
-from cubefront.problems.dtlz import Dtlz2Spec
+from cubefront.problems.analytic.dtlz import Dtlz2Spec
 
 PROBLEM = Dtlz2Spec(n_objectives=3, n_variables=5)
 SEEDS = range(1, 6)

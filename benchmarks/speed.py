@@ -23,7 +23,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 import cubefront
 from benchmarks.scoring import cases
 from benchmarks.servers import Server
-from cubefront.warmup import warm_up
+from cubefront.engine.warmup import warm_up
 
 DTLZ2 = {"type": "dtlz2", "n_objectives": 3, "n_variables": 5}
 Contender = Callable[[int], float]

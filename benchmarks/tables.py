@@ -15,7 +15,7 @@ from scipy.optimize import curve_fit
 
 from benchmarks.servers import Server
 from benchmarks.targets import Target, print_targets
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 
 FORMULA = "a * exp(-b * x) + c * sin(d * z) + g"
 TRUTH = {"a": 5.0, "b": 0.4, "c": 1.5, "d": 0.8, "g": 2.0}

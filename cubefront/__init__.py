@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from cubefront.job import JobSpec
+    from cubefront.metamodels.results import TableResult
     from cubefront.results import Progress, Result
     from cubefront.tables import Table
-    from cubefront.tabular.results import TableResult
 
 __all__ = ["CubefrontError", "InputError", "RunError", "optimize", "optimize_table"]
 __version__ = "0.2.0"
@@ -39,9 +39,9 @@ def optimize(
     Raises `InputError` for a bad spec, and `RunError` if every evaluation fails. Whatever cuts the
     run short, such as Ctrl-C, has the evaluations so far as its `result`.
     """
-    from cubefront.evaluation.evaluator import Crew
-    from cubefront.run import Run
-    from cubefront.run.optimize import prepare, run_to_the_end
+    from cubefront.engine.evaluation.evaluator import Crew
+    from cubefront.engine.optimize import prepare, run_to_the_end
+    from cubefront.engine.run import Run
 
     crew = Crew(workers, executor, timeout)
     job, earlier = prepare({**dict(spec or {}), **fields})
@@ -56,6 +56,6 @@ def optimize_table(
     Name its `inputs`, `objectives` and `constraints`. Each result is fitted by a Gaussian process,
     and each design's `details` hold the uncertainty of its predictions.
     """
-    from cubefront.tabular import optimize
+    from cubefront.metamodels import optimize
 
     return optimize.optimize_table(table, {**dict(spec or {}), **fields}, suggestions)

@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from cubefront.base.spec import Spec, one_of
+from cubefront.core.spec import Spec, one_of
 from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.dam.rsdo import RsdoSpec
-from cubefront.problems import dtlz, zdt
+from cubefront.problems.analytic import dtlz, zdt
+from cubefront.problems.analytic.csdv import CsdvSpec
+from cubefront.problems.analytic.mop2 import Mop2Spec
 from cubefront.problems.base import ProblemSpec
 from cubefront.problems.command.spec import CommandSpec
-from cubefront.problems.csdv import CsdvSpec
 from cubefront.problems.external import ExternalSpec
-from cubefront.problems.formula import FormulaSpec
-from cubefront.problems.mop2 import Mop2Spec
+from cubefront.problems.formula.spec import FormulaSpec
 from cubefront.problems.python import PythonSpec
 
 PROBLEMS: tuple[type[ProblemSpec], ...] = (

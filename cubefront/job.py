@@ -7,19 +7,19 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cubefront.algorithms.auto import AutoSpec
+from cubefront.algorithms.auto.algorithm import AutoSpec
 from cubefront.algorithms.registry import DEFAULT_ALGORITHM, AnyAlgorithm
 from cubefront.algorithms.surrogate.spec import SurrogateSpec
-from cubefront.base.cross_checks import Checks, CrossChecked
-from cubefront.base.labels import Labels
-from cubefront.base.limits import applied_limits, enforce
-from cubefront.base.spec import Name, Spec, type_name
-from cubefront.base.webhook import OptionalWebhook, refuse_webhook
 from cubefront.catalog import AnyProblem
+from cubefront.core.cross_checks import Checks, CrossChecked
+from cubefront.core.labels import Labels
+from cubefront.core.limits import applied_limits, enforce
+from cubefront.core.spec import Name, Spec, type_name
+from cubefront.core.webhook import OptionalWebhook, refuse_webhook
 from cubefront.errors import FieldError, InputError, refuse_all, unknown
 from cubefront.problems.base import Problem, build_problem
 from cubefront.problems.external import ExternalSpec
-from cubefront.problems.mistakes import CHECKED
+from cubefront.problems.validation import CHECKED
 
 Count = Annotated[int, Field(ge=1, lt=2**53)]
 Seed = Annotated[int, Field(ge=0, lt=2**64)]

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field
 
-from cubefront.base.arrays import Matrix
-from cubefront.base.spec import Name, Record, Spec
+from cubefront.core.arrays import Matrix
+from cubefront.core.spec import Name, Record, Spec
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.problems.layout import signs_of
 from cubefront.results import Front, Solution

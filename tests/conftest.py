@@ -6,6 +6,13 @@ from contextlib import ExitStack
 import pytest
 
 from tests.support import missing
+from tests.support.algorithms import CHOICES
+
+
+@pytest.fixture(params=CHOICES)
+def algorithm(request):
+    """Every registered algorithm, so a new one is held to the same contract."""
+    return dict(CHOICES[request.param])
 
 
 @pytest.fixture(scope="session", autouse=True)

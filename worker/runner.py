@@ -18,8 +18,8 @@ from app.queue.tables import CHECKPOINT
 from app.queue.work import Claim, Work, open_work
 from app.settings import Settings
 from app.storage.database import OUTAGES, Database, outage_reason
+from cubefront.engine.warmup import warm_up
 from cubefront.errors import CubefrontError
-from cubefront.warmup import warm_up
 from worker.lease import Lease
 
 _SLICE_SECONDS = 0.1

@@ -11,7 +11,7 @@ from app.http.routing import Body, api_router
 from app.jobs.store import JOBS, JobId, read_front
 from app.refusals import Refusal
 from cubefront import physics
-from cubefront.base.spec import type_name
+from cubefront.core.spec import type_name
 from cubefront.dam.sections import DAM_PROBLEMS, DamSectionSpec, draw_section
 from cubefront.errors import InputError
 from cubefront.physics import (

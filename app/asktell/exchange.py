@@ -16,7 +16,7 @@ from app.storage.owned import Condition
 from cubefront.errors import InputError
 from cubefront.problems.external import ExternalProblem, Proposal, Told
 from cubefront.problems.rows import Rows
-from cubefront.problems.simulator import Answer
+from cubefront.problems.simulator.problem import Answer
 from cubefront.resources.asktell import Offer, Receipt
 
 _MOST_LAPSES = 3

@@ -22,7 +22,7 @@ from app.queue import transitions
 from app.queue.tables import CHECKPOINT, PATCH, SPEC, document, tasks
 from app.queue.work import Outcome
 from app.refusals import Refusal
-from cubefront.evaluation.record import Block
+from cubefront.engine.evaluation.record import Block
 from cubefront.job import JobSpec
 from cubefront.problems.external import ExternalProblem, ExternalSpec
 from cubefront.problems.rows import Rows

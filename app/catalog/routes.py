@@ -9,8 +9,8 @@ from app.http.openapi import UNAVAILABLE
 from app.http.routing import Body, api_router
 from cubefront.algorithms.base import AlgorithmSpec
 from cubefront.algorithms.registry import ALGORITHMS
-from cubefront.base.spec import Spec, type_name
 from cubefront.catalog import PROBLEMS, AnyProblem
+from cubefront.core.spec import Spec, type_name
 from cubefront.problems.base import ProblemSpec, build_problem
 from cubefront.problems.python import ENTRY_POINT_GROUP, PythonSpec
 from cubefront.resources.catalog import CatalogEntry

@@ -1,5 +1,5 @@
-"""`python -m app.cli`, for where the `cubefront` script is not on the path."""
+"""`python -m app.cli` was released, and is `python -m cubefront.cli`."""
 
-from app.cli import main
+from cubefront.cli import main
 
 main()

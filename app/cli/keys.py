@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from app.cli.database import DataDir, migrated
-from app.cli.options import AsJson
-from app.cli.output import print_json
+from cubefront.cli.options import AsJson
+from cubefront.cli.output import print_json
 from cubefront.errors import quoted_names
 
 commands = typer.Typer(

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli.database import DataDir, explained, migrated
-from app.cli.options import AsJson, Limit
-from app.cli.output import note
-from app.cli.resources import Columns, print_list
+from cubefront.cli.options import AsJson, Limit
+from cubefront.cli.output import note
+from cubefront.cli.resources import Columns, print_list
 from cubefront.errors import InputError
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from app.http.caller import Caller, Once, Paging
 from app.http.creation import create_computed
 from app.http.downloads import ALSO_CSV, Format, csv_response, json_response
 from app.http.routing import api_router
-from cubefront.base.csv_export import to_csv
+from cubefront.core.csv_export import to_csv
 from cubefront.errors import InputError
 from cubefront.resources.datasets import AddedRows, Dataset, DatasetRows, UploadOptions
 from cubefront.resources.pages import Page

@@ -2,7 +2,7 @@
 
 from app.http.caller import Caller
 from app.http.routing import Body, api_router
-from cubefront.evaluation.solutions import EvaluationsSpec, evaluate
+from cubefront.engine.evaluation.solutions import EvaluationsSpec, evaluate
 from cubefront.indicators import IndicatorsSpec, MeasuredPoints, measure
 from cubefront.resources.evaluations import Evaluations
 

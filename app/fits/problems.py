@@ -8,7 +8,7 @@ from app.http.caller import Call
 from app.refusals import Refusal
 from app.storage.database import Row
 from app.storage.owned import ID_FORM
-from cubefront.base.limits import enforce
+from cubefront.core.limits import enforce
 from cubefront.errors import InputError
 
 

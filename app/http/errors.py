@@ -13,7 +13,7 @@ from app.http.conventions import allowed_methods
 from app.logs import current_request_id, printable
 from app.refusals import Refusal
 from app.storage.database import OUTAGES, outage_reason
-from cubefront.base.spec import field_errors
+from cubefront.core.spec import field_errors
 from cubefront.errors import CubefrontError, FieldError, InputError
 from cubefront.resources.errors import Mistake, ProblemDetails
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cubefront.problems.external import ExternalSpec
-from cubefront.problems.formula import FormulaSpec
+from cubefront.problems.formula.spec import FormulaSpec
 
 _BENCHMARK = {"type": "dtlz2", "n_objectives": 3, "n_variables": 5}
 _SLOPE = [[20, 20], [70, 20], [70, 35], [50, 35], [30, 25], [20, 25]]

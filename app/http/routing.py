@@ -20,7 +20,7 @@ from app.http.conventions import own_path
 from app.refusals import Refusal, limit_of
 from app.settings import EnvironmentSettings, Settings
 from app.storage.owned import Idempotency
-from cubefront.base.spec import Spec
+from cubefront.core.spec import Spec
 from cubefront.errors import CubefrontError, InputError, unknown
 from cubefront.resources.tasks import Task
 

@@ -9,9 +9,9 @@ from app.jobs.tables import evaluation_blocks
 from app.queue.tables import documents
 from app.refusals import not_found
 from app.storage.database import Database
-from cubefront.base.csv_export import csv_lines
-from cubefront.evaluation.record import Block
-from cubefront.evaluation.solutions import to_solutions
+from cubefront.core.csv_export import csv_lines
+from cubefront.engine.evaluation.record import Block
+from cubefront.engine.evaluation.solutions import to_solutions
 from cubefront.problems.layout import Layout
 from cubefront.problems.rows import Rows
 from cubefront.results import EvaluatedDesigns, Solution

@@ -23,8 +23,8 @@ from app.queue.tables import tasks
 from app.queue.watcher import State
 from app.refusals import Refusal
 from app.storage.database import utc_now
-from cubefront.base.labels import MOST_LABELS, label_pair
-from cubefront.base.spec import type_name
+from cubefront.core.labels import MOST_LABELS, label_pair
+from cubefront.core.spec import type_name
 from cubefront.job import JobSpec
 from cubefront.problems.external import ExternalSpec
 from cubefront.recommendation import Recommendation, recommend

@@ -7,13 +7,13 @@ from app.http.caller import Call
 from app.jobs.record import StoredRecord
 from app.jobs.store import JOBS, read_front, read_metrics
 from app.refusals import Refusal
+from cubefront.engine.search.known import check_known, hints_of
+from cubefront.engine.start.from_table import from_table
+from cubefront.engine.start.warm_start import MOST_EARLIER, Earlier, Past, from_job
 from cubefront.errors import InputError
-from cubefront.evaluation.earlier import MOST_EARLIER, Earlier, Past, from_job
-from cubefront.evaluation.earlier_table import from_table
 from cubefront.job import JobSpec
 from cubefront.problems.external import ExternalSpec
 from cubefront.problems.python import PythonSpec
-from cubefront.run.known import check_known, hints_of
 
 
 async def earlier_results(call: Call, spec: JobSpec) -> Earlier | None:

@@ -12,12 +12,12 @@ from app.queue.admission import JOB
 from app.queue.tables import CHECKPOINT, PATCH, document, tasks
 from app.queue.work import Claim, Outcome, Work
 from app.storage.database import OUTAGES, Database
-from cubefront.base.patches import difference, patched
-from cubefront.base.state import State, from_bytes, to_bytes
+from cubefront.core.patches import difference, patched
+from cubefront.core.state import State, from_bytes, to_bytes
+from cubefront.engine.run import Run
+from cubefront.engine.start.warm_start import Earlier
 from cubefront.errors import RunError
-from cubefront.evaluation.earlier import Earlier
 from cubefront.job import JobSpec
-from cubefront.run import Run
 
 KIND = JOB
 FRONT = "front"

@@ -9,7 +9,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 import cubefront
 from app.refusals import Refusal
 from app.service import Service
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 
 router = APIRouter(tags=["Operations"])
 

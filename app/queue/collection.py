@@ -18,7 +18,7 @@ from app.storage.database import Row
 from app.storage.owned import Collection, Condition, Idempotency, Window
 from app.webhooks.hosts import allowed_receiver
 from app.webhooks.store import describe_delivery
-from cubefront.base.webhook import Webhook
+from cubefront.core.webhook import Webhook
 from cubefront.resources.pages import Page
 from cubefront.resources.tasks import UNFINISHED, Task
 from cubefront.resources.webhooks import Delivery

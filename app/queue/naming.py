@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from app.queue.tables import tags, tasks
 from app.storage.owned import Condition
-from cubefront.base.labels import few_enough
+from cubefront.core.labels import few_enough
 from cubefront.errors import InputError
 from cubefront.resources.jobs import JobChanges
 

@@ -19,7 +19,7 @@ from app.settings import Settings
 from app.storage.database import OUTAGES, Database, Row, utc_now
 from app.webhooks.hosts import allowed_receiver
 from app.webhooks.store import claim_due, message_id, note_attempt
-from cubefront.base.webhook import signing_key
+from cubefront.core.webhook import signing_key
 from cubefront.errors import InputError
 from cubefront.resources.webhooks import DeliveryAttempt
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import cubefront
 from cubefront.client import Client
+from cubefront.engine.run import Run
 from cubefront.experiments import ExperimentResults, run_experiment
 from cubefront.job import JobSpec
 from cubefront.problems.external import Proposal, Told
 from cubefront.results import Result
-from cubefront.run import Run
 from cubefront.sweeps import sweep
 
 Spec = dict[str, Any]

@@ -7,13 +7,13 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from cubefront.base.arrays import IndexMatrix, Indices, Mask, Matrix, Vector, Words
-from cubefront.base.spec import Spec
-from cubefront.base.state import Stateful
-from cubefront.fronts.population import Population
-from cubefront.kernels.random import uniform_designs
-from cubefront.programming.formulation import Formulation
-from cubefront.programming.region import Region
+from cubefront.algorithms.mathprog.formulation import Formulation
+from cubefront.algorithms.mathprog.region import Region
+from cubefront.core.arrays import IndexMatrix, Indices, Mask, Matrix, Vector, Words
+from cubefront.core.kernels.random import uniform_designs
+from cubefront.core.pareto.population import Population
+from cubefront.core.spec import Spec
+from cubefront.core.state import Stateful
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Size = Annotated[int, Field(ge=2)]

@@ -6,12 +6,12 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
-from cubefront.base.arrays import Indices, Matrix, Words
-from cubefront.base.state import stored
+from cubefront.core.arrays import Indices, Matrix, Words
+from cubefront.core.kernels.permutations import breed
+from cubefront.core.kernels.variation import cross, mutate
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import stored
 from cubefront.errors import InputError
-from cubefront.fronts.population import Population
-from cubefront.kernels.permutations import breed
-from cubefront.kernels.variation import cross, mutate
 
 Eta = Annotated[float, Field(ge=0, le=1000)]
 

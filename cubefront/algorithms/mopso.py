@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 
 from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
-from cubefront.base.arrays import Indices, Matrix, Words
-from cubefront.base.state import stored
-from cubefront.fronts.population import Population
-from cubefront.kernels.dominance import non_dominated, ranks
-from cubefront.kernels.grid import choose_leaders, cut_by_grid
-from cubefront.kernels.swarm import fly, remember, scatter
+from cubefront.core.arrays import Indices, Matrix, Words
+from cubefront.core.kernels.dominance import non_dominated, ranks
+from cubefront.core.kernels.grid import choose_leaders, cut_by_grid
+from cubefront.core.kernels.swarm import fly, remember, scatter
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import stored
 
 Coefficient = Annotated[float, Field(ge=0, le=100)]
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.genetic import Eta, Genetic, GeneticSpec
-from cubefront.base.arrays import Indices, Words
-from cubefront.base.state import stored
-from cubefront.fronts.population import Population
-from cubefront.kernels.dominance import crowding_distances, ranks
-from cubefront.kernels.variation import tournament
+from cubefront.core.arrays import Indices, Words
+from cubefront.core.kernels.dominance import crowding_distances, ranks
+from cubefront.core.kernels.variation import tournament
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import stored
 
 
 class Nsga2Spec(GeneticSpec):

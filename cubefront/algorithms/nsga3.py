@@ -7,13 +7,13 @@ from pydantic import Field
 
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.genetic import Genetic, GeneticSpec
-from cubefront.base.arrays import Indices, Words
-from cubefront.base.state import stored
-from cubefront.fronts.directions import lattice, lattice_size, simplex_points
-from cubefront.fronts.population import Population
-from cubefront.kernels.dominance import non_dominated, ranks, split_fronts
-from cubefront.kernels.niching import select_by_niches
-from cubefront.kernels.variation import tournament
+from cubefront.core.arrays import Indices, Words
+from cubefront.core.kernels.dominance import non_dominated, ranks, split_fronts
+from cubefront.core.kernels.niching import select_by_niches
+from cubefront.core.kernels.variation import tournament
+from cubefront.core.pareto.directions import lattice, lattice_size, simplex_points
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import stored
 
 
 class Nsga3Spec(GeneticSpec):

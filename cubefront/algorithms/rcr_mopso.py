@@ -14,10 +14,10 @@ from pydantic import Field
 from cubefront.algorithms.base import Algorithm, Shape, Size
 from cubefront.algorithms.mopso import Mopso, SwarmSpec
 from cubefront.algorithms.nsga3 import Nsga3Spec
-from cubefront.base.arrays import Indices, Matrix, Words
-from cubefront.base.state import stored
-from cubefront.fronts.population import Population
-from cubefront.kernels.cube import cube_radius, reproduce
+from cubefront.core.arrays import Indices, Matrix, Words
+from cubefront.core.kernels.cube import cube_radius, reproduce
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import stored
 
 
 class RcrMopsoSpec(SwarmSpec):

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from cubefront.algorithms.auto import AutoSpec
+from cubefront.algorithms.auto.algorithm import AutoSpec
 from cubefront.algorithms.base import AlgorithmSpec
 from cubefront.algorithms.mopso import MopsoSpec
 from cubefront.algorithms.nsga2 import Nsga2Spec
 from cubefront.algorithms.nsga3 import Nsga3Spec
 from cubefront.algorithms.rcr_mopso import RcrMopsoSpec
 from cubefront.algorithms.surrogate.spec import SurrogateSpec
-from cubefront.base.spec import one_of, type_name
+from cubefront.core.spec import one_of, type_name
 
 ALGORITHMS: tuple[type[AlgorithmSpec], ...] = (
     AutoSpec,

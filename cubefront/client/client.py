@@ -17,8 +17,8 @@ from cubefront.client.local import as_local, local_problem
 from cubefront.client.simulation import Simulation, log
 from cubefront.client.start import submit
 from cubefront.client.tables import Datasets, Fits, Sweeps
+from cubefront.engine.evaluation.evaluator import Crew
 from cubefront.errors import CubefrontError
-from cubefront.evaluation.evaluator import Crew
 from cubefront.indicators import MeasuredPoints
 from cubefront.resources.catalog import CatalogEntry
 from cubefront.resources.evaluations import Evaluations

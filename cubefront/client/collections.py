@@ -8,9 +8,9 @@ from urllib.parse import quote
 
 from pydantic import BaseModel
 
-from cubefront.base.spec import Spec
 from cubefront.client.connection import Connection, Query
 from cubefront.client.errors import TaskFailedError, WaitTimeoutError
+from cubefront.core.spec import Spec
 from cubefront.errors import InputError, quoted
 from cubefront.resources.pages import Page
 from cubefront.resources.tasks import Status, Task

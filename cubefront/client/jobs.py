@@ -12,15 +12,15 @@ import httpx
 from cubefront.client.collections import Fields, Id, Tasks, pages
 from cubefront.client.local import simulator_for
 from cubefront.client.simulation import Simulation
-from cubefront.evaluation.evaluator import Crew
+from cubefront.engine.evaluation.evaluator import Crew
 from cubefront.insights.results import Insights
+from cubefront.metamodels.results import Suggestions
 from cubefront.recommendation import Recommendation, as_query
 from cubefront.resources.asktell import Offer, Receipt
 from cubefront.resources.jobs import Job, JobEvent
 from cubefront.resources.pages import Page
 from cubefront.resources.tasks import UNFINISHED, Status
 from cubefront.results import EvaluatedDesigns, Front, Metrics, Progress, Result, Solution
-from cubefront.tabular.results import Suggestions
 
 _RECONNECT_SECONDS = 0.5
 _FETCHED_AT_ONCE = 10_000

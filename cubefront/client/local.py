@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from cubefront.base.spec import Spec
+from cubefront.core.spec import Spec
+from cubefront.engine.evaluation.evaluator import Crew, evaluate_one
 from cubefront.errors import InputError
-from cubefront.evaluation.evaluator import Crew, evaluate_one
 from cubefront.problems.base import build_problem
 from cubefront.problems.command.spec import CommandSpec
 from cubefront.problems.python import PythonSpec
-from cubefront.problems.simulator import Simulator
+from cubefront.problems.simulator.problem import Simulator
 from cubefront.resources.jobs import Job
 from cubefront.results import Result
 
@@ -60,8 +60,8 @@ def as_external(spec: LocalSpec) -> dict[str, Any]:
 
 def as_local(result: Result, spec: LocalSpec, crew: Crew) -> Result:
     """A server's result as that of this problem. A baseline beyond the bounds is evaluated here."""
-    from cubefront.evaluation.earlier import fingerprint
-    from cubefront.run.front import describe_baseline
+    from cubefront.engine.result.front import describe_baseline
+    from cubefront.engine.start.warm_start import fingerprint
 
     problem, front = spec.build(), result.front
     if problem.baseline is not None and not problem.allows(problem.baseline):

@@ -11,10 +11,10 @@ import numpy as np
 
 from cubefront.client.collections import Fields, Id
 from cubefront.client.errors import ApiError
+from cubefront.engine.evaluation.evaluator import Crew, Evaluator, Finished
 from cubefront.errors import CubefrontError, InputError
-from cubefront.evaluation.evaluator import Crew, Evaluator, Finished
 from cubefront.problems.external import Told
-from cubefront.problems.simulator import Simulator
+from cubefront.problems.simulator.problem import Simulator
 from cubefront.resources.asktell import Offer, Receipt
 from cubefront.resources.jobs import Job
 from cubefront.resources.tasks import UNFINISHED

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from cubefront.base.csv_export import to_csv
 from cubefront.client.errors import ApiError
 from cubefront.client.jobs import Jobs
 from cubefront.client.local import LocalSpec, as_external
 from cubefront.client.tables import Datasets
+from cubefront.core.csv_export import to_csv
 from cubefront.errors import InputError
 from cubefront.resources.jobs import Job
 from cubefront.results import EvaluatedDesigns, Result, Solution
@@ -41,9 +41,9 @@ def _start(
         yield {"job_id": source.job_id}
         return
     from cubefront.catalog import parse_problem
-    from cubefront.evaluation.earlier import beyond_budget
-    from cubefront.evaluation.solutions import to_solutions
-    from cubefront.evaluation.sources import earlier_of
+    from cubefront.engine.evaluation.solutions import to_solutions
+    from cubefront.engine.start.sources import earlier_of
+    from cubefront.engine.start.warm_start import beyond_budget
 
     spec = local or parse_problem(fields.get("problem"))
     built = spec.build()

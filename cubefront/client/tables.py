@@ -8,12 +8,12 @@ from typing import Any
 from cubefront.client.collections import Collection, Fields, Id, Tasks, id_of, merged, pages
 from cubefront.client.jobs import Jobs
 from cubefront.fitting.predictions import Predictions
+from cubefront.metamodels.results import DEFAULT_SUGGESTIONS, TableResult, check_count
 from cubefront.resources.datasets import Dataset, DatasetRows
 from cubefront.resources.fits import Fit
 from cubefront.resources.jobs import Job
 from cubefront.resources.sweeps import Sweep
 from cubefront.tables.table import Value
-from cubefront.tabular.results import DEFAULT_SUGGESTIONS, TableResult, check_count
 
 _ROWS_ON_A_PAGE = 10_000
 

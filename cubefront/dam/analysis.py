@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 from cubefront.dam.core_flow import CoreFlow
 from cubefront.dam.design import Dam
 from cubefront.dam.load_cases import Face, LoadCase

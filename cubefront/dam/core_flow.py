@@ -5,7 +5,7 @@ from math import exp, floor, log
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 from cubefront.dam.design import Dam
 from cubefront.physics.flow import Conditions, solve_flow
 from cubefront.physics.mesh import NEAR, Grid

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.dam.materials import MaterialSet
 from cubefront.dam.options import Geometry, Prices
 

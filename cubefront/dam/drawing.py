@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.dam.analysis import DamAnalysis
 from cubefront.dam.atlas import critical_slides
 from cubefront.dam.design import Dam

@@ -1,6 +1,6 @@
 """What a dam is built of, and the four sets of the paper's Table 2."""
 
-from cubefront.base.spec import Spec
+from cubefront.core.spec import Spec
 from cubefront.physics.soil import Soil
 
 

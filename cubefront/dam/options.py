@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cubefront.base.cross_checks import Checks, CrossChecked
-from cubefront.base.spec import Spec
+from cubefront.core.cross_checks import Checks, CrossChecked
+from cubefront.core.spec import Spec
 from cubefront.errors import InputError, refuse_all
 from cubefront.physics.soil import LARGEST
 from cubefront.physics.zones import either

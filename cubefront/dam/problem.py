@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 from cubefront.dam import regression
 from cubefront.dam.design import Dam, run_per_rise
 from cubefront.dam.load_cases import UPSTREAM
@@ -14,8 +14,8 @@ from cubefront.dam.options import AS_BUILT, BaselineDesign, DesignLimits, Limits
 from cubefront.dam.study import Study
 from cubefront.errors import quoted_names
 from cubefront.problems.base import Outputs, Problem, Report
+from cubefront.problems.call_limits import UNLIMITED, Patience
 from cubefront.problems.layout import Constraint
-from cubefront.problems.patience import UNLIMITED, Patience
 from cubefront.problems.rows import Rows
 from cubefront.problems.variables import Choice, Objective, Real
 

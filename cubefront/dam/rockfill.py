@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
-from cubefront.base.cross_checks import Checks, CrossChecked
-from cubefront.base.spec import reopening
+from cubefront.core.cross_checks import Checks, CrossChecked
+from cubefront.core.spec import reopening
 from cubefront.dam.load_cases import load_cases
 from cubefront.dam.materials import SARDASHT_SETS, MaterialSet
 from cubefront.dam.options import (

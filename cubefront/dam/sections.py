@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import model_validator
 
-from cubefront.base.spec import Spec, one_of
+from cubefront.core.spec import Spec, one_of
 from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.dam.rsdo import RsdoSpec
 from cubefront.errors import InputError

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.cores import THREADS, on_free_cores
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.cores import THREADS, on_free_cores
 from cubefront.dam.design import Dam
 from cubefront.dam.load_cases import DOWNSTREAM, NONCIRCULAR, SEISMIC_LIMIT, UPSTREAM, LoadCase
 from cubefront.dam.options import DesignLimits, Limits

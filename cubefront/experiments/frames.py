@@ -7,11 +7,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.kernels.frame import MARGIN
 from cubefront.experiments.results import ExperimentFrame
 from cubefront.indicators import Yardstick, default_reference
 from cubefront.indicators.yardstick import is_exact
-from cubefront.kernels.frame import MARGIN
 from cubefront.problems.base import Problem, TrueFront
 from cubefront.problems.layout import signs_of
 from cubefront.results import Front, Metrics

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
-from cubefront.base.csv_export import to_csv
+from cubefront.core.csv_export import to_csv
 from cubefront.experiments.figures import attainment_figure, box_figure, convergence_figure
 from cubefront.experiments.results import (
     ExperimentFrame,

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 from cubefront.results import Goal
 
 Measure = Literal["hypervolume_ratio", "igd", "seconds"]

@@ -14,9 +14,9 @@ _REHEARSAL = {"problem": {"type": "c2-dtlz2"}, "stop": {"max_evaluations": 1_000
 
 def run_experiment(spec: ExperimentSpec | Mapping[str, Any]) -> ExperimentResults:
     """Do the runs one after another. The results are a server's, but for job ids and times."""
+    from cubefront.engine.run import Run
     from cubefront.experiments.frames import FinishedRun
     from cubefront.experiments.scoring import Scoring
-    from cubefront.run import Run
 
     resolved = ExperimentSpec.parse(spec).resolved()
     for algorithm in resolved.algorithms:  # So that no run is timed with the loading of kernels.

@@ -7,7 +7,7 @@ from typing import NamedTuple, get_args
 import moocore
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.errors import quoted
 from cubefront.experiments import statistics
 from cubefront.experiments.frames import FinishedRun, Scorer

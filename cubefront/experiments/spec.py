@@ -11,16 +11,16 @@ import numpy as np
 from pydantic import Field
 
 from cubefront.algorithms.registry import AnyAlgorithm
-from cubefront.base.cross_checks import Checks, CrossChecked
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Name, Spec, type_name
-from cubefront.base.webhook import OptionalWebhook, refuse_webhook
 from cubefront.catalog import AnyProblem
+from cubefront.core.cross_checks import Checks, CrossChecked
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Name, Spec, type_name
+from cubefront.core.webhook import OptionalWebhook, refuse_webhook
 from cubefront.errors import FieldError, InputError
 from cubefront.job import FrontSpec, JobSpec, Seed, Stop, drawn
 from cubefront.problems.base import Problem, build_problem
 from cubefront.problems.external import ExternalSpec
-from cubefront.problems.mistakes import CHECKED
+from cubefront.problems.validation import CHECKED
 from cubefront.problems.variables import refuse_repeats
 
 _LABEL_CHARACTERS = 100

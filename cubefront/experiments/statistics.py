@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.experiments.results import (
     Attainment,
     ConvergencePoint,

@@ -5,7 +5,7 @@ from math import log, sqrt
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.fitting.results import CrossValidation
 from cubefront.fitting.sample import Sample
 from cubefront.fitting.scores import corrected_squares

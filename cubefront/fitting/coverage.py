@@ -4,10 +4,10 @@ from math import sqrt
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.fitting.sample import Sample
-from cubefront.formulas.models import Evidence, InputRange
-from cubefront.formulas.trust import distances, shares
+from cubefront.problems.formula.language.extrapolation import distances, shares
+from cubefront.problems.formula.language.models import Evidence, InputRange
 
 _SITES, _SITE_VALUES = 200, 4_000
 _CANDIDATE_VALUES = 40_000

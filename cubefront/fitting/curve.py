@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.errors import InputError, unknown
 from cubefront.fitting.polynomial import polynomial
 from cubefront.fitting.sample import Sample, default_inputs, take
 from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.squares import Box
-from cubefront.formulas import Formula
+from cubefront.problems.formula.language import Formula
 from cubefront.tables import Table
 from cubefront.tables.spelling import spellings
 

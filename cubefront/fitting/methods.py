@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.base.threads import one_thread
+from cubefront.core.threads import one_thread
 from cubefront.fitting.regression import fit_curve
 from cubefront.fitting.results import FitResult
 from cubefront.fitting.spec import FitSpec

@@ -7,10 +7,10 @@ from math import comb, floor, log10
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
-from cubefront.base.limits import enforce
+from cubefront.core.arrays import Vector
+from cubefront.core.limits import enforce
 from cubefront.errors import InputError
-from cubefront.formulas import is_plain_name
+from cubefront.problems.formula.language import is_plain_name
 from cubefront.tables.names import numbered
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Record, finite
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Record, finite
 from cubefront.errors import InputError, dotted, quoted, unknown
-from cubefront.formulas import FittedModel, Formula
-from cubefront.formulas.kriging import Uncertainty
-from cubefront.formulas.trust import doubts
+from cubefront.problems.formula.language import FittedModel, Formula
+from cubefront.problems.formula.language.extrapolation import doubts
+from cubefront.problems.formula.language.kriging import Uncertainty
 
 
 class Prediction(Record):

@@ -4,8 +4,9 @@ import time
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Vector
-from cubefront.base.limits import enforce
+from cubefront.core.arrays import Indices, Vector
+from cubefront.core.gp import GaussianProcess, Observations, learn
+from cubefront.core.limits import enforce
 from cubefront.errors import InputError
 from cubefront.fitting import checks, scores
 from cubefront.fitting.coverage import evidence, input_ranges, spread_rows
@@ -13,8 +14,12 @@ from cubefront.fitting.results import FitResult
 from cubefront.fitting.sample import Sample, default_inputs, take
 from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.surface import Scales, learn_surface
-from cubefront.formulas.models import MOST_PROCESS_ROWS, PROCESS, FittedModel, Process
-from cubefront.gaussian import GaussianProcess, Observations, learn
+from cubefront.problems.formula.language.models import (
+    MOST_PROCESS_ROWS,
+    PROCESS,
+    FittedModel,
+    Process,
+)
 from cubefront.tables import Table
 
 _LEAST_ROWS = 4

@@ -7,7 +7,7 @@ from math import ceil, inf, isfinite, sqrt
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.errors import InputError
 from cubefront.fitting import checks, scores
 from cubefront.fitting.coverage import evidence, input_ranges
@@ -18,7 +18,7 @@ from cubefront.fitting.search import Search
 from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.squares import Linearization, OutOfTime, Squares
 from cubefront.fitting.uncertainty import doubts, estimates, held_out
-from cubefront.formulas import FittedModel
+from cubefront.problems.formula.language import FittedModel
 from cubefront.tables import Table
 
 _BLOCK_VALUES = 8_000

@@ -1,8 +1,8 @@
 """What a fit gives back."""
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 from cubefront.fitting.spec import Method
-from cubefront.formulas import FittedModel
+from cubefront.problems.formula.language import FittedModel
 
 
 class Estimate(Record):

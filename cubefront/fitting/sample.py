@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.errors import InputError, quoted, quoted_names
 from cubefront.fitting.spec import RELATIVE, FitSpec
 from cubefront.tables import Table

@@ -5,7 +5,7 @@ from math import isfinite, sqrt
 
 import numpy as np
 
-from cubefront.base.arrays import Mask, Matrix, Vector
+from cubefront.core.arrays import Mask, Matrix, Vector
 from cubefront.fitting.results import Anova, AnovaRow, CrossValidation, FitPoints
 from cubefront.fitting.sample import Sample
 from cubefront.fitting.squares import Squares

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from cubefront.base.arrays import Mask, Vector
-from cubefront.base.threads import one_thread
+from cubefront.core.arrays import Mask, Vector
+from cubefront.core.threads import one_thread
 from cubefront.fitting.scores import explained_share, neighbours_agree
 from cubefront.fitting.squares import Linearization, OutOfTime, Squares
 from cubefront.fitting.starts import Starts, distance, nearest_twin

@@ -5,9 +5,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from cubefront.base.cross_checks import Checks, CrossChecked
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Name, Spec
+from cubefront.core.cross_checks import Checks, CrossChecked
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Name, Spec
 from cubefront.errors import InputError
 from cubefront.problems.variables import refuse_repeats
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
-from cubefront.formulas import Formula
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
+from cubefront.problems.formula.language import Formula
 
 _EPSILON = float(np.finfo(float).eps)
 _SINGULAR = 1e-11

@@ -11,9 +11,9 @@ from math import inf, pi
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.fitting.squares import Linearization, Squares
-from cubefront.formulas import Formula
+from cubefront.problems.formula.language import Formula
 
 _ROWS = 300
 _BLOCK_VALUES = 50_000

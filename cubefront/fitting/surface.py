@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.core.arrays import Indices, Matrix, Vector
+from cubefront.core.gp import GaussianProcess, Hyperparameters, Observations, learn
 from cubefront.fitting.sample import Sample
-from cubefront.formulas.kriging import bent
-from cubefront.formulas.models import Bend
-from cubefront.gaussian import GaussianProcess, Hyperparameters, Observations, learn
+from cubefront.problems.formula.language.kriging import bent
+from cubefront.problems.formula.language.models import Bend
 
 _TRIAL_ROWS, _LEARNING_ROWS = 200, 400
 _TRIAL_STEPS, _STEPS = 15, 40

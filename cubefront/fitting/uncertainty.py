@@ -5,7 +5,7 @@ from math import isfinite
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.fitting.results import Estimate
 from cubefront.fitting.scores import fold_masks
 from cubefront.fitting.search import Search

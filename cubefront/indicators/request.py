@@ -6,11 +6,11 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Spec
+from cubefront.core.kernels.assessment import LARGEST
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Spec
 from cubefront.errors import InputError
 from cubefront.indicators.yardstick import Yardstick, default_reference
-from cubefront.kernels.assessment import LARGEST
 from cubefront.problems.base import TrueFront
 from cubefront.problems.layout import signs_of
 from cubefront.results import Goal, Indicators

@@ -6,10 +6,10 @@ from math import prod
 import moocore
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.spec import finite
-from cubefront.kernels.distance import mean_distance
-from cubefront.kernels.frame import MARGIN
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.kernels.distance import mean_distance
+from cubefront.core.kernels.frame import MARGIN
+from cubefront.core.spec import finite
 from cubefront.problems.base import TrueFront
 from cubefront.results import Indicators
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from cubefront.base.arrays import Matrix, Vector
 from cubefront.catalog import SIMULATORS, reopen_problem
+from cubefront.core.arrays import Matrix, Vector
 from cubefront.errors import InputError, quoted
 from cubefront.insights.results import AtBounds, Insights
 from cubefront.problems.base import Problem
-from cubefront.problems.formula_outputs import ConstraintFormulas
-from cubefront.problems.simulator_parts import SimulatorConstraint
+from cubefront.problems.simulator.formulas import ConstraintFormulas
+from cubefront.problems.simulator.parts import SimulatorConstraint
 from cubefront.problems.space import Space
 from cubefront.problems.variables import Permutation, Variable
 from cubefront.results import Result, Solution

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
-from cubefront.base.arrays import TINY, Matrix, Vector
-from cubefront.fronts.spacing import far_apart
-from cubefront.gaussian import fit
+from cubefront.core.arrays import TINY, Matrix, Vector
+from cubefront.core.gp import fit
+from cubefront.core.pareto.spacing import far_apart
 from cubefront.problems.base import Problem
 from cubefront.problems.space import Space
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 
 INK, WATER, POND, SLIP, QUIET = "#27313b", "#1769c2", "#cfe6fa", "#cf2e2e", "#6b7280"
 DASHED = "6 4"

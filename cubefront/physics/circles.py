@@ -2,8 +2,8 @@
 
 from math import inf
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.jit import bare_subroutine, kernel
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.jit import bare_subroutine, kernel
 from cubefront.physics.safety import forget_roots, on_arc
 from cubefront.physics.tables import BISHOP, OUTSIDE, Arc, Solver, Tables
 from cubefront.physics.trials import Outline, arc_on, bulge_on_floor, bulge_range, chord_between

@@ -7,7 +7,7 @@ from textwrap import shorten
 import numpy as np
 import shapely
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.physics.canvas import DASHED, INK, POND, SLIP, WATER, Canvas, Key
 from cubefront.physics.slope import Slope
 from cubefront.physics.stability import SoilZone

@@ -5,8 +5,8 @@ All give infinity where there is no admissible solution, and leave each slice's 
 
 from math import atan2, inf, radians, sqrt, tan
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.jit import bare_subroutine
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.jit import bare_subroutine
 from cubefront.physics.tables import (
     ANGLE,
     BISHOP,

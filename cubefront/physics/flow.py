@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array, hstack
 from scipy.sparse.linalg import splu
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.physics.errors import NO_DEADLINE, AnalysisError, Deadline
 from cubefront.physics.mesh import Mesh
 

@@ -1,7 +1,7 @@
 """What acts on each slice: the soil's weight, water, loads and the earthquake."""
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.jit import bare_subroutine
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.jit import bare_subroutine
 from cubefront.physics.tables import (
     ABOVE,
     BOND,

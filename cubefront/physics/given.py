@@ -5,7 +5,7 @@ from math import inf, sqrt
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.errors import InputError
 from cubefront.physics.errors import AnalysisError
 from cubefront.physics.slip import Slip

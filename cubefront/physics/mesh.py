@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import IndexMatrix, Indices, Matrix, Vector
+from cubefront.core.arrays import IndexMatrix, Indices, Matrix, Vector
 from cubefront.physics.strips import Strips, spans
 
 NEAR = 2e-6

@@ -7,8 +7,8 @@ along the edge that they lie on, and a corner that moves up or down stops at the
 
 from math import inf, radians, sqrt, tan
 
-from cubefront.base.arrays import Matrix
-from cubefront.base.jit import bare_subroutine, kernel
+from cubefront.core.arrays import Matrix
+from cubefront.core.jit import bare_subroutine, kernel
 from cubefront.physics.safety import forget_roots, on_polyline
 from cubefront.physics.tables import (
     ABOVE,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from cubefront.base.arrays import IndexMatrix, Matrix, Vector
+from cubefront.core.arrays import IndexMatrix, Matrix, Vector
 
 if TYPE_CHECKING:
     from cubefront.physics.flow import Flow

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix
+from cubefront.core.arrays import Indices, Matrix
 from cubefront.physics.strips import Strips
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.physics.errors import AnalysisError, Deadline
 from cubefront.physics.slip import Slip
 from cubefront.physics.stability import ReliabilitySpec, SoilZone

@@ -3,8 +3,8 @@
 from math import inf, pi, sin, sqrt
 from typing import Annotated
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.jit import bare_subroutine, kernel
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.jit import bare_subroutine, kernel
 from cubefront.physics.equilibrium import equilibrate, rest
 from cubefront.physics.forces import load, weigh
 from cubefront.physics.slices import depth_under_centre, slice_arc, slice_polyline

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 from cubefront.physics.circles import descend, scan
 from cubefront.physics.errors import NO_DEADLINE, Deadline
 from cubefront.physics.slip import PIECES, Slip, solver

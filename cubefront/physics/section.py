@@ -6,7 +6,7 @@ from math import ceil, log10
 import numpy as np
 import shapely
 
-from cubefront.base.arrays import Indices, Matrix
+from cubefront.core.arrays import Indices, Matrix
 from cubefront.errors import InputError
 from cubefront.physics.zones import Zone
 

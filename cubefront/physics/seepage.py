@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Record, Spec
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Record, Spec
 from cubefront.errors import InputError
 from cubefront.physics.soil import LARGEST
 from cubefront.physics.zones import Coordinate, Line, Zone

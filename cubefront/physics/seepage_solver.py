@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from cubefront.base.arrays import Mask, Matrix
+from cubefront.core.arrays import Mask, Matrix
 from cubefront.errors import InputError
 from cubefront.physics.errors import AnalysisError, Deadline
 from cubefront.physics.flow import Conditions, Flow, solve_flow

@@ -7,8 +7,8 @@ then give the limit of infinitely many, and the factor of safety varies smoothly
 
 from math import ceil, sqrt
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.jit import bare_subroutine
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.jit import bare_subroutine
 from cubefront.physics.tables import (
     ABOVE,
     BOTTOM,

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.physics.safety import analyse
 from cubefront.physics.slope import Slope
 from cubefront.physics.stability import Method

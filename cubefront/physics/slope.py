@@ -8,8 +8,8 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector
-from cubefront.base.jit import bare_subroutine, kernel
+from cubefront.core.arrays import Indices, Matrix, Vector
+from cubefront.core.jit import bare_subroutine, kernel
 from cubefront.physics.pressures import NO_SEEPAGE, Pressures
 from cubefront.physics.profile import Profile
 from cubefront.physics.soil import Soil

@@ -4,8 +4,8 @@ from math import radians, tan
 
 from pydantic import Field
 
-from cubefront.base.cross_checks import Checks, CrossChecked
-from cubefront.base.spec import Spec
+from cubefront.core.cross_checks import Checks, CrossChecked
+from cubefront.core.spec import Spec
 from cubefront.errors import FieldError, InputError
 
 LARGEST = 1e12

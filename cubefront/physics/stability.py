@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, create_model, model_validator
 
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Spec
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Spec
 from cubefront.errors import InputError
 from cubefront.physics.seepage import Conductivity, SeepageBoundary, SeepageSpec, SeepageZone
 from cubefront.physics.soil import LARGEST, Soil

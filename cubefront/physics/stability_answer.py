@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 from cubefront.physics.stability import Direction, Method
 
 

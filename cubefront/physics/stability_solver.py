@@ -8,11 +8,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
-from cubefront.base.jit import Kernel
-from cubefront.base.spec import finite
+from cubefront.core.arrays import Matrix
+from cubefront.core.jit import Kernel
+from cubefront.core.spec import finite
 from cubefront.errors import InputError
-from cubefront.physics import cautions
+from cubefront.physics import diagnostics as cautions
 from cubefront.physics.circles import descend, scan
 from cubefront.physics.earthquake import STRONGEST, yielding
 from cubefront.physics.errors import NO_DEADLINE, AnalysisError, Deadline

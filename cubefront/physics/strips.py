@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 
 
 class Strips:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.physics.errors import NO_DEADLINE, Deadline
 from cubefront.physics.polylines import MOVES, NARROWEST, refine
 from cubefront.physics.slip import PIECES, Slip, solver

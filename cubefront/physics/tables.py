@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 
 
 class Tables(NamedTuple):

@@ -10,8 +10,8 @@ way they all lie along the axes, where a pattern search can follow them.
 from math import hypot, inf, sqrt
 from typing import Annotated
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.jit import bare_subroutine
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.jit import bare_subroutine
 from cubefront.physics.tables import CRACK, MINIMUM_DEPTH, RELIEF, Arc
 
 Outline = Annotated[tuple[Matrix, Matrix], "UniTuple(float64[:, ::1], 2)"]

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.physics.profile import Profile
 from cubefront.physics.slope import mirror
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.physics.polylines import NARROWEST, STEEPEST_HEAD
 from cubefront.physics.profile import Profile
 from cubefront.physics.search import stations

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter, WrapValidator
 
-from cubefront.base.spec import Name, Spec
+from cubefront.core.spec import Name, Spec
 from cubefront.errors import quoted
 from cubefront.physics.soil import LARGEST
 

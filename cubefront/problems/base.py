@@ -6,12 +6,12 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.spec import Spec
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.spec import Spec
 from cubefront.errors import InputError
-from cubefront.formulas.algebra import Algebra
+from cubefront.problems.call_limits import UNLIMITED, Patience
+from cubefront.problems.formula.language.algebra import Algebra
 from cubefront.problems.layout import Constraint, Layout
-from cubefront.problems.patience import UNLIMITED, Patience
 from cubefront.problems.rows import Rows
 from cubefront.problems.variables import Objective, Variable
 

@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, StrictFloat
 
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.base.spec import Name, Record, Spec, is_empty, is_none
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.spec import Name, Record, Spec, is_empty, is_none
 from cubefront.errors import InputError, unknown
 from cubefront.problems.base import ProblemSpec
-from cubefront.problems.patience import Patience
+from cubefront.problems.call_limits import Patience
 from cubefront.problems.rows import Rows
-from cubefront.problems.simulator import Answer, Simulator
-from cubefront.problems.simulator_parts import NAMED_BY_PLACE, Noisy, SimulatorConstraint
+from cubefront.problems.simulator.parts import NAMED_BY_PLACE, Noisy, SimulatorConstraint
+from cubefront.problems.simulator.problem import Answer, Simulator
 from cubefront.problems.variables import Objective, Variable
 from cubefront.results import Design
 

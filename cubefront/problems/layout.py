@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
-from cubefront.base.arrays import Indices, Matrix, Vector
-from cubefront.base.limits import enforce
+from cubefront.core.arrays import Indices, Matrix, Vector
+from cubefront.core.limits import enforce
 from cubefront.errors import InputError
 from cubefront.problems.rows import Rows
 from cubefront.problems.space import Space

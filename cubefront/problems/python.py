@@ -8,13 +8,13 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.errors import InputError, RunError, quoted, unknown
 from cubefront.problems.base import ProblemSpec
-from cubefront.problems.function_identity import function_identity
-from cubefront.problems.patience import Overdue, Patience, call_within
-from cubefront.problems.simulator import Answer, Simulator, numbers_in
-from cubefront.problems.simulator_parts import NAMED_BY_PLACE, Noisy, SimulatorConstraint
+from cubefront.problems.call_limits import Overdue, Patience, call_within
+from cubefront.problems.simulator.function_identity import function_identity
+from cubefront.problems.simulator.parts import NAMED_BY_PLACE, Noisy, SimulatorConstraint
+from cubefront.problems.simulator.problem import Answer, Simulator, numbers_in
 from cubefront.problems.variables import Objective, Variable, refuse_repeats
 
 ENTRY_POINT_GROUP = "cubefront.functions"

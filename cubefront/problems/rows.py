@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Mask, Matrix, Vector
-from cubefront.kernels.assessment import LARGEST
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
+from cubefront.core.kernels.assessment import LARGEST
 
 HOLDS = -5e-324
 """The value of a constraint that is known to hold, but not by how much."""

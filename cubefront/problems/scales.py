@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from cubefront.base.arrays import TINY, Indices, Mask, Matrix, Vector
+from cubefront.core.arrays import TINY, Indices, Mask, Matrix, Vector
 
 _WIDE_DECADES = 8.5
 _EXACT = 2**53

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.base.arrays import IndexMatrix, Indices, Mask, Matrix, Vector
-from cubefront.base.limits import enforce
+from cubefront.core.arrays import IndexMatrix, Indices, Mask, Matrix, Vector
+from cubefront.core.limits import enforce
 from cubefront.errors import InputError, check_all, quoted, unknown
 from cubefront.problems import scales
 from cubefront.problems.variables import (

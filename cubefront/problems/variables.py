@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, WrapValidator, model_validator
 
-from cubefront.base.cross_checks import Checks, CrossChecked
-from cubefront.base.spec import Name, Spec, is_none, one_of
+from cubefront.core.cross_checks import Checks, CrossChecked
+from cubefront.core.spec import Name, Spec, is_none, one_of
 from cubefront.errors import FieldError, InputError, quoted, refuse_all, unknown
 from cubefront.results import Goal
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.base.spec import type_name
+from cubefront.core.spec import type_name
 from cubefront.dam.sections import DAM_PROBLEMS, DamSectionSpec, draw_section
 from cubefront.errors import CubefrontError, InputError
 from cubefront.insights import explain

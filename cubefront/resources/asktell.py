@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Record, Spec
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Record, Spec
 from cubefront.problems.external import Proposal, Told
 from cubefront.resources.tasks import Status
 from cubefront.results import Progress

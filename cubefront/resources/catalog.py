@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ConfigDict, Field
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 
 
 class CatalogEntry(Record):

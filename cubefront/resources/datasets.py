@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from cubefront.base.spec import Name, Record, Spec
+from cubefront.core.spec import Name, Record, Spec
 from cubefront.resources.pages import Page
 from cubefront.tables import Column, ReadOptions
 from cubefront.tables.table import Value

@@ -1,6 +1,6 @@
 """The body of every error answer."""
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 
 
 class Mistake(Record):

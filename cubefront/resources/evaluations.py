@@ -1,6 +1,6 @@
 """Designs evaluated on request."""
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 from cubefront.results import Solution
 
 

@@ -1,6 +1,6 @@
 """An experiment on a server."""
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 from cubefront.resources.tasks import Task
 
 

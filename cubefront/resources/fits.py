@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from cubefront.base.spec import Name, Spec
+from cubefront.core.spec import Name, Spec
 from cubefront.fitting import FitResult, FitSpec
 
 

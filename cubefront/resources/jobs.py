@@ -1,7 +1,7 @@
 """An optimization job on a server."""
 
-from cubefront.base.labels import LabelName, LabelValue
-from cubefront.base.spec import Name, Record, Spec
+from cubefront.core.labels import LabelName, LabelValue
+from cubefront.core.spec import Name, Record, Spec
 from cubefront.resources.tasks import Status, Task
 from cubefront.results import Progress, StopReason
 

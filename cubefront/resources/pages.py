@@ -2,7 +2,7 @@
 
 from typing import Generic, TypeVar
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 
 Item = TypeVar("Item")
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 
 DeliveryStatus = Literal["waiting", "pending", "delivered", "failed"]
 

@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from cubefront.base.csv_export import to_csv
-from cubefront.base.spec import Record
-from cubefront.display.summary import front_html
+from cubefront.core.csv_export import to_csv
+from cubefront.core.spec import Record
 from cubefront.results.columns import Cell, elements
+from cubefront.results.notebook import front_html
 from cubefront.results.solutions import Solution
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from cubefront.base.arrays import Matrix
+    from cubefront.core.arrays import Matrix
 
 Goal = Literal["minimize", "maximize"]
 

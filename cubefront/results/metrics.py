@@ -1,6 +1,6 @@
 """What a run cost, how good its front is, and how far it has come."""
 
-from cubefront.base.spec import Record
+from cubefront.core.spec import Record
 
 
 class Indicators(Record):

@@ -4,10 +4,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from cubefront.base.spec import Record
-from cubefront.display.summary import front_html
+from cubefront.core.spec import Record
 from cubefront.results.front import Front
 from cubefront.results.metrics import Metrics
+from cubefront.results.notebook import front_html
 from cubefront.results.solutions import EvaluatedDesigns
 
 StopReason = Literal[
@@ -46,7 +46,7 @@ class Result(Record):
 
         Each argument is a column of `front.to_records()`; by default they are the objectives.
         """
-        from cubefront.display.figure import Designs, front_figure
+        from cubefront.results.figure import Designs, front_figure
 
         front, tried = self.front, [solution.to_record() for solution in self.evaluations]
         baseline = front.baseline.to_record() if front.baseline else None

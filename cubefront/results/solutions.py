@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
-from cubefront.base.csv_export import to_csv
-from cubefront.base.spec import Record, is_empty
+from cubefront.core.csv_export import to_csv
+from cubefront.core.spec import Record, is_empty
 from cubefront.results.columns import Cell, Design, Names, around_feasible, elements, uniquely_named
 
 

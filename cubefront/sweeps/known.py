@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from cubefront.base.arrays import Matrix
+from cubefront.algorithms.mathprog.region import Region
+from cubefront.core.arrays import Matrix
+from cubefront.core.kernels.random import generator
 from cubefront.errors import InputError
-from cubefront.kernels.random import generator
 from cubefront.problems.base import Problem
 from cubefront.problems.space import Space
-from cubefront.programming.region import Region
 from cubefront.sweeps.sampling import Grid, Sampling
 
 _OVERSAMPLING = 32

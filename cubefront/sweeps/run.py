@@ -8,14 +8,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cubefront.base.arrays import Indices, Matrix, Vector
-from cubefront.base.spec import Record
-from cubefront.base.state import State, from_bytes, to_bytes
+from cubefront.core.arrays import Indices, Matrix, Vector
+from cubefront.core.spec import Record
+from cubefront.core.state import State, from_bytes, to_bytes
+from cubefront.engine.evaluation.evaluator import ALONE, Crew, Evaluator
+from cubefront.engine.evaluation.record import EvaluationRecord
 from cubefront.errors import RunError, leave_result
-from cubefront.evaluation.evaluator import ALONE, Crew, Evaluator
-from cubefront.evaluation.record import EvaluationRecord
 from cubefront.problems.rows import Rows
-from cubefront.problems.simulator import misnamed
+from cubefront.problems.simulator.problem import misnamed
 from cubefront.problems.variables import Choice
 from cubefront.results.columns import Names, around_feasible
 from cubefront.sweeps.known import allowed_designs

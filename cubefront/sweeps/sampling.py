@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, TypeAdapter, WrapValidator
 
-from cubefront.base.arrays import Matrix
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Name, Spec, one_of
+from cubefront.core.arrays import Matrix
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Name, Spec, one_of
 from cubefront.errors import InputError, unknown
 from cubefront.problems.space import Space
 from cubefront.problems.variables import Choice, Integer, Permutation, Variable, refuse_repeats

@@ -4,15 +4,15 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from cubefront.base.limits import enforce
-from cubefront.base.spec import Name, Spec
-from cubefront.base.webhook import OptionalWebhook, refuse_webhook
 from cubefront.catalog import AnyProblem
+from cubefront.core.limits import enforce
+from cubefront.core.spec import Name, Spec
+from cubefront.core.webhook import OptionalWebhook, refuse_webhook
 from cubefront.errors import InputError
 from cubefront.job import Seed, drawn
 from cubefront.problems.base import build_problem
 from cubefront.problems.external import ExternalSpec
-from cubefront.problems.mistakes import CHECKED
+from cubefront.problems.validation import CHECKED
 from cubefront.sweeps.sampling import Sampling
 
 

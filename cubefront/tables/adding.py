@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.base.limits import enforce
+from cubefront.core.limits import enforce
 from cubefront.errors import InputError, dotted, quoted, unknown
 from cubefront.tables.grid import tidy
 from cubefront.tables.table import Column, Series, Table

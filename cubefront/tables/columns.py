@@ -9,7 +9,7 @@ from math import nan
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
+from cubefront.core.arrays import Vector
 from cubefront.errors import InputError, quoted
 from cubefront.tables.grid import Cell, RowNumbers, listed, tidy
 from cubefront.tables.notation import NOT_CALCULATED, Number, is_no_value, is_number, read_number

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.base.arrays import Mask
-from cubefront.base.limits import enforce
+from cubefront.core.arrays import Mask
+from cubefront.core.limits import enforce
 from cubefront.tables.packed import Packed
 
 Cell = str | float

@@ -8,7 +8,7 @@ import marshal
 import subprocess
 import sys
 
-from cubefront.base.limits import applied_limits
+from cubefront.core.limits import applied_limits
 from cubefront.errors import InputError, unknown
 from cubefront.tables import sheets
 from cubefront.tables.grid import Grid

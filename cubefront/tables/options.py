@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from cubefront.base.spec import Name, Spec
+from cubefront.core.spec import Name, Spec
 
 Delimiter = Literal["tab", "semicolon", "pipe", "comma", "space"]
 Decimal = Literal["point", "comma"]

@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from cubefront.base.arrays import Vector
-from cubefront.base.spec import Record
+from cubefront.core.arrays import Vector
+from cubefront.core.spec import Record
 from cubefront.errors import InputError, unknown
 from cubefront.tables.packed import Texts
 

@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from cubefront.base.limits import enforce
+from cubefront.core.limits import enforce
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.tables.grid import Grid
 from cubefront.tables.notation import is_number

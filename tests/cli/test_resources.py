@@ -8,8 +8,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from app.cli import options
-from app.cli.exits import Exit
+from cubefront.cli import options
+from cubefront.cli.exits import Exit
 from tests.support.command_line import cubefront
 from tests.support.jobs import ENDLESS, QUICK, library_front
 

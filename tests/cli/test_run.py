@@ -12,14 +12,14 @@ from pathlib import Path
 
 import pytest
 
-from app.cli import saving
-from app.cli.spec_files import read_spec
 from benchmarks.servers import CUBEFRONT, environment
 from cubefront import optimize
-from cubefront.base.spec import type_name
 from cubefront.catalog import PROBLEMS
+from cubefront.cli import saving
+from cubefront.cli.spec_files import read_spec
+from cubefront.core.spec import type_name
+from cubefront.engine.run import Run
 from cubefront.job import JobSpec
-from cubefront.run import Run
 from tests.support.command_line import cubefront
 from tests.support.jobs import ENDLESS, EXTERNAL, QUICK, library_front
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from app.cli.spec_files import read_spec
 from cubefront import InputError
+from cubefront.cli.spec_files import read_spec
 
 SPEC = {"name": "Talsperre Süd, 24°", "problem": {"type": "mop2"}, "seed": 1}
 TEXTS = {

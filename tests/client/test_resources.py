@@ -16,7 +16,7 @@ import cubefront
 from cubefront import InputError, RunError
 from cubefront.client import ApiError, Client, TaskFailedError, WaitTimeoutError, collections
 from cubefront.job import JobSpec, Stop
-from cubefront.problems.zdt import Zdt1Spec
+from cubefront.problems.analytic.zdt import Zdt1Spec
 from tests.support.jobs import ENDLESS, EXTERNAL, QUICK
 
 ROOT = Path(__file__).parents[2]

@@ -7,13 +7,13 @@ import moocore
 import numpy as np
 import pytest
 
-from cubefront.fronts.directions import lattice, simplex_points
-from cubefront.fronts.selection import best_subset, quick_subset, renewed_subset
-from cubefront.kernels import dominance, grid, niching, slopes, swarm, variation
-from cubefront.kernels.cube import cube_radius, reproduce
-from cubefront.kernels.frame import scaled
-from cubefront.kernels.random import generator, uniform_designs
-from cubefront.kernels.thinning import thin
+from cubefront.core.kernels import dominance, grid, niching, slopes, swarm, variation
+from cubefront.core.kernels.cube import cube_radius, reproduce
+from cubefront.core.kernels.frame import scaled
+from cubefront.core.kernels.random import generator, uniform_designs
+from cubefront.core.kernels.thinning import thin
+from cubefront.core.pareto.directions import lattice, simplex_points
+from cubefront.core.pareto.selection import best_subset, quick_subset, renewed_subset
 
 SEEDS = range(12)
 

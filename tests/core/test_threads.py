@@ -55,7 +55,7 @@ def test_a_library_that_loads_inside_the_limit_is_limited_and_then_freed():
     script = """
 import numpy
 from threadpoolctl import threadpool_info, threadpool_limits
-from cubefront.base.threads import one_thread
+from cubefront.core.threads import one_thread
 def counts():
     return sorted({own["num_threads"] for own in threadpool_info()})
 threadpool_limits(2)

@@ -1,6 +1,6 @@
 """Programs read the dam's columns by position, so those of the first release stay in place."""
 
-from cubefront.evaluation.solutions import evaluate
+from cubefront.engine.evaluation.solutions import evaluate
 from cubefront.sweeps import sweep
 
 DAM = {"type": "rockfill-dam", "model": "simulation"}

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from cubefront import optimize
-from cubefront.base import cores
+from cubefront.core import cores
 from cubefront.dam.load_cases import DRAWDOWN, UPSTREAM
 from cubefront.dam.materials import SARDASHT_SETS
 from cubefront.dam.rockfill import RockfillDamSpec
-from cubefront.evaluation.solutions import evaluate
+from cubefront.engine.evaluation.solutions import evaluate
+from cubefront.engine.run import Run
 from cubefront.experiments import ExperimentSpec
 from cubefront.job import JobSpec
 from cubefront.physics.search import FINE, QUICK, critical_slip
-from cubefront.run import Run
 from cubefront.sweeps import SweepSpec
 from tests.physics.sections import drawn, published
 

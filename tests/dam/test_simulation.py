@@ -7,7 +7,7 @@ from cubefront import optimize
 from cubefront.dam import atlas, core_flow
 from cubefront.dam.analysis import DamAnalysis
 from cubefront.dam.rockfill import RockfillDamSpec
-from cubefront.evaluation.solutions import evaluate
+from cubefront.engine.evaluation.solutions import evaluate
 from cubefront.physics import analyse_seepage, analyse_slope_stability
 from tests.physics.sections import drawn, ground, head, published
 from tests.support import mistakes

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from cubefront.evaluation.solutions import evaluate
-from cubefront.formulas.functions import FUNCTIONS
+from cubefront.engine.evaluation.solutions import evaluate
+from cubefront.problems.formula.language.functions import FUNCTIONS
 from tests.dashboard.steps import (
     BRACKET,
     editor,

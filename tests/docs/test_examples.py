@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from app.cli.spec_files import read_spec
+from cubefront.cli.spec_files import read_spec
 from cubefront.experiments import ExperimentSpec
 from cubefront.job import JobSpec
 from cubefront.results import Result

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from cubefront.base.limits import Limits
+from cubefront.core.limits import Limits
 from cubefront.errors import InputError
 from cubefront.experiments import ExperimentSpec
 from cubefront.problems.external import ExternalSpec

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from cubefront.base.limits import Limits
+from cubefront.core.limits import Limits
 from cubefront.errors import InputError
 from cubefront.fitting import fit, squares
-from cubefront.formulas import Formula
+from cubefront.problems.formula.language import Formula
 from tests.support.tables import table
 
 X = np.linspace(1, 10, 30)

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import cubefront
+from cubefront.algorithms.mathprog.formulation import Formulation
+from cubefront.engine.evaluation.solutions import evaluate
 from cubefront.errors import InputError
-from cubefront.evaluation.solutions import evaluate
 from cubefront.fitting import fit, predict
-from cubefront.formulas import FittedModel
-from cubefront.formulas.derivatives import gradient
-from cubefront.problems.formula import FormulaSpec
-from cubefront.programming.formulation import Formulation
+from cubefront.problems.formula.language import FittedModel
+from cubefront.problems.formula.language.derivatives import gradient
+from cubefront.problems.formula.spec import FormulaSpec
 from cubefront.sweeps import sweep
 from cubefront.tables import read_table
 from tests.support.tables import brackets, table

@@ -10,7 +10,7 @@ from scipy import optimize
 
 from cubefront.errors import InputError
 from cubefront.fitting import fit
-from cubefront.formulas import Formula
+from cubefront.problems.formula.language import Formula
 from cubefront.tables import read_table
 from tests.support.tables import table
 

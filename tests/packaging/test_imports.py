@@ -9,4 +9,4 @@ def test_no_files_import_each_other_in_a_circle():
     graph = grimp.build_graph("cubefront", "app", "worker", cache_dir=None)
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     order = list(TopologicalSorter(imports).static_order())
-    assert order.index("cubefront.base.spec") < order.index("cubefront.job")
+    assert order.index("cubefront.core.spec") < order.index("cubefront.job")

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from cubefront.algorithms.registry import ALGORITHMS
-from cubefront.base.spec import type_name
+from cubefront.core.spec import type_name
 from tests.support import mistakes
 from tests.support.jobs import EXTERNAL, QUICK, simulate
 

@@ -208,8 +208,8 @@ def test_a_database_that_cannot_grow_shows_until_it_can():
 
 KERNEL = """
 import os, tempfile
-from cubefront.base.jit import kernel
-from cubefront.warmup import announcing_compiles
+from cubefront.core.jit import kernel
+from cubefront.engine.warmup import announcing_compiles
 
 def refuse(*_, **__):
     raise OSError(30, "Read-only file system")

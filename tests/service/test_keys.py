@@ -4,9 +4,9 @@ import re
 import pytest
 from typer.testing import CliRunner
 
-from app.cli import cli
 from app.server import serve
 from app.settings import Settings
+from cubefront.cli import cli
 from cubefront.errors import CubefrontError
 from tests.support.jobs import EXTERNAL, QUICK
 

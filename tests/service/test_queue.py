@@ -17,7 +17,7 @@ from app.queue.work import Outcome
 from app.storage.database import utc_now
 from cubefront.job import JobSpec
 from cubefront.resources.tasks import Task
-from tests.core.conftest import CHOICES
+from tests.support.algorithms import CHOICES
 from tests.support.jobs import ENDLESS, EXTERNAL, QUICK, library_front
 from worker.runner import Runner
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pytest
 
-from app.cli import main
+from cubefront.cli import main
 
 
 class Outcome(NamedTuple):

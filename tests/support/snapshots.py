@@ -17,7 +17,7 @@ from app.queue.tables import CHECKPOINT
 from app.queue.work import open_work
 from app.settings import Settings
 from cubefront.algorithms.registry import ALGORITHMS
-from cubefront.base.spec import type_name
+from cubefront.core.spec import type_name
 from tests.support.api import Api
 from tests.support.jobs import EXTERNAL, simulate
 from tests.support.problems import formulas, integer, real

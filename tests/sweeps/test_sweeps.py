@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from cubefront.base.limits import Limits
+from cubefront.core.limits import Limits
 from cubefront.errors import InputError
 from cubefront.sweeps import SweepRun, SweepSpec, sweep
 

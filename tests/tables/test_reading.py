@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cubefront.base.limits import Limits
+from cubefront.core.limits import Limits
 from cubefront.errors import InputError
 from cubefront.tables import Table, read_table
 

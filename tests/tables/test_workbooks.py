@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import xlwt
 
-from cubefront.base.limits import Limits
+from cubefront.core.limits import Limits
 from cubefront.errors import InputError
 from cubefront.tables import read_table
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.surrogate.memory import squared_distances
-from cubefront.base.arrays import Matrix
-from cubefront.kernels.random import generator
+from cubefront.core.arrays import Matrix
+from cubefront.core.kernels.random import generator
 
 _TRIES = 30  # random designs for each one that is chosen for its distance
 _MIXED, _DIFFERENTIAL, _TO_A_BOUND = 0.25, 0.35, 0.1  # shares of the children

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from cubefront.algorithms.surrogate.acquisition import Promise
 from cubefront.algorithms.surrogate.candidates import Candidates
 from cubefront.algorithms.surrogate.memory import squared_distances
-from cubefront.algorithms.surrogate.promise import Promise
-from cubefront.base.arrays import Indices, Matrix, Vector
+from cubefront.core.arrays import Indices, Matrix, Vector
 
 _RANDOM, _NEAR_THE_FRONT = 100, 300
 _CHILDREN, _PARENTS = 100, 16

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cubefront.algorithms.surrogate.model import Model
-from cubefront.base.arrays import Mask, Matrix, Vector
+from cubefront.core.arrays import Mask, Matrix, Vector
 
 _NEWTON_STEPS = 5
 _NUDGE = 1e-3

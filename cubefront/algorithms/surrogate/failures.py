@@ -4,8 +4,8 @@ import numpy as np
 
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.gaussian import Classifier, Hyperparameters, Observations, learn
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.gp import Classifier, Hyperparameters, Observations, learn
 
 _STEPS, _LEARNING_ROWS = 8, 150
 _ROW = -1  # of the lessons

@@ -9,8 +9,8 @@ product over the objectives, and so is its expectation, since their models are i
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.base.arrays import IndexMatrix, Indices, Matrix, Vector
-from cubefront.base.jit import kernel
+from cubefront.core.arrays import IndexMatrix, Indices, Matrix, Vector
+from cubefront.core.jit import kernel
 
 # A prediction stands for these standard normal deviates. The far ones weigh next to nothing, but
 # they still rank the designs that are all but sure to gain nothing.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from cubefront.algorithms.base import Shape
-from cubefront.base.arrays import Indices, Mask, Matrix
-from cubefront.base.state import Stateful, stored
-from cubefront.fronts.population import Population
-from cubefront.fronts.selection import quick_subset
-from cubefront.kernels.dominance import non_dominated
+from cubefront.core.arrays import Indices, Mask, Matrix
+from cubefront.core.kernels.dominance import non_dominated
+from cubefront.core.pareto.population import Population
+from cubefront.core.pareto.selection import quick_subset
+from cubefront.core.state import Stateful, stored
 
 _CAPACITY = 300
 # When it is full, it keeps so many of the front, of the latest results, and in all.

@@ -10,8 +10,8 @@ from scipy.special import log_ndtr
 from cubefront.algorithms.base import Shape
 from cubefront.algorithms.surrogate.memory import Lessons, squared_distances
 from cubefront.algorithms.surrogate.warp import InputWarp, Warp, bends_for
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.gaussian import GaussianProcess, Hyperparameters, Observations, Prediction, learn
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.gp import GaussianProcess, Hyperparameters, Observations, Prediction, learn
 
 _STEPS, _FIRST_STEPS = 12, 30
 _LEARNING_ROWS = 150

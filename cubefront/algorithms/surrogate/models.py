@@ -8,8 +8,8 @@ from cubefront.algorithms.surrogate.failures import Failures
 from cubefront.algorithms.surrogate.improvement import DEVIATES, HOPEFUL
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
 from cubefront.algorithms.surrogate.model import Model, Output
-from cubefront.base.arrays import Matrix, Vector
-from cubefront.fronts.population import Population
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.pareto.population import Population
 
 _MOST_CONSTRAINTS = 16
 

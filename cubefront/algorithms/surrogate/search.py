@@ -3,14 +3,14 @@
 import numpy as np
 
 from cubefront.algorithms.base import Shape, Strategy
-from cubefront.algorithms.surrogate.allowance import Allowance
+from cubefront.algorithms.surrogate.budget import Allowance
 from cubefront.algorithms.surrogate.candidates import Candidates
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
-from cubefront.base.arrays import Indices, Matrix, Words
-from cubefront.base.state import stored
-from cubefront.base.threads import one_thread
-from cubefront.fronts.population import Population
-from cubefront.kernels.random import below, generator
+from cubefront.core.arrays import Indices, Matrix, Words
+from cubefront.core.kernels.random import below, generator
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import stored
+from cubefront.core.threads import one_thread
 
 _STREAM = 2  # of random numbers, apart from those of any other strategy
 _LEAST_INITIAL, _MOST_INITIAL = 12, 30
@@ -105,9 +105,9 @@ class Surrogate(Strategy):
 
     def _choose(self, candidates: Candidates, luck: float) -> Matrix:
         # These import SciPy, which reading a spec must not.
+        from cubefront.algorithms.surrogate.acquisition import Promise
         from cubefront.algorithms.surrogate.choice import choose
         from cubefront.algorithms.surrogate.models import Models
-        from cubefront.algorithms.surrogate.promise import Promise
 
         with one_thread, np.errstate(over="ignore"):
             models = Models(self.shape, self.memory, self.lessons, self.owed)

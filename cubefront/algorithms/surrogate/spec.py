@@ -4,11 +4,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from cubefront.algorithms.auto import Auto, AutoSpec
+from cubefront.algorithms.auto.algorithm import Auto, AutoSpec
 from cubefront.algorithms.base import AlgorithmSpec, Shape
-from cubefront.algorithms.surrogate.allowance import Allowance
+from cubefront.algorithms.surrogate.budget import Allowance
 from cubefront.algorithms.surrogate.search import Surrogate
-from cubefront.base.arrays import Words
+from cubefront.core.arrays import Words
 
 
 class SurrogateSpec(AlgorithmSpec):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.base.arrays import Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 
 _BENDS = (0.2, 0.6, 1.5, 4.0, 15.0, 60.0)
 _MOST_TIED_BEND = 0.6

@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from cubefront.base.spec import Spec
+from cubefront.core.spec import Spec
 from cubefront.errors import InputError, quoted
 from cubefront.problems.command.numbers import Unclear, number_at
 from cubefront.problems.command.text import as_shown
-from cubefront.problems.simulator import numbers_in
+from cubefront.problems.simulator.problem import numbers_in
 
 RESULT, STDOUT, STDERR = "result.json", "stdout.txt", "stderr.txt"
 

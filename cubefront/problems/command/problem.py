@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from cubefront.base.arrays import Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.errors import InputError, quoted
+from cubefront.problems.call_limits import Leash, Patience
 from cubefront.problems.command.program import Program, Trial
-from cubefront.problems.patience import Leash, Patience
-from cubefront.problems.simulator import Answer, Simulator
-from cubefront.problems.simulator_parts import SimulatorConstraint
-from cubefront.problems.slips import slip_of
+from cubefront.problems.simulator.parts import SimulatorConstraint
+from cubefront.problems.simulator.problem import Answer, Simulator
+from cubefront.problems.typos import slip_of
 from cubefront.problems.variables import Objective, Variable, refuse_repeats
 
 _NAP_SECONDS = 0.05

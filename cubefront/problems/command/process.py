@@ -12,8 +12,8 @@ from pathlib import Path
 import psutil
 
 from cubefront.errors import RunError
+from cubefront.problems.call_limits import Leash
 from cubefront.problems.command.outputs import STDERR, STDOUT
-from cubefront.problems.patience import Leash
 
 _LOOK_SECONDS = 0.1
 _GRACE_SECONDS = 2.0  # in which a program can give back its licence

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cubefront.errors import RunError, quoted
+from cubefront.problems.call_limits import Leash, Patience
 from cubefront.problems.command.outputs import (
     RESULT,
     Output,
@@ -18,9 +19,8 @@ from cubefront.problems.command.outputs import (
     read_result,
 )
 from cubefront.problems.command.templates import fill
-from cubefront.problems.formula_outputs import LACK
-from cubefront.problems.patience import Leash, Patience
-from cubefront.problems.slips import slip_of
+from cubefront.problems.simulator.formulas import LACK
+from cubefront.problems.typos import slip_of
 from cubefront.results import Design
 
 DESIGN = "design.json"

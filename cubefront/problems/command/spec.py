@@ -9,17 +9,17 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from cubefront.base.limits import on_a_server
-from cubefront.base.spec import Name, reopening
+from cubefront.core.limits import on_a_server
+from cubefront.core.spec import Name, reopening
 from cubefront.errors import InputError, quoted
 from cubefront.problems.base import ProblemSpec
-from cubefront.problems.command.cautions import cautions
+from cubefront.problems.call_limits import Patience
+from cubefront.problems.command.diagnostics import cautions
 from cubefront.problems.command.outputs import Output
 from cubefront.problems.command.problem import CommandProblem
 from cubefront.problems.command.program import Program, Trial
 from cubefront.problems.command.templates import Template, fill, named_in
-from cubefront.problems.patience import Patience
-from cubefront.problems.simulator_parts import (
+from cubefront.problems.simulator.parts import (
     NAMED_BY_PLACE,
     CommandObjective,
     Noisy,

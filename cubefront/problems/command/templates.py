@@ -8,7 +8,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from cubefront.base.spec import Spec
+from cubefront.core.spec import Spec
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.problems.command.text import decode
 

@@ -32,5 +32,5 @@ def record():
     JobWork.new_blocks = lambda work: new_blocks(work) if work.finished else None
 
 
-if {"app.cli", "worker.local"} & set(sys.orig_argv):
+if {"cubefront.cli", "worker.local"} & set(sys.orig_argv):
     globals()[os.environ["MUTATION"]]()

@@ -1,0 +1,122 @@
+"""The default algorithm: a director that gives each batch to the strategy best placed to use it.
+
+docs/algorithms.md gives the reason for each part.
+"""
+
+from dataclasses import replace
+from math import isinf
+from typing import Literal
+
+from pydantic import Field
+
+from cubefront.algorithms.auto.evolution import Evolution
+from cubefront.algorithms.auto.formulas import formula_strategies
+from cubefront.algorithms.auto.portfolio import Restarts
+from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Strategy
+from cubefront.algorithms.surrogate.budget import Allowance
+from cubefront.algorithms.surrogate.search import Surrogate
+from cubefront.core.arrays import Indices, Matrix, Vector, Words
+from cubefront.core.kernels.random import generator
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import stored
+
+_RESTARTS_STREAM = 1
+
+
+class AutoSpec(AlgorithmSpec):
+    """The default: learns which moves suit the problem, and keeps what adds most hypervolume."""
+
+    type: Literal["auto"] = "auto"
+    """The algorithm's name."""
+    population_size: int = Field(default=100, ge=2)
+    """The size that the population grows to."""
+    use_formulas: bool = True
+    """Whether to use what a `formula` problem's formulas tell: to keep designs on its linear
+    constraints, solve it outright if it is linear, and polish it with exact derivatives if not.
+    False treats it as a black box, as a comparison with other optimizers must."""
+    guided_designs: int | None = Field(default=None, ge=0)
+    """How many designs the `surrogate` search chooses before evolution takes over. By default, for
+    a simulator or a black box, all of a budget up to 300, and fewer of a larger one: none from
+    about 6,000 on. Set it to 0 for a function so quick that models would only be a delay."""
+
+    @property
+    def uses_formulas(self) -> bool:
+        return self.use_formulas
+
+    def build(self, shape: Shape, rng: Words) -> "Auto":
+        evolution = Evolution(self.population_size, shape, rng)
+        restarts = Restarts(evolution, shape, generator(int(rng[0]), _RESTARTS_STREAM))
+        black_box = {"restarts": restarts, "evolution": evolution}
+        guide: dict[str, Strategy] = {}
+        if (allowance := self._allowance(shape)).designs:
+            # A formula problem's constraints may be missed, so its models learn them all.
+            seen = replace(shape, known=None) if shape.formulas else shape
+            guide["surrogate"] = Surrogate(seen, rng, allowance)
+        return Auto({**formula_strategies(shape, evolution, rng), **guide, **black_box})
+
+    def _allowance(self, shape: Shape) -> Allowance:
+        if self.guided_designs is not None:
+            return Allowance(self.guided_designs)
+        return Allowance.suited_to(shape) if shape.costly or not self.use_formulas else Allowance(0)
+
+    def sizes(self, n_objectives: int) -> dict[str, int]:
+        return {"population_size": self.population_size}
+
+
+class Auto(Algorithm):
+    asynchronous = avoids_repeats = hears_failures = True
+    saved = stored("strategies", "chosen")
+
+    def __init__(self, strategies: dict[str, Strategy]) -> None:
+        """The first that wants a batch gets it. The last always does, and holds the population."""
+        self.strategies = strategies
+        self.heard_equalities = max(one.heard_equalities for one in strategies.values())
+        self.chosen = [*strategies][-1]
+        """The one that had the last batch."""
+
+    def ask(self, progress: float, serial: int) -> Matrix:
+        self.chosen = next(name for name, one in self.strategies.items() if one.wants(progress))
+        return self.strategies[self.chosen].ask(progress, serial)
+
+    def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
+        only_failures = self._nothing_worked(evaluated.violation)
+        for strategy in self.strategies.values():
+            if only_failures and not strategy.hears_failures:
+                continue
+            heard = inequalities
+            if strategy.heard_equalities < self.heard_equalities:
+                heard = inequalities[:, : -2 * self.heard_equalities].copy()
+            strategy.tell(evaluated, heard, serials)
+
+    def _nothing_worked(self, violation: Vector) -> bool:
+        return all(map(isinf, violation.tolist())) and not self.survivors.size
+
+    @property
+    def verbatim(self) -> bool:
+        return self.strategies[self.chosen].verbatim
+
+    @property
+    def stays_verbatim(self) -> bool:
+        return self.strategies[self.chosen].stays_verbatim
+
+    @property
+    def survivors(self) -> Population:
+        return [*self.strategies.values()][-1].survivors
+
+    @property
+    def complete(self) -> bool:
+        return any(strategy.complete for strategy in self.strategies.values())
+
+    @property
+    def proven(self) -> bool | None:
+        return next((s.proven for s in self.strategies.values() if s.proven is not None), None)
+
+    @property
+    def found_noise(self) -> bool | None:
+        restarts = self.strategies.get("restarts")
+        return restarts.found_noise if restarts else False
+
+    def doubts(self) -> list[str]:
+        if self.proven:
+            return []
+        return [doubt for strategy in self.strategies.values() for doubt in strategy.doubts()]

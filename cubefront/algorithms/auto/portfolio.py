@@ -1,0 +1,178 @@
+"""Leaving the main evolution for other searches, one at a time, while it keeps what they find.
+
+docs/algorithms.md gives the reason for each part.
+"""
+
+import numpy as np
+
+from cubefront.algorithms.auto.cma_es import Sampling
+from cubefront.algorithms.auto.coordinate_search import Scan
+from cubefront.algorithms.auto.evolution import Evolution
+from cubefront.algorithms.auto.island import Island
+from cubefront.algorithms.auto.noise import NoiseCheck
+from cubefront.algorithms.auto.restart_agreement import Opinions
+from cubefront.algorithms.auto.schedule import (
+    DESCENT,
+    HOME,
+    ISLAND,
+    NOISE,
+    SAMPLING,
+    SCAN,
+    Clock,
+    Schedule,
+)
+from cubefront.algorithms.auto.sqp import Descent
+from cubefront.algorithms.auto.subsearch import Excursion, Findings, Outlook
+from cubefront.algorithms.base import Shape, Strategy
+from cubefront.core.arrays import Indices, Matrix, Vector, Words
+from cubefront.core.pareto.population import Population
+from cubefront.core.pareto.progress import advance
+from cubefront.core.state import stored
+
+# A very large budget is spent as a series of growing ones: so many evaluations, plus so many
+# times those made so far.
+_FIRST_HORIZON, _HORIZON_GROWTH = 20_000, 4
+_LEAST_SCALE = 1e-3  # of the first population's range, for a front that has shrunk to a point
+_LEAST_SIZE = 1e-4  # The same for an objective near 0, where that range is at most 1.
+_FEW = 3  # designs for each objective, under which a front does not show their scales
+_FEASIBILITY = 0.1  # what removing all violation counts for, as an advance
+
+
+class Restarts(Strategy):
+    saved = stored(
+        *("rng", "excursions", "schedule", "opinions", "turn", "borrowed", "told", "used"),
+        *("length", "mark", "first_spans"),
+    )
+
+    def __init__(self, evolution: Evolution, shape: Shape, rng: Words) -> None:
+        """`evolution` is the main one. Whoever tells this strategy tells that one too."""
+        self._evolution, self.shape, self.rng = evolution, shape, rng
+        self.heard_equalities = shape.n_equalities
+        self._noise = NoiseCheck(shape, evolution.experience)
+        self._scan, self._descent = Scan(shape), Descent(shape)
+        self.excursions: dict[str, Excursion] = {
+            NOISE: self._noise,
+            SCAN: self._scan,
+            DESCENT: self._descent,
+            SAMPLING: Sampling(shape),
+            ISLAND: Island(shape),
+        }
+        self.schedule = Schedule(shape, self.excursions)
+        self.opinions = Opinions()
+        self.turn = HOME
+        self.borrowed = True
+        """Whether the last batch came from the main evolution."""
+        self.told = self.used = self.length = 0
+        """All results so far; and how many designs this turn has had, and is to have."""
+        self.mark = shape.nobody()
+        """The front when this turn began."""
+        self.first_spans = np.ones(shape.n_objectives)
+
+    def wants(self, progress: float) -> bool:
+        """While an excursion waits for its results, the main evolution has the batches."""
+        current = self.excursions.get(self.turn)
+        return self._turn_is_over or bool(current and current.ready)
+
+    @property
+    def _turn_is_over(self) -> bool:
+        if current := self.excursions.get(self.turn):
+            return not current.running or (self.used >= self.length and current.ready)
+        return self.used >= self.length and len(self._evolution.violation) > 0
+
+    @property
+    def verbatim(self) -> bool:
+        return not self.borrowed and self.excursions[self.turn].verbatim
+
+    @np.errstate(all="ignore")
+    def ask(self, progress: float, serial: int) -> Matrix:
+        if self._turn_is_over:
+            self._next_turn(progress)
+        current = self.excursions.get(self.turn)
+        if current and current.running and current.ready:
+            self.borrowed = False
+            designs = current.ask(serial)
+            self.used += len(designs)
+            return designs
+        self.borrowed = True
+        return self._evolution.ask(progress, serial)
+
+    def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
+        count = int(np.count_nonzero(serials >= 0))
+        self.told += count
+        if not (current := self.excursions.get(self.turn)):
+            self.used += count
+        elif current.running:
+            current.tell(evaluated, inequalities, serials)
+
+    def _next_turn(self, progress: float) -> None:
+        _, outputs, rank, spans = self._evolution.members
+        rows = np.flatnonzero(rank == 0)
+        front = self._evolution.survivors.take(rows)
+        whole = self.told / progress if progress and self.told else self.shape.budget
+        clock = Clock(self.told, int(min(whole, _FIRST_HORIZON + _HORIZON_GROWTH * self.told)))
+        if not self.mark.size:
+            self.first_spans = spans
+        elif not self._close_turn(front, clock):
+            self.mark, self.used, self.length = front, 0, clock.stint
+            return
+        self._evolution.noisy = self._noise.noisy
+        found = Findings(self._noise.noisy, self._scan.rugged, self._descent.has_polished(front))
+        self.turn, length = self.schedule.choose(clock, found)
+        if chosen := self.excursions.get(self.turn):
+            if front.size >= _FEW * len(spans):
+                spans = np.ptp(front.objectives, axis=0)
+            spans = np.maximum(spans, self._floor(front))
+            outlook = Outlook(front, outputs[rows, len(spans) :], spans, length, found)
+            length = chosen.set_out(outlook, self.rng)
+        self.mark, self.used, self.length = front, 0, length
+
+    def _close_turn(self, front: Population, clock: Clock) -> bool:
+        """Book what the turn has brought, and say whether it is over."""
+        used, gain = max(self.used, 1), max(self._advance(front), 0.0)
+        self.schedule.note(self.turn, used, gain)
+        current = self.excursions.get(self.turn)
+        if current and current.running and self.schedule.extends(self.turn, gain / used, clock):
+            return False
+        restart = current if current and current.independent else None
+        if self.shape.n_objectives == 1:
+            spread = float(self.first_spans[0])
+            if restart and not restart.running:
+                self.opinions.add_value(restart.reached, spread, independent=True)
+            if not front.violation[0]:
+                again = restart is not None and restart.is_near(front.designs[0])
+                self.opinions.add_value(float(front.objectives[0, 0]), spread, independent=again)
+        elif restart and (self._scan.rugged or self.schedule.has_stalled(clock)):
+            self.opinions.add_advance(gain)
+        if current:
+            current.abandon()
+        return True
+
+    def _floor(self, front: Population) -> Vector:
+        """The least scale of each objective. Wide bounds can make the first ranges absurd."""
+        sizes = np.abs(front.objectives).max(axis=0)
+        return np.minimum(
+            _LEAST_SCALE * self.first_spans,
+            np.maximum(sizes, _LEAST_SIZE * np.minimum(self.first_spans, 1)),
+        )
+
+    def _advance(self, front: Population) -> float:
+        if before := self.mark.violation[0]:
+            return _FEASIBILITY * float(np.nan_to_num(1 - front.violation[0] / before))
+        return advance(self.mark.objectives, front.objectives, self._floor(front))
+
+    @property
+    def survivors(self) -> Population:
+        return self._evolution.survivors
+
+    @property
+    def found_noise(self) -> bool | None:
+        return self._noise.noisy and not self.shape.noisy if self._noise.settled else None
+
+    def doubts(self) -> list[str]:
+        if self._noise.noisy or not self.opinions.disagree:
+            return []
+        return [
+            "Restarts of the search disagreed, and the best was reached only once. The problem "
+            "has local optima, and a better one may remain. Run it again with other seeds or "
+            "more evaluations, and compare."
+        ]

@@ -1,0 +1,145 @@
+"""A mixed-integer linear program, and a way to write one down a variable and a row at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cubefront.core.arrays import Indices, Mask, Matrix, Vector
+
+Form = dict[int, float]
+"""A factor for each of some variables. That of `ONE` is the constant."""
+ONE = -1
+
+# Past these, a solver's tolerances can hide a whole term, so its word is no proof.
+_WIDEST_RATIO = 1e7
+_LARGEST_BOUND = 1e9
+_DIGITS = 9
+_FINEST_GRAIN = 1e-5  # of the largest factor
+
+
+def combined(terms: Iterable[tuple[Form, float]]) -> Form:
+    """The sum of forms, each times a number."""
+    sums: Form = defaultdict(float)
+    for form, times in terms:
+        for variable, factor in form.items():
+            sums[variable] += times * factor
+    return {variable: factor for variable, factor in sums.items() if factor}
+
+
+def total(forms: Iterable[Form]) -> Form:
+    return combined((form, 1) for form in forms)
+
+
+def typical(factors: Vector) -> float:
+    """The magnitude midway, on a log scale, between the least and the greatest that are not 0."""
+    sizes = np.abs(factors[factors != 0])
+    return float(np.sqrt(sizes.min()) * np.sqrt(sizes.max())) if len(sizes) else 1.0
+
+
+def grain(factors: Vector) -> float:
+    """The least change that whole numbers times these factors can make; 0 if it is too fine."""
+    largest = np.abs(factors).max(initial=0)
+    for digits in range(_DIGITS):
+        scaled = factors * 10.0**digits
+        if 0 < largest * 10.0**digits < 2**53 and np.allclose(scaled, np.rint(scaled), 1e-13, 0):
+            common = float(np.gcd.reduce(np.rint(scaled).astype(np.int64))) / 10.0**digits
+            return common if common >= _FINEST_GRAIN * largest else 0.0
+    return 0.0
+
+
+@dataclass(frozen=True)
+class Affine:
+    """Forms as a sparse matrix and a constant for each."""
+
+    rows: Indices
+    columns: Indices
+    factors: Vector
+    constants: Vector
+
+    @classmethod
+    def of(cls, forms: list[Form]) -> "Affine":
+        terms = [(row, *term) for row, form in enumerate(forms) for term in form.items()]
+        rows, columns, factors = np.array([t for t in terms if t[1] != ONE], float).reshape(-1, 3).T
+        constants = np.array([form.get(ONE, 0.0) for form in forms], float)
+        return cls(rows.astype(np.int64), columns.astype(np.int64), factors.copy(), constants)
+
+    def __call__(self, x: Vector) -> Vector:
+        terms = self.factors * x[self.columns]
+        return self.constants + np.bincount(self.rows, terms, len(self.constants))
+
+    def dense(self, width: int) -> Matrix:
+        matrix = np.zeros((len(self.constants), width))
+        matrix[self.rows, self.columns] = self.factors
+        return matrix
+
+
+@dataclass(frozen=True)
+class LinearProgram:
+    bounds: Matrix
+    """The variables' lower bounds, and their upper ones."""
+    whole: Mask
+    constraints: Affine
+    limits: Matrix
+    """The least that each constraint may be, and the most."""
+    objectives: Affine
+    values: Affine
+    """The design that a solution stands for."""
+    well_scaled: bool
+
+
+class Builder:
+    def __init__(self) -> None:
+        self.bounds: list[tuple[float, float]] = []
+        self.whole: list[bool] = []
+        self.entries = 0
+        self._constraints: list[Form] = []
+        self._limits: list[tuple[float, float]] = []
+
+    def variable(self, lower: float, upper: float, *, whole: bool) -> Form:
+        self.bounds.append((lower, upper))
+        self.whole.append(whole)
+        return {len(self.whole) - 1: 1.0}
+
+    def require(self, form: Form, least: float = -np.inf, most: float = 0.0) -> None:
+        scale = typical(_factors(form))
+        self._constraints.append(combined([(form, 1 / scale)]))
+        self._limits.append((least / scale, most / scale))
+        self.entries += len(form)
+
+    def extent(self, form: Form) -> tuple[float, float]:
+        """The least and the most that a form can be within the bounds."""
+        ends = [
+            sorted(factor * end for end in ((1, 1) if variable == ONE else self.bounds[variable]))
+            for variable, factor in form.items()
+        ]
+        return sum(end[0] for end in ends), sum(end[1] for end in ends)
+
+    def is_whole(self, form: Form) -> bool:
+        return all(self.whole[variable] for variable in form if variable != ONE)
+
+    def grain(self, form: Form) -> float:
+        return grain(_factors(form)) if self.is_whole(form) else 0.0
+
+    def finish(self, objectives: list[Form], values: list[Form]) -> LinearProgram | None:
+        """The program, unless a number in it is not finite."""
+        forms = [*self._constraints, *objectives]
+        if not np.isfinite([factor for form in forms for factor in form.values()]).all():
+            return None
+        bounds = np.array(self.bounds, float).reshape(-1, 2).T.copy()
+        sizes = (np.abs(_factors(form)) for form in forms)
+        return LinearProgram(
+            bounds,
+            np.array(self.whole, bool),
+            Affine.of(self._constraints),
+            np.array(self._limits, float).reshape(-1, 2).T.copy(),
+            Affine.of(objectives),
+            Affine.of(values),
+            well_scaled=bool(np.abs(bounds).max(initial=0) <= _LARGEST_BOUND)
+            and all(s.max() <= _WIDEST_RATIO * s.min() for s in sizes if len(s)),
+        )
+
+
+def _factors(form: Form) -> Vector:
+    return np.array([factor for variable, factor in form.items() if variable != ONE], float)

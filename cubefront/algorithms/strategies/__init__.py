@@ -1,1 +1,0 @@
-"""The ways of searching that `auto` directs."""

@@ -1,0 +1,137 @@
+"""`cubefront datasets`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cubefront.cli.metamodels import optimize
+from cubefront.cli.options import AsJson, Id, Limit, Name, Url, connect
+from cubefront.cli.output import counted, headline, print_file, print_json, print_table, say, warn
+from cubefront.cli.resources import add_delete, command_group, print_list
+from cubefront.cli.spec_files import STANDARD_INPUT, read_bytes
+from cubefront.errors import FieldError, InputError
+
+if TYPE_CHECKING:
+    from cubefront.resources.datasets import Dataset
+
+_PANEL = "Where the file does not speak for itself"
+
+commands = command_group("dataset", "Upload tables, and read them back.")
+
+
+def _option(help: str) -> object:
+    return typer.Option(help=help, rich_help_panel=_PANEL)
+
+
+@commands.command()
+def upload(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A table or an export, or - for standard input."),
+    ],
+    url: Url = None,
+    name: Name = None,
+    encoding: Annotated[str | None, _option("Such as cp1251.")] = None,
+    delimiter: Annotated[str | None, _option("comma, semicolon, tab, pipe or space.")] = None,
+    decimal: Annotated[str | None, _option("point or comma.")] = None,
+    sheet: Annotated[str | None, _option("The name of a workbook's sheet.")] = None,
+    header_row: Annotated[int | None, _option("The row of names, from 1; 0 for none.")] = None,
+    units_row: Annotated[int | None, _option("The row of units; 0 for none.")] = None,
+    last_row: Annotated[int | None, _option("The last row of data.")] = None,
+    missing: Annotated[list[str] | None, _option("A value that means none, such as -999.")] = None,
+    text: Annotated[list[str] | None, _option("A column to keep as text.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Store a table, and show how it was read."""
+    content = read_bytes(file)
+    try:
+        with connect(url) as client:
+            dataset = client.datasets.upload(
+                content,
+                name=name or (None if file == STANDARD_INPUT else file.name[:200]),
+                encoding=encoding,
+                delimiter=delimiter,
+                decimal=decimal,
+                sheet=sheet,
+                header_row=header_row,
+                units_row=units_row,
+                last_row=last_row,
+                missing=missing,
+                text=text,
+            )
+    except InputError as error:
+        raise InputError.of(_as_typed(mistake, file) for mistake in error.errors) from None
+    _print(dataset, as_json)
+
+
+def _as_typed(mistake: FieldError, file: Path) -> FieldError:
+    """A mistake under the file's or the flag's name, in place of the request's."""
+    whole = mistake.field in ("", "body")
+    return FieldError(
+        str(file) if whole else f"--{mistake.field.replace('_', '-')}", mistake.message
+    )
+
+
+@commands.command()
+def add(
+    id: Id,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table of more rows, or - for standard input.")
+    ],
+    url: Url = None,
+    name: Name = None,
+    decimal: Annotated[str | None, _option("point or comma.")] = None,
+    missing: Annotated[list[str] | None, _option("A value that means none, such as -999.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Store a new dataset, with a file's rows below this one's."""
+    content = read_bytes(file)
+    with connect(url) as client:
+        dataset = client.datasets.add_rows(id, content, name=name, decimal=decimal, missing=missing)
+    _print(dataset, as_json)
+
+
+commands.command()(optimize)
+
+
+@commands.command()
+def show(id: Id, url: Url = None, as_json: AsJson = False) -> None:
+    """Show a dataset's columns."""
+    with connect(url) as client:
+        _print(client.datasets.get(id), as_json)
+
+
+@commands.command()
+def rows(id: Id, url: Url = None, as_json: AsJson = False) -> None:
+    """Print the rows as they were read, as CSV."""
+    with connect(url) as client:
+        print_json(list(client.datasets.rows(id))) if as_json else print_file(
+            client.datasets.csv(id)
+        )
+
+
+@commands.command("list")
+def list_datasets(url: Url = None, limit: Limit = 20, as_json: AsJson = False) -> None:
+    """List datasets, newest first."""
+    with connect(url) as client:
+        columns = {"ID": "id", "Created": "created_at", "Rows": "row_count", "Name": "name"}
+        print_list(client.datasets.list(), limit, as_json, columns)
+
+
+def _print(dataset: "Dataset", as_json: bool) -> None:
+    if as_json:
+        print_json(dataset)
+    else:
+        say(headline("dataset", dataset.id, dataset.name, counted(dataset.row_count, "row")), "")
+        print_table(
+            ["Column", "Unit", "Type", "Minimum", "Maximum", "Missing", "Header"],
+            (
+                [c.name, c.unit, c.type, c.minimum, c.maximum, c.missing, c.header]
+                for c in dataset.columns
+            ),
+        )
+    warn(dataset.warnings)
+
+
+add_delete(commands, "dataset")

@@ -1,0 +1,1 @@
+"""Running a job: from its start, through search and verification, to its result."""

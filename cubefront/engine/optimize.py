@@ -1,0 +1,53 @@
+"""A whole job in this process."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from math import inf
+from typing import Any
+
+from cubefront.engine.run import Run
+from cubefront.engine.start.sources import earlier_of, is_table
+from cubefront.engine.start.warm_start import Earlier
+from cubefront.errors import InputError, RunError, leave_result
+from cubefront.job import JobSpec, continued
+from cubefront.results import Progress, Result
+
+_PROGRESS_SECONDS = 0.25
+
+
+def prepare(fields: Mapping[str, Any]) -> tuple[JobSpec, Earlier | None]:
+    """A job's spec, and what it starts from, which here may also be a result or a table."""
+    fields, earlier = dict(fields), None
+    source = fields.get("start")
+    if isinstance(source, Result):
+        fields = continued(source.spec or {}, fields) | {"start": None}
+    elif is_table(source):
+        fields["start"] = None
+    spec = JobSpec.parse(fields)
+    if spec.start and (spec.start.job_id or spec.start.dataset_id):
+        message = "Only a server knows ids. Run this there, or give the result or the table itself."
+        raise InputError("start", message)
+    if source is not None and spec.start is None:
+        try:
+            earlier = earlier_of(source, spec.problem, spec.problem.build())
+        except InputError as error:
+            raise error.under("start") from None
+    return spec, earlier
+
+
+def run_to_the_end(run: Run, on_progress: Callable[[Progress], object] | None) -> Result:
+    """Whatever cuts the run short carries what was found until then, as its `result`."""
+    try:
+        while not run.finished:
+            run.advance(_PROGRESS_SECONDS if on_progress else inf)
+            if on_progress:
+                on_progress(run.progress)
+    except InputError:
+        raise
+    except BaseException as error:
+        run.stop("cancelled")
+        if run.progress.evaluations:
+            with suppress(RunError):
+                leave_result(error, run.result())
+        raise
+    return run.result()

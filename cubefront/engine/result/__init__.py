@@ -1,0 +1,1 @@
+"""From a search to its result. Nothing here evaluates a design."""

@@ -1,0 +1,1 @@
+"""What every algorithm needs around it: budget, repeats, repair, the archive and stopping."""

@@ -1,0 +1,214 @@
+"""One search, as a conversation: it proposes designs and absorbs their results.
+
+Everything that every algorithm needs is here, once: the budget, failed evaluations, repeats,
+equalities, the designs worth keeping, history and stopping. Who evaluates is not its concern.
+"""
+
+from time import perf_counter
+from typing import ClassVar, cast
+
+import numpy as np
+
+from cubefront.core.arrays import Indices, Matrix
+from cubefront.core.kernels.assessment import assess
+from cubefront.core.kernels.random import generator
+from cubefront.core.pareto.population import Population
+from cubefront.core.state import Stateful, stored
+from cubefront.engine.search.duplicates import Novelty
+from cubefront.engine.search.front_archive import Keeper
+from cubefront.engine.search.history import History
+from cubefront.engine.search.placement import Placement
+from cubefront.engine.search.problem_info import learned, shape_of
+from cubefront.engine.search.repair import Repair
+from cubefront.engine.search.stagnation import StagnationWatch
+from cubefront.job import JobSpec
+from cubefront.problems.base import Problem
+from cubefront.problems.rows import Rows
+from cubefront.results import StopReason
+
+_ADOPTED_AT_ONCE = 1_000
+
+
+class Search(Stateful):
+    saved = stored(
+        *("algorithm", "novelty", "repair", "keeper", "history", "stagnation", "scales"),
+        *("placement", "asked", "serials", "proposed", "evaluations", "failures", "batches"),
+        *("elapsed", "bookkeeping", "ended_by"),
+    )
+    noisy: ClassVar[bool] = False
+    """Whether its front is of estimates."""
+
+    def __init__(self, spec: JobSpec, problem: Problem, salt: int = 0) -> None:
+        assert spec.seed is not None, "the spec must be resolved"
+        assert spec.stop.max_evaluations, "the spec must be resolved"
+        self._problem = problem
+        self._budget = spec.stop.max_evaluations
+        self._max_iterations = spec.stop.max_iterations or np.inf
+        self._max_seconds = spec.stop.max_seconds or np.inf
+        space, m = problem.space, len(problem.objectives)
+        self._inequalities = np.flatnonzero(learned(problem) & (problem.tolerances < 0))
+        self._equalities = np.flatnonzero(learned(problem) & (problem.tolerances >= 0))
+        shape = self._shape = shape_of(spec, problem)
+        self.algorithm = spec.algorithm.build(shape, generator(spec.seed ^ salt, 0))
+        self.novelty = Novelty(space, generator(spec.seed ^ salt, 1), self.algorithm.avoids_repeats)
+        self.placement = Placement(self.novelty, shape.known, strict=problem.known is not None)
+        self.repair = Repair(problem, shape, max(spec.algorithm.sizes(m).values()))
+        self.keeper = Keeper(spec.front, self.algorithm, problem)
+        self.history = History(m)
+        self.stagnation = StagnationWatch(spec.stop.stagnation, m)
+        # Designs that are kept on an equality cannot show how far others would miss it.
+        misses = shape.known.equalities if shape.known else {}
+        self.scales = np.array([misses.get(name, 0.0) for name in problem.constraint_names])
+        self.asked = 0
+        """Designs taken from the algorithm. `proposed` also counts their retries."""
+        self.serials = np.empty(0, np.int64)
+        """The numbers of the last designs taken from the algorithm."""
+        self.proposed = self.evaluations = self.failures = self.batches = 0
+        self.elapsed = self.bookkeeping = 0.0
+        self.ended_by = ""
+
+    @property
+    def stop_reason(self) -> StopReason | None:
+        return cast(StopReason, self.ended_by) or None
+
+    @property
+    def completed(self) -> bool:
+        """Whether the search ended by a rule of its own, and was not cut off from outside."""
+        return self.stop_reason not in (None, "cancelled", "time_limit")
+
+    @property
+    def asynchronous(self) -> bool:
+        """Whether designs may be proposed while results are owed. Retries go in lockstep."""
+        return self.algorithm.asynchronous and not self._may_retry
+
+    @property
+    def _may_retry(self) -> bool:
+        return self.repair.active and not self.algorithm.stays_verbatim
+
+    @property
+    def _repairs(self) -> bool:
+        """Whether the algorithm's last batch is moved onto the equalities."""
+        return self.repair.active and not self.algorithm.verbatim
+
+    @property
+    def iterations(self) -> int:
+        return max(self.batches - 1, 0)
+
+    @property
+    def room(self) -> int:
+        """How many more designs may be proposed."""
+        return 0 if self.ended_by else int(min(self._budget - self.proposed, self.placement.unseen))
+
+    def fraction(self, more_evaluations: int = 0) -> float:
+        spent = (self.evaluations + more_evaluations) / self._budget
+        iterated = (self.batches - 1) / self._max_iterations
+        return min(max(spent, iterated, self.elapsed / self._max_seconds), 1.0)
+
+    def propose(self, first: Matrix) -> tuple[Indices, Matrix]:
+        """The ids of the next designs and their points in the unit cube, `first` before all others.
+
+        Call it only while there is `room`. There are none while the algorithm is at long work.
+        """
+        retrying = len(self.repair.rows)
+        designs = self.placement.settle(self.repair.retry()) if retrying else self._fresh(first)
+        self.proposed += len(designs)
+        if not len(designs):
+            self._check_stop()
+        return np.arange(self.proposed - len(designs), self.proposed), designs
+
+    def _fresh(self, first: Matrix) -> Matrix:
+        if len(first := first[: self.room]):
+            self.novelty.add(first)
+        designs = self.algorithm.ask(self.fraction(), self.asked + len(first))
+        if self._repairs and len(designs) and (more := self.repair.shortfall(len(designs))):
+            designs = np.vstack((designs, self._shape.sample(more, self.novelty.rng)))
+        if len(designs := designs[: self._budget - self.proposed - len(first)]):
+            designs = self.placement.renew(designs)
+        if len(first):
+            designs = np.concatenate((first, designs))
+        elif self._repairs and len(designs):
+            designs = self.placement.settle(self.repair.aim(designs))
+        self.serials = np.arange(self.asked, self.asked + len(designs))
+        self.asked += len(designs)
+        return designs
+
+    def adopt(self, rows: Rows) -> None:
+        """Take in results that cost none of the budget."""
+        for start in range(0, rows.size, _ADOPTED_AT_ONCE):
+            part = rows.take(slice(start, start + _ADOPTED_AT_ONCE))
+            designs = self._problem.space.encode(part.values)
+            self.novelty.add(designs)
+            batch = self._assess(designs, part)[0]
+            if self.algorithm.asynchronous or not self.proposed:  # else a generation is out
+                self._tell(batch, part.constraints, np.full(part.size, -1))
+            self.keeper.tidy()
+        self._check_stop()
+
+    def absorb(self, ids: Indices, designs: Matrix, rows: Rows) -> None:
+        """Take in results: a whole batch, unless the search is asynchronous or over."""
+        batch, failures = self._assess(designs, rows)
+        self.evaluations += len(designs)
+        self.failures += failures
+        constraints, serials = rows.constraints, self.serials if self._may_retry else ids
+        if self._repairs:
+            self.repair.learn(batch, constraints, self.room)
+            if len(self.repair.rows):
+                return
+            batch, constraints = self.repair.held, self.repair.constraints
+        self._tell(batch, constraints, serials)
+        self.batches += 1
+        self._review()
+        self._check_stop()
+
+    def spend(self, seconds: float) -> bool:
+        """Count time against the run, and say whether any is left."""
+        self.elapsed += seconds
+        return self.elapsed < self._max_seconds
+
+    def end(self, reason: StopReason) -> None:
+        self.ended_by = self.ended_by or reason
+        if len(self.repair.rows):
+            self.repair.rows = self.repair.rows[:0]
+            self._tell(self.repair.held, self.repair.constraints, self.serials)
+
+    def _assess(self, designs: Matrix, rows: Rows) -> tuple[Population, int]:
+        problem = self._problem
+        objectives, violation, failures, least = assess(
+            rows.objectives, rows.constraints, problem.signs, problem.tolerances, self.scales
+        )
+        # Adopted failures are not counted, so the run's own first one takes their place.
+        self.keeper.add(rows, violation, least, bool(failures) and not self.failures)
+        return Population(designs, objectives, violation), failures
+
+    def _tell(self, batch: Population, constraints: Matrix, serials: Indices) -> None:
+        # Failures alone point nowhere. Told nothing, an algorithm goes on sampling at random.
+        if self.keeper.least_violation < np.inf or self.algorithm.hears_failures:
+            inequalities = constraints.take(self._inequalities, 1)
+            if self.algorithm.heard_equalities:
+                sides = self._problem.two_sided(constraints, self._equalities)
+                inequalities = np.hstack((inequalities, sides))
+            self.algorithm.tell(batch, inequalities, serials[: batch.size])
+
+    def _review(self) -> None:
+        fraction = self.fraction()
+        records = self.history.is_due(self.evaluations, fraction)
+        checks = self.evaluations >= self.stagnation.next_check
+        start = perf_counter()
+        if records or checks:
+            front, violation = self.keeper.snapshot(), self.keeper.least_violation
+            if records:
+                self.history.add(self.evaluations, self.iterations, fraction, front)
+            if checks and self.stagnation.check(self.evaluations, front, violation):
+                self.end("stagnation")
+        self.keeper.tidy()
+        self.bookkeeping += perf_counter() - start
+
+    def _check_stop(self) -> None:
+        if self.evaluations >= self._budget:
+            self.end("max_evaluations")
+        elif self.batches > self._max_iterations:
+            self.end("max_iterations")
+        elif self.evaluations == self.proposed and (
+            self.algorithm.complete or not self.placement.unseen
+        ):
+            self.end("exhausted")

@@ -1,0 +1,22 @@
+"""From a table to a front in this process."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from cubefront.engine.optimize import run_to_the_end
+from cubefront.engine.run import Run
+from cubefront.errors import InputError
+from cubefront.metamodels.problem import job_of_table
+from cubefront.metamodels.results import TableResult, check_count
+from cubefront.metamodels.spec import TableJobSpec
+from cubefront.metamodels.suggestions import suggest
+from cubefront.tables import Table
+
+
+def optimize_table(table: Table, fields: Mapping[str, Any], count: int) -> TableResult:
+    if not isinstance(table, Table):
+        raise InputError("table", "Give a table, as `cubefront.tables.read_table` makes one.")
+    check_count(count)
+    job = job_of_table(table, TableJobSpec.parse(fields)).resolved()
+    result = run_to_the_end(Run(job), None)
+    return TableResult(**dict(result), suggestions=suggest(job, count))

@@ -1,0 +1,1 @@
+"""Test problems with closed forms, from the literature."""

@@ -1,0 +1,1 @@
+"""What the `python`, `command` and `external` problems share."""
