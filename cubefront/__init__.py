@@ -39,13 +39,13 @@ def optimize(
     Raises `InputError` for a bad spec, and `RunError` if every evaluation fails. Whatever cuts the
     run short, such as Ctrl-C, has the evaluations so far as its `result`.
     """
-    from cubefront.engine.evaluation.evaluator import Crew
+    from cubefront.engine.evaluation.evaluator import ExecutionOptions
     from cubefront.engine.optimize import prepare, run_to_the_end
     from cubefront.engine.run import Run
 
-    crew = Crew(workers, executor, timeout)
+    execution = ExecutionOptions(workers, executor, timeout)
     job, earlier = prepare({**dict(spec or {}), **fields})
-    return run_to_the_end(Run(job, earlier=earlier, crew=crew), on_progress)
+    return run_to_the_end(Run(job, earlier=earlier, execution=execution), on_progress)
 
 
 def optimize_table(

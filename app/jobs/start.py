@@ -9,14 +9,14 @@ from app.jobs.store import JOBS, read_front, read_metrics
 from app.refusals import Refusal
 from cubefront.engine.search.known import check_known, hints_of
 from cubefront.engine.start.from_table import from_table
-from cubefront.engine.start.warm_start import MOST_EARLIER, Earlier, Past, from_job
+from cubefront.engine.start.warm_start import MOST_EARLIER, EarlierJob, WarmStart, from_job
 from cubefront.errors import InputError
 from cubefront.job import JobSpec
 from cubefront.problems.external import ExternalSpec
 from cubefront.problems.python import PythonSpec
 
 
-async def earlier_results(call: Call, spec: JobSpec) -> Earlier | None:
+async def earlier_results(call: Call, spec: JobSpec) -> WarmStart | None:
     """What the job or the dataset that `start` names has to give."""
     if not (spec.start and (spec.start.job_id or spec.start.dataset_id)):
         return None
@@ -29,7 +29,7 @@ async def earlier_results(call: Call, spec: JobSpec) -> Earlier | None:
         raise error.under("start", "job_id" if spec.start.job_id else "dataset_id") from None
 
 
-async def check_formula_constraints(call: Call, spec: JobSpec, earlier: Earlier | None) -> None:
+async def check_formula_constraints(call: Call, spec: JobSpec, earlier: WarmStart | None) -> None:
     """Refuse a job that would have no design to give its simulator."""
 
     def check() -> None:
@@ -43,7 +43,7 @@ async def check_formula_constraints(call: Call, spec: JobSpec, earlier: Earlier 
         await call.service.computations.run(check)
 
 
-async def _from_job(call: Call, id: str, spec: JobSpec) -> Earlier:
+async def _from_job(call: Call, id: str, spec: JobSpec) -> WarmStart:
     job = await JOBS.get(call, id)
     solutions, point = [], None
     try:
@@ -53,10 +53,10 @@ async def _from_job(call: Call, id: str, spec: JobSpec) -> Earlier:
         if refusal.status != HTTPStatus.CONFLICT:  # That says it failed before it had a front.
             raise
 
-    def take_over() -> Earlier:
+    def take_over() -> WarmStart:
         record = StoredRecord(call.service.database, id)
         latest = record.read(max(record.count - MOST_EARLIER - 1, 0), record.count)
-        past = Past(job.spec["problem"], None, latest, solutions, point)
+        past = EarlierJob(job.spec["problem"], None, latest, solutions, point)
         return from_job(past, spec.problem, spec.problem.build())
 
     return await call.service.chores.run(take_over)

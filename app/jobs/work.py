@@ -15,7 +15,7 @@ from app.storage.database import OUTAGES, Database
 from cubefront.core.patches import difference, patched
 from cubefront.core.state import State, from_bytes, to_bytes
 from cubefront.engine.run import Run
-from cubefront.engine.start.warm_start import Earlier
+from cubefront.engine.start.warm_start import WarmStart
 from cubefront.errors import RunError
 from cubefront.job import JobSpec
 
@@ -92,7 +92,7 @@ def reopen(
             content = connection.scalar(
                 sa.select(document(EARLIER)).select_from(tasks).where(tasks.c.id == id)
             )
-        earlier = Earlier.from_bytes(content) if content else None
+        earlier = WarmStart.from_bytes(content) if content else None
     work = Context().run(JobWork, spec, checkpoint, earlier=earlier)
     work.id = id
     return work

@@ -100,17 +100,17 @@ class Sender:
 
     async def _post(self, delivery: Row) -> tuple[int | None, str | None]:
         """The status of the answer, and what was wrong. The answer's body is never read."""
-        patience = self._settings.webhook_timeout_seconds
+        limits = self._settings.webhook_timeout_seconds
         try:
             allowed_receiver(delivery.url, self._settings)  # The list may have changed since.
-            async with asyncio.timeout(patience):
+            async with asyncio.timeout(limits):
                 request = _signed_request(delivery)
                 response = await self._http.send(request, stream=True, follow_redirects=False)
                 await response.aclose()
         except InputError as refusal:
             return None, refusal.errors[0].message
         except TimeoutError:
-            return None, f"No answer came in {patience:g} s."
+            return None, f"No answer came in {limits:g} s."
         except Exception as error:
             return None, f"No answer came: {str(error)[:200] or type(error).__name__}"
         if response.is_success:

@@ -47,11 +47,11 @@ def begin_audit(database: Database) -> None:
 
 
 class Judge:
-    def __init__(self, stack: Stack, client: Client, verdict: Verdict, patience: float) -> None:
+    def __init__(self, stack: Stack, client: Client, verdict: Verdict, limits: float) -> None:
         self._stack = stack
         self._client = client
         self._verdict = verdict
-        self._patience = patience
+        self._limits = limits
         self._canaries: set[str] = set()
 
     def settle(self) -> None:
@@ -65,7 +65,7 @@ class Judge:
             waiting = [task for task in unfinished if task.id not in self._canaries]
             if waiting != before:
                 before, moved_at, passed_by = waiting, time.monotonic(), 0
-            elif passed_by >= _CANARIES or time.monotonic() - moved_at > self._patience:
+            elif passed_by >= _CANARIES or time.monotonic() - moved_at > self._limits:
                 for task in waiting:
                     self._verdict.note(Miss.LOST if passed_by >= _CANARIES else Miss.LATE, task.id)
                 return
@@ -118,7 +118,7 @@ class Judge:
 
     def check_webhooks(self, workload: Workload, receiver: Receiver) -> None:
         owed, moved_at = None, time.monotonic()
-        while owed != 0 and time.monotonic() - moved_at < self._patience:
+        while owed != 0 and time.monotonic() - moved_at < self._limits:
             with self._stack.database.reading() as connection:
                 if (now := connection.scalar(_OWED)) != owed:
                     owed, moved_at = now, time.monotonic()

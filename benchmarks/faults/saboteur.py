@@ -36,14 +36,14 @@ class TooLate(Exception):
 
 
 class Saboteur:
-    def __init__(self, stack: Stack, verdict: Verdict, patience: float) -> None:
+    def __init__(self, stack: Stack, verdict: Verdict, limits: float) -> None:
         self._stack = stack
         self._verdict = verdict
-        self._patience = patience
+        self._limits = limits
 
     def strike(self, fault: str, id: str) -> None:
         """Wait until this job is under way. Raises `TooLate`, or `TimeoutError` if it never is."""
-        getattr(self, fault)(wait_for(lambda: self._under_way(id), self._patience, pause=0.015))
+        getattr(self, fault)(wait_for(lambda: self._under_way(id), self._limits, pause=0.015))
 
     def _under_way(self, id: str) -> Victim | None:
         with suppress(*OUTAGES):
@@ -88,7 +88,7 @@ class Saboteur:
         self._signal(victim, signal.SIGSTOP)
         try:
             frozen = worker_name(victim.pid)
-            wait_for(lambda: self._read(victim.id).worker != frozen, self._patience)
+            wait_for(lambda: self._read(victim.id).worker != frozen, self._limits)
         finally:
             os.kill(victim.pid, signal.SIGCONT)
 
@@ -97,7 +97,7 @@ class Saboteur:
         let_go = re.compile(f'"process": {victim.pid}, "message": "(?!Start|Res).*{victim.id}')
         with self._stack.database.writing() as connection:
             self._update(connection, victim, token="other", worker=None, lease_expires=_FAR_OFF)
-        wait_for(lambda: let_go.search(self._stack.logs), self._patience, pause=0.25)
+        wait_for(lambda: let_go.search(self._stack.logs), self._limits, pause=0.25)
         job = self._read(victim.id)
         if (job.status, job.lease_expires) != ("running", _FAR_OFF):
             self._verdict.note(Miss.STALE_WRITE, victim.id)

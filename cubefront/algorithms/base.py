@@ -20,7 +20,7 @@ Size = Annotated[int, Field(ge=2)]
 
 
 @dataclass(frozen=True)
-class Shape:
+class ProblemInfo:
     """All that an algorithm may know of a problem."""
 
     levels: Indices
@@ -130,7 +130,7 @@ class Algorithm(Stateful, ABC):
         """Whether it has seen noise that the problem does not declare; None until it has looked."""
         return False
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Warnings about its own search, for a run that has ended. Each says what to do."""
         return []
 
@@ -160,7 +160,7 @@ class AlgorithmSpec(Spec, ABC):
         return False
 
     @abstractmethod
-    def build(self, shape: Shape, rng: Words) -> Algorithm: ...
+    def build(self, shape: ProblemInfo, rng: Words) -> Algorithm: ...
 
     @abstractmethod
     def sizes(self, n_objectives: int) -> dict[str, int]:

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
+from cubefront.algorithms.base import Algorithm, AlgorithmSpec, ProblemInfo, Share, Size
 from cubefront.core.arrays import Indices, Matrix, Words
 from cubefront.core.kernels.permutations import breed
 from cubefront.core.kernels.variation import cross, mutate
@@ -44,7 +44,7 @@ class GeneticSpec(AlgorithmSpec):
 class Genetic(Algorithm):
     saved = stored("rng", "population")
 
-    def __init__(self, spec: GeneticSpec, shape: Shape, rng: Words) -> None:
+    def __init__(self, spec: GeneticSpec, shape: ProblemInfo, rng: Words) -> None:
         self.spec, self.shape, self.rng = spec, shape, rng
         self.population = shape.nobody()
         size = spec.population_size

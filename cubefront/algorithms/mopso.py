@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Share, Size
+from cubefront.algorithms.base import Algorithm, AlgorithmSpec, ProblemInfo, Share, Size
 from cubefront.core.arrays import Indices, Matrix, Words
 from cubefront.core.kernels.dominance import non_dominated, ranks
 from cubefront.core.kernels.grid import choose_leaders, cut_by_grid
@@ -50,14 +50,14 @@ class MopsoSpec(SwarmSpec):
     type: Literal["mopso"] = "mopso"
     """The algorithm's name."""
 
-    def build(self, shape: Shape, rng: Words) -> "Mopso":
+    def build(self, shape: ProblemInfo, rng: Words) -> "Mopso":
         return Mopso(self, shape, rng)
 
 
 class Mopso(Algorithm):
     saved = stored("rng", "positions", "velocities", "memories", "repository", "crowds", "inertia")
 
-    def __init__(self, spec: SwarmSpec, shape: Shape, rng: Words) -> None:
+    def __init__(self, spec: SwarmSpec, shape: ProblemInfo, rng: Words) -> None:
         self.spec, self.shape, self.rng = spec, shape, rng
         self.positions = np.empty((0, shape.width))
         self.velocities = np.zeros((spec.population_size, shape.width))

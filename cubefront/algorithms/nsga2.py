@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.genetic import Eta, Genetic, GeneticSpec
 from cubefront.core.arrays import Indices, Words
 from cubefront.core.kernels.dominance import crowding_distances, ranks
@@ -21,14 +21,14 @@ class Nsga2Spec(GeneticSpec):
     crossover_eta: Eta = 20.0
     """The distribution index of simulated binary crossover; larger stays nearer the parents."""
 
-    def build(self, shape: Shape, rng: Words) -> "Nsga2":
+    def build(self, shape: ProblemInfo, rng: Words) -> "Nsga2":
         return Nsga2(self, shape, rng)
 
 
 class Nsga2(Genetic):
     saved = Genetic.saved | stored("rank", "crowding")
 
-    def __init__(self, spec: Nsga2Spec, shape: Shape, rng: Words) -> None:
+    def __init__(self, spec: Nsga2Spec, shape: ProblemInfo, rng: Words) -> None:
         super().__init__(spec, shape, rng)
         self.rank = np.empty(0)
         self.crowding = np.empty(0)

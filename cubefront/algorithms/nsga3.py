@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.genetic import Genetic, GeneticSpec
 from cubefront.core.arrays import Indices, Words
 from cubefront.core.kernels.dominance import non_dominated, ranks, split_fronts
@@ -24,7 +24,7 @@ class Nsga3Spec(GeneticSpec):
     divisions: int | None = Field(default=None, ge=1, le=100_000)
     """Divisions of each objective (nDiv). Null gives as many directions as the population holds."""
 
-    def build(self, shape: Shape, rng: Words) -> "Nsga3":
+    def build(self, shape: ProblemInfo, rng: Words) -> "Nsga3":
         return Nsga3(self, shape, rng)
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
@@ -35,7 +35,7 @@ class Nsga3Spec(GeneticSpec):
 class Nsga3(Genetic):
     saved = Genetic.saved | stored("ideal", "extremes")
 
-    def __init__(self, spec: Nsga3Spec, shape: Shape, rng: Words) -> None:
+    def __init__(self, spec: Nsga3Spec, shape: ProblemInfo, rng: Words) -> None:
         super().__init__(spec, shape, rng)
         m = shape.n_objectives
         points = (

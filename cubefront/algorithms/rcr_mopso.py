@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from cubefront.algorithms.base import Algorithm, Shape, Size
+from cubefront.algorithms.base import Algorithm, ProblemInfo, Size
 from cubefront.algorithms.mopso import Mopso, SwarmSpec
 from cubefront.algorithms.nsga3 import Nsga3Spec
 from cubefront.core.arrays import Indices, Matrix, Words
@@ -38,7 +38,7 @@ class RcrMopsoSpec(SwarmSpec):
     max_offspring: int | None = Field(default=None, ge=1)
     """The most cube offspring in one iteration. Null means population_size."""
 
-    def build(self, shape: Shape, rng: Words) -> "RcrMopso":
+    def build(self, shape: ProblemInfo, rng: Words) -> "RcrMopso":
         return RcrMopso(self, shape, rng)
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
@@ -51,7 +51,7 @@ class RcrMopsoSpec(SwarmSpec):
 class RcrMopso(Algorithm):
     saved = stored("stage", "start", "swarm")
 
-    def __init__(self, spec: RcrMopsoSpec, shape: Shape, rng: Words) -> None:
+    def __init__(self, spec: RcrMopsoSpec, shape: ProblemInfo, rng: Words) -> None:
         self.spec = spec
         self.stage = "start" if spec.start_fraction else "swarm"
         self.start = Nsga3Spec(population_size=spec.start_population_size).build(shape, ~rng)

@@ -12,14 +12,14 @@ import typer
 from cubefront.cli.exits import Exit
 from cubefront.cli.options import connect
 from cubefront.cli.output import counted, note, say, to_json
-from cubefront.cli.programs import Notebook, attending
+from cubefront.cli.programs import ResumeFile, attending
 from cubefront.cli.results import Extras, job_results
 from cubefront.cli.tasks import Results
 from cubefront.cli.watching import Interruption, progress_bar
 from cubefront.errors import InputError
 
 if TYPE_CHECKING:
-    from cubefront.engine.evaluation.evaluator import Crew
+    from cubefront.engine.evaluation.evaluator import ExecutionOptions
     from cubefront.engine.run import Run
     from cubefront.results import Result
 
@@ -43,7 +43,11 @@ class _Work(Protocol):
 
 
 def run_job(
-    fields: dict[str, Any], crew: "Crew", out: list[Path], as_json: bool, extras: Extras
+    fields: dict[str, Any],
+    execution: "ExecutionOptions",
+    out: list[Path],
+    as_json: bool,
+    extras: Extras,
 ) -> None:
     from cubefront.engine.optimize import prepare
     from cubefront.engine.saving import reopened, saved
@@ -52,31 +56,35 @@ def run_job(
     with Interruption() as interruption:
         spec, earlier = prepare(fields)
         problem, source = spec.problem, earlier and earlier.digest()
-        notebook = Notebook(spec, problem, source) if isinstance(problem, CommandSpec) else None
-        with notebook.alone() if notebook else nullcontext():
-            job = reopened(spec, notebook.read() if notebook else None, earlier, crew)
+        resume = ResumeFile(spec, problem, source) if isinstance(problem, CommandSpec) else None
+        with resume.alone() if resume else nullcontext():
+            job = reopened(spec, resume.read() if resume else None, earlier, execution)
             if job.external:
                 message = "An external problem needs a server for its simulator to ask. Add --url."
                 raise InputError("problem.type", message)
-            _advance(job, interruption, notebook, partial(saved, job))
+            _advance(job, interruption, resume, partial(saved, job))
             cancelled = not job.finished
             job.stop("cancelled")
-            if notebook and cancelled and not job.origin.baseline.size:
+            if resume and cancelled and not job.origin.baseline.size:
                 job.problem.baseline = None  # One beyond the bounds would be run now.
-            if notebook and not cancelled and job.search.keeper.least_violation == float("inf"):
-                notebook.path.unlink()  # Nothing worked, so there is nothing to go on from.
+            if (
+                resume
+                and not cancelled
+                and job.search.front_archive.least_violation == float("inf")
+            ):
+                resume.path.unlink()  # Nothing worked, so there is nothing to go on from.
             results = _results(job, job.result(), cancelled, extras)
-            if notebook and not cancelled:
-                note(f"Every result is in {notebook.archive('.json', results.files['.json']())}")
-            elif notebook and job.progress.evaluations:
-                notebook.write(results.files[".json"]().encode(), notebook.results_so_far)
-        if cancelled and job.result().front.solutions and not (out or as_json or notebook):
+            if resume and not cancelled:
+                note(f"Every result is in {resume.archive('.json', results.files['.json']())}")
+            elif resume and job.progress.evaluations:
+                resume.write(results.files[".json"]().encode(), resume.results_so_far)
+        if cancelled and job.result().front.solutions and not (out or as_json or resume):
             out = [next(path for n in count(1) if not (path := Path(f"front-{n}.csv")).exists())]
         results.deliver(out, as_json)
     if cancelled:
-        note(*[GO_ON] * bool(notebook))
+        note(*[GO_ON] * bool(resume))
         raise typer.Exit(Exit.INTERRUPTED)
-    if not (out or as_json or notebook):
+    if not (out or as_json or resume):
         note(f"To keep the designs, run again with --seed {job.spec.seed} --out front.csv")
 
 
@@ -92,7 +100,11 @@ def _results(job: "Run", result: "Result", cancelled: bool, extras: Extras) -> R
 
 
 def run_sweep(
-    fields: dict[str, Any], crew: "Crew", url: str | None, out: list[Path], as_json: bool
+    fields: dict[str, Any],
+    execution: "ExecutionOptions",
+    url: str | None,
+    out: list[Path],
+    as_json: bool,
 ) -> None:
     """A sweep of a program. With a server, its table also becomes a dataset there."""
     from cubefront.core.csv_export import to_csv
@@ -101,19 +113,19 @@ def run_sweep(
 
     spec = SweepSpec.parse(fields)
     assert isinstance(spec.problem, CommandSpec)
-    notebook = Notebook(spec, spec.problem)
-    with Interruption() as interruption, notebook.alone():
-        seed, _, checkpoint = (notebook.read() or b"").partition(b"\n")
+    resume = ResumeFile(spec, spec.problem)
+    with Interruption() as interruption, resume.alone():
+        seed, _, checkpoint = (resume.read() or b"").partition(b"\n")
         spec = spec.model_copy(update={"seed": int(seed)}) if seed else spec.resolved()
-        sweep = SweepRun(spec, checkpoint or None, crew=crew)
+        sweep = SweepRun(spec, checkpoint or None, execution=execution)
         _advance(
-            sweep, interruption, notebook, lambda: f"{spec.seed}\n".encode() + sweep.checkpoint()
+            sweep, interruption, resume, lambda: f"{spec.seed}\n".encode() + sweep.checkpoint()
         )
         table = sweep.table()
         text = to_csv([c.name for c in table.columns], (row.values() for row in table.rows()))
         status, dataset = "succeeded" if sweep.finished else "cancelled", None
         if sweep.finished:
-            note(f"The table is in {notebook.archive('.csv', text)}")
+            note(f"The table is in {resume.archive('.csv', text)}")
     if sweep.finished and url:
         with connect(url, patient=True) as client:
             dataset = client.datasets.upload(text.encode(), name=spec.name, decimal="point").id
@@ -128,24 +140,24 @@ def run_sweep(
 
 
 def _advance(
-    work: _Work, interruption: Interruption, notebook: Notebook | None, state: Callable[[], bytes]
+    work: _Work, interruption: Interruption, resume: ResumeFile | None, state: Callable[[], bytes]
 ) -> None:
-    """Work until the end or a Ctrl-C. With a notebook, each result is saved as it comes."""
+    """Work until the end or a Ctrl-C. With a resume file, each result is saved as it comes."""
     from cubefront.engine.warmup import announcing_compiles
 
     done = work.progress.evaluations
-    if notebook and done:
+    if resume and done:
         note(f"Going on after {counted(done, 'evaluation')}.")
-    attended = attending(work.problem, interruption) if notebook else nullcontext()
+    attended = attending(work.problem, interruption) if resume else nullcontext()
     try:
         with attended, progress_bar(interruption) as show, announcing_compiles(note):
             while not (work.finished or interruption.requested):
                 work.advance(_STEP_SECONDS)
                 now = work.progress
                 show(now.fraction, counted(now.evaluations, "evaluation"))
-                if notebook and now.evaluations > done and notebook.write_if_due(state):
+                if resume and now.evaluations > done and resume.write_if_due(state):
                     done = now.evaluations
     finally:
         work.pause()
-        if notebook:
-            notebook.write(state())
+        if resume:
+            resume.write(state())

@@ -64,7 +64,7 @@ def attending(problem: "CommandProblem", interruption: Interruption) -> Iterator
             elif trial.error and seen["failed"] <= _SHOWN_FAILURES:
                 note(f"A design failed: {trial.error}. See {trial.folder}")
 
-    warn(problem.cautions)
+    warn(problem.spec_warnings)
     interruption.hear_hang_up()  # The programs would not, and so would run on.
     problem.on_trial, problem.stopping = announce, lambda: interruption.requested
     try:
@@ -73,7 +73,7 @@ def attending(problem: "CommandProblem", interruption: Interruption) -> Iterator
         problem.stopping = None
 
 
-class Notebook:
+class ResumeFile:
     """A file beside the designs' folders, through which the same command finds its earlier work."""
 
     def __init__(self, spec: "Spec", problem: "CommandSpec", *also: object) -> None:

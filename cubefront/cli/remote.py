@@ -14,14 +14,14 @@ from cubefront.cli.exits import Exit
 from cubefront.cli.local import GO_ON
 from cubefront.cli.options import connect
 from cubefront.cli.output import counted, note, print_json, say, to_json, warn
-from cubefront.cli.programs import Notebook, attending
+from cubefront.cli.programs import ResumeFile, attending
 from cubefront.cli.results import Extras, fetch_job
 from cubefront.cli.watching import Interruption, announcing_outages, progress_bar
 from cubefront.errors import InputError
 
 if TYPE_CHECKING:
     from cubefront.client import Client
-    from cubefront.engine.evaluation.evaluator import Crew
+    from cubefront.engine.evaluation.evaluator import ExecutionOptions
     from cubefront.problems.command.spec import CommandSpec
     from cubefront.resources.jobs import Job
     from cubefront.results import Progress
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 def drive(
     fields: dict[str, Any],
-    crew: "Crew | None",
+    execution: "ExecutionOptions | None",
     url: str,
     job_id: str | None,
     out: list[Path],
@@ -38,7 +38,7 @@ def drive(
 ) -> None:
     """What runs is always this spec's command. The server gives only values within its bounds.
 
-    With no crew, the job is only opened, for other machines to join.
+    With no execution, the job is only opened, for other machines to join.
     """
     from cubefront.client.local import as_local
     from cubefront.client.simulation import Simulation
@@ -50,13 +50,13 @@ def drive(
     assert isinstance(spec.problem, CommandSpec)
     problem = spec.problem.build()
     with Interruption() as interruption, connect(url, patient=True) as client, announcing_outages():
-        notebook = Notebook(spec, spec.problem, client.url, _digest(start))
+        resume = ResumeFile(spec, spec.problem, client.url, _digest(start))
         job = (
             _joined(client, job_id, spec.problem)
             if job_id
-            else _own(client, notebook, fields, spec.problem, collects=crew is not None)
+            else _own(client, resume, fields, spec.problem, collects=execution is not None)
         )
-        if crew is None:
+        if execution is None:
             print_json(job) if as_json else say(job.id)
             return
         note(f"Driving the job {job.id}. Other machines join it with --job {job.id}")
@@ -67,21 +67,21 @@ def drive(
                 if interruption.requested:
                     raise KeyboardInterrupt
 
-            simulation = Simulation(client.jobs, problem, crew, on_progress=watch, logs=False)
+            simulation = Simulation(client.jobs, problem, execution, on_progress=watch, logs=False)
             try:
-                _tell_what_was_left(client, job, notebook)
+                _tell_what_was_left(client, job, resume)
                 simulation.finish(job)
             except KeyboardInterrupt:
                 note(GO_ON)
                 raise typer.Exit(Exit.INTERRUPTED) from None
             finally:
                 if simulation.untold:  # The server is away.
-                    path = notebook.folder / f"untold-{job.id}-{os.getpid()}.json"
-                    notebook.write(to_json(simulation.untold).encode(), path)
+                    path = resume.folder / f"untold-{job.id}-{os.getpid()}.json"
+                    resume.write(to_json(simulation.untold).encode(), path)
         if not job_id:
-            notebook.path.unlink(missing_ok=True)
+            resume.path.unlink(missing_ok=True)
         job = client.jobs.wait(job)
-        as_own = partial(as_local, spec=spec.problem, crew=crew)
+        as_own = partial(as_local, spec=spec.problem, execution=execution)
         fetch_job(client, job, extras, as_own).deliver(out, as_json)
     if job.status == "cancelled":
         raise typer.Exit(Exit.CANCELLED)
@@ -100,7 +100,7 @@ def _digest(start: object) -> str | None:
 
 def _own(
     client: "Client",
-    notebook: Notebook,
+    resume: ResumeFile,
     fields: dict[str, Any],
     problem: "CommandSpec",
     collects: bool,
@@ -109,7 +109,7 @@ def _own(
     from cubefront.client import ApiError
     from cubefront.client.start import submit
 
-    if left := notebook.read():
+    if left := resume.read():
         try:
             job = client.jobs.get(left.decode())
             if job.status == "running" or (collects and job.status == "succeeded"):
@@ -118,7 +118,7 @@ def _own(
             if error.status != 404:
                 raise
     job = submit(client.jobs, client.datasets, fields, problem, warn)
-    notebook.write(job.id.encode())
+    resume.write(job.id.encode())
     return job
 
 
@@ -133,10 +133,10 @@ def _joined(client: "Client", id: str, problem: "CommandSpec") -> "Job":
     return job
 
 
-def _tell_what_was_left(client: "Client", job: "Job", notebook: Notebook) -> None:
+def _tell_what_was_left(client: "Client", job: "Job", resume: ResumeFile) -> None:
     from cubefront.client import ApiError
 
-    for path in notebook.folder.glob(f"untold-{job.id}-*.json"):
+    for path in resume.folder.glob(f"untold-{job.id}-*.json"):
         with suppress(FileNotFoundError):  # Another machine that shares the folder was quicker.
             for result in json.loads(path.read_bytes()):
                 try:

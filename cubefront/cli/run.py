@@ -75,7 +75,7 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run a job, in this process or on a server. Ctrl-C keeps the front so far."""
-    from cubefront.engine.evaluation.evaluator import Crew
+    from cubefront.engine.evaluation.evaluator import ExecutionOptions
 
     out, extras = out or [], Extras(evaluations, insights)
     check_paths(out, JOB.suffixes, spec)
@@ -85,7 +85,7 @@ def run(
         command = f"cubefront {_OTHER_SPECS[field]} run"
         raise InputError(field, f"A job has no such field. Did you mean `{command}`?")
     if trial:
-        _try_one(fields, Crew(timeout=timeout).timeout, as_json)
+        _try_one(fields, ExecutionOptions(timeout=timeout).timeout, as_json)
         return
     if job and not (url and is_command(fields)):
         raise InputError("--job", "Only a `command` problem joins a job, and that takes --url.")
@@ -95,11 +95,11 @@ def run(
     if workers == 0 and url and is_command(fields):
         drive(fields, None, url, job, out, as_json, extras)
         return
-    crew = Crew(workers, None, timeout)
+    execution = ExecutionOptions(workers, None, timeout)
     if not url:
-        run_job(fields, crew, out, as_json, extras)
+        run_job(fields, execution, out, as_json, extras)
     elif is_command(fields):
-        drive(fields, crew, url, job, out, as_json, extras)
+        drive(fields, execution, url, job, out, as_json, extras)
     elif workers or timeout:
         option = "--workers" if workers else "--timeout"
         raise InputError(option, "The server evaluates this problem. Leave this out, or --url.")
@@ -158,7 +158,7 @@ def _try_one(fields: dict[str, Any], timeout: float | None, as_json: bool) -> No
     if not isinstance(spec.problem, CommandSpec):
         raise InputError("--trial", "Only a `command` problem has outputs to read.")
     problem = spec.problem.build()
-    warn(problem.cautions)
+    warn(problem.spec_warnings)
     found = spec.problem.trial(trial_design(spec, problem), timeout=timeout)
     if as_json:
         readings = {name: reading._asdict() for name, reading in found.readings.items()}

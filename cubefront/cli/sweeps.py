@@ -52,9 +52,9 @@ def run(
     check_paths(out or [], SWEEP.suffixes, spec)
     fields = anchored(read_spec(spec, seed=seed), spec)
     if is_command(fields):
-        from cubefront.engine.evaluation.evaluator import Crew
+        from cubefront.engine.evaluation.evaluator import ExecutionOptions
 
-        run_sweep(fields, Crew(workers, None, timeout), url, out or [], as_json)
+        run_sweep(fields, ExecutionOptions(workers, None, timeout), url, out or [], as_json)
     elif workers or timeout:
         raise InputError("--workers" if workers else "--timeout", "Only a `command` runs here.")
     else:

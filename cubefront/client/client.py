@@ -17,7 +17,7 @@ from cubefront.client.local import as_local, local_problem
 from cubefront.client.simulation import Simulation, log
 from cubefront.client.start import submit
 from cubefront.client.tables import Datasets, Fits, Sweeps
-from cubefront.engine.evaluation.evaluator import Crew
+from cubefront.engine.evaluation.evaluator import ExecutionOptions
 from cubefront.errors import CubefrontError
 from cubefront.indicators import MeasuredPoints
 from cubefront.resources.catalog import CatalogEntry
@@ -85,20 +85,22 @@ class Client:
         `timeout` and `batch` apply; otherwise they give a warning.
         Ctrl-C cancels the job, which keeps its front so far.
         """
-        body, crew = merged(spec, fields), Crew(workers, executor, timeout)
+        body, execution = merged(spec, fields), ExecutionOptions(workers, executor, timeout)
         if isinstance(source := body.get("start"), Result):
             from cubefront.job import continued
 
             body = continued(source.spec or {}, body)
         local = local_problem(body.get("problem"))
-        simulation = local and Simulation(self.jobs, local.build(), crew, batch, None, on_progress)
+        simulation = local and Simulation(
+            self.jobs, local.build(), execution, batch, None, on_progress
+        )
         options = {"workers": workers, "executor": executor, "timeout": timeout, "batch": batch}
         warnings = [] if local else _without_effect(options)
         job = submit(self.jobs, self.datasets, body, local, warnings.extend)
         try:
             if local and simulation:
                 simulation.finish(job)
-                result = as_local(self.jobs.result(job), local, crew)
+                result = as_local(self.jobs.result(job), local, execution)
             else:
                 watch = (lambda now: on_progress(now.progress)) if on_progress else None
                 result = self.jobs.result(self.jobs.wait(job, on_progress=watch))

@@ -12,7 +12,7 @@ import httpx
 from cubefront.client.collections import Fields, Id, Tasks, pages
 from cubefront.client.local import simulator_for
 from cubefront.client.simulation import Simulation
-from cubefront.engine.evaluation.evaluator import Crew
+from cubefront.engine.evaluation.evaluator import ExecutionOptions
 from cubefront.insights.results import Insights
 from cubefront.metamodels.results import Suggestions
 from cubefront.recommendation import Recommendation, as_query
@@ -195,7 +195,7 @@ class Jobs(Tasks[Job]):
         Any number of processes may drive one job, and a job that was left can be driven again.
         Each worker takes `batch` designs at a time. The rest is as in `cubefront.optimize`.
         """
-        job, crew = self.get(id), Crew(workers, executor, timeout)
+        job, execution = self.get(id), ExecutionOptions(workers, executor, timeout)
         problem = simulator_for(job, function, vectorized)
-        Simulation(self, problem, crew, batch, lease_seconds, on_progress).finish(job)
+        Simulation(self, problem, execution, batch, lease_seconds, on_progress).finish(job)
         return self.result(job.id)

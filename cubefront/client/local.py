@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from cubefront.core.spec import Spec
-from cubefront.engine.evaluation.evaluator import Crew, evaluate_one
+from cubefront.engine.evaluation.evaluator import ExecutionOptions, evaluate_one
 from cubefront.errors import InputError
 from cubefront.problems.base import build_problem
 from cubefront.problems.command.spec import CommandSpec
@@ -58,7 +58,7 @@ def as_external(spec: LocalSpec) -> dict[str, Any]:
     return external
 
 
-def as_local(result: Result, spec: LocalSpec, crew: Crew) -> Result:
+def as_local(result: Result, spec: LocalSpec, execution: ExecutionOptions) -> Result:
     """A server's result as that of this problem. A baseline beyond the bounds is evaluated here."""
     from cubefront.engine.result.front import describe_baseline
     from cubefront.engine.start.warm_start import fingerprint
@@ -66,7 +66,7 @@ def as_local(result: Result, spec: LocalSpec, crew: Crew) -> Result:
     problem, front = spec.build(), result.front
     if problem.baseline is not None and not problem.allows(problem.baseline):
         points = front.objective_array()[: len(front.solutions) * front.feasible]
-        rows = evaluate_one(problem, problem.baseline, crew)
+        rows = evaluate_one(problem, problem.baseline, execution)
         front.baseline = describe_baseline(problem, rows, points)
     result.spec = {**(result.spec or {}), "problem": spec.model_dump(mode="json")}
     result.warnings += problem.warnings(problem.no_rows().values)

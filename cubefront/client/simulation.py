@@ -11,7 +11,7 @@ import numpy as np
 
 from cubefront.client.collections import Fields, Id
 from cubefront.client.errors import ApiError
-from cubefront.engine.evaluation.evaluator import Crew, Evaluator, Finished
+from cubefront.engine.evaluation.evaluator import Evaluator, ExecutionOptions, Finished
 from cubefront.errors import CubefrontError, InputError
 from cubefront.problems.external import Told
 from cubefront.problems.simulator.problem import Simulator
@@ -49,7 +49,7 @@ class Simulation:
         self,
         jobs: Exchange,
         problem: Simulator,
-        crew: Crew,
+        execution: ExecutionOptions,
         batch: int | None = None,
         lease_seconds: float | None = None,
         on_progress: Callable[[Progress], object] | None = None,
@@ -57,8 +57,8 @@ class Simulation:
     ) -> None:
         if batch is not None and batch < 1:
             raise InputError("batch", "Give 1 or more.")
-        self._jobs, self._problem, self._crew = jobs, problem, crew
-        self._evaluator = Evaluator(problem, crew)
+        self._jobs, self._problem, self._execution = jobs, problem, execution
+        self._evaluator = Evaluator(problem, execution)
         self._batch = batch or (1 if problem.runs_programs else None)
         # A short lease, often renewed, soon frees the designs of a process that is killed.
         self._lease = lease_seconds or (_PROGRAM_LEASE_SECONDS if problem.runs_programs else None)
@@ -72,7 +72,7 @@ class Simulation:
     def finish(self, job: Job) -> None:
         """Evaluate until the job ends. Results that are in are told even on Ctrl-C."""
         # A small budget means a costly function, where the search should hear of each result.
-        share = job.spec["stop"]["max_evaluations"] // (_FEWEST_BATCHES * self._crew.size)
+        share = job.spec["stop"]["max_evaluations"] // (_FEWEST_BATCHES * self._execution.size)
         batch = self._batch or min(max(share, 1), _LARGEST_BATCH)
         try:
             while self._ask(job, batch) and self._work(job):
@@ -108,7 +108,7 @@ class Simulation:
     def _work(self, job: Job) -> bool:
         """Evaluate or wait a little, tell what is due, and say whether the job goes on."""
         evaluator = self._evaluator
-        if evaluator.idle == self._crew.size:
+        if evaluator.idle == self._execution.size:
             time.sleep(_NAP_SECONDS)
         self._keep(evaluator.collect(_PAUSE_SECONDS))
         if evaluator.inline:  # Whole batches, so that no clock decides what is told together.
@@ -118,7 +118,10 @@ class Simulation:
 
     def _renew(self, job: Job) -> None:
         """Keep the leases of evaluations that will end. One that seems hung gives up its worker."""
-        evaluator, waits_it_out = self._evaluator, self._crew.timeout or self._problem.runs_programs
+        evaluator, waits_it_out = (
+            self._evaluator,
+            self._execution.timeout or self._problem.runs_programs,
+        )
         if not (self._lease and (waits_it_out or evaluator.watch.suspect_after)):
             return
         if not waits_it_out:

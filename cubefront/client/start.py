@@ -42,13 +42,13 @@ def _start(
         return
     from cubefront.catalog import parse_problem
     from cubefront.engine.evaluation.solutions import to_solutions
-    from cubefront.engine.start.sources import earlier_of
+    from cubefront.engine.start.sources import warm_start_of
     from cubefront.engine.start.warm_start import beyond_budget
 
     spec = local or parse_problem(fields.get("problem"))
     built = spec.build()
     try:
-        earlier = earlier_of(source, spec, built)
+        earlier = warm_start_of(source, spec, built)
     except InputError as error:
         raise error.under("start") from None
     if not earlier.rows.size:

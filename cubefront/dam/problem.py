@@ -14,7 +14,7 @@ from cubefront.dam.options import AS_BUILT, BaselineDesign, DesignLimits, Limits
 from cubefront.dam.study import Study
 from cubefront.errors import quoted_names
 from cubefront.problems.base import Outputs, Problem, Report
-from cubefront.problems.call_limits import UNLIMITED, Patience
+from cubefront.problems.call_limits import UNLIMITED, CallLimits
 from cubefront.problems.layout import Constraint
 from cubefront.problems.rows import Rows
 from cubefront.problems.variables import Choice, Objective, Real
@@ -71,7 +71,7 @@ class DamProblem(Problem):
         return self._report(values, exact=True)
 
     def observe(
-        self, values: Matrix, *, exact: bool = False, patience: Patience = UNLIMITED
+        self, values: Matrix, *, exact: bool = False, limits: CallLimits = UNLIMITED
     ) -> Rows:
         outputs, details = self.report(values) if exact else self._report(values, exact=False)
         return Rows(values, *outputs, details)

@@ -6,8 +6,8 @@ from math import inf
 from typing import Any
 
 from cubefront.engine.run import Run
-from cubefront.engine.start.sources import earlier_of, is_table
-from cubefront.engine.start.warm_start import Earlier
+from cubefront.engine.start.sources import is_table, warm_start_of
+from cubefront.engine.start.warm_start import WarmStart
 from cubefront.errors import InputError, RunError, leave_result
 from cubefront.job import JobSpec, continued
 from cubefront.results import Progress, Result
@@ -15,7 +15,7 @@ from cubefront.results import Progress, Result
 _PROGRESS_SECONDS = 0.25
 
 
-def prepare(fields: Mapping[str, Any]) -> tuple[JobSpec, Earlier | None]:
+def prepare(fields: Mapping[str, Any]) -> tuple[JobSpec, WarmStart | None]:
     """A job's spec, and what it starts from, which here may also be a result or a table."""
     fields, earlier = dict(fields), None
     source = fields.get("start")
@@ -29,7 +29,7 @@ def prepare(fields: Mapping[str, Any]) -> tuple[JobSpec, Earlier | None]:
         raise InputError("start", message)
     if source is not None and spec.start is None:
         try:
-            earlier = earlier_of(source, spec.problem, spec.problem.build())
+            earlier = warm_start_of(source, spec.problem, spec.problem.build())
         except InputError as error:
             raise error.under("start") from None
     return spec, earlier

@@ -9,16 +9,16 @@ import numpy as np
 from cubefront.core.arrays import Indices, Matrix
 from cubefront.core.state import State, Stateful, from_bytes, stored, to_bytes
 from cubefront.core.threads import one_thread
-from cubefront.engine.evaluation.evaluator import ALONE, Crew, Evaluator
+from cubefront.engine.evaluation.evaluator import SERIAL, Evaluator, ExecutionOptions
 from cubefront.engine.evaluation.record import EvaluationRecord
 from cubefront.engine.noise.search import NoisySearch
 from cubefront.engine.pending import DONE, OFFERED, WAITING, Pending
 from cubefront.engine.refinement import SHARE, Refinement
-from cubefront.engine.result.builder import Conclusion
+from cubefront.engine.result.builder import ResultBuilder
 from cubefront.engine.search.known import check_known, hints_of
 from cubefront.engine.search.search import Search
-from cubefront.engine.start.initial_state import Origin
-from cubefront.engine.start.warm_start import Earlier
+from cubefront.engine.start.initial_state import InitialState
+from cubefront.engine.start.warm_start import WarmStart
 from cubefront.engine.upgrade import convert, unchanged
 from cubefront.errors import InputError
 from cubefront.job import JobSpec
@@ -45,8 +45,8 @@ class Run(Stateful):
         spec: JobSpec,
         checkpoint: bytes | None = None,
         *,
-        earlier: Earlier | None = None,
-        crew: Crew = ALONE,
+        earlier: WarmStart | None = None,
+        execution: ExecutionOptions = SERIAL,
     ) -> None:
         """To resume from a checkpoint, give the `spec` of the run that made it."""
         self.spec = spec.resolved()
@@ -58,10 +58,10 @@ class Run(Stateful):
             problem.space = Space(problem.space.variables, stretch=False)
         self._misnamed = problem.no_rows()
         """A design that failed since the spec names what its simulator does not give."""
-        self.origin, self.pending = Origin(self.spec, problem, crew), Pending(problem)
+        self.origin, self.pending = InitialState(self.spec, problem, execution), Pending(problem)
         self.record = EvaluationRecord(problem, self.spec.keeps_evaluations(problem))
-        self.refinement, self._evaluator = Refinement(problem), Evaluator(problem, crew)
-        earlier = earlier or Earlier.nothing(problem)
+        self.refinement, self._evaluator = Refinement(problem), Evaluator(problem, execution)
+        earlier = earlier or WarmStart.nothing(problem)
         self.hints = problem.hints = state.get("hints", hints_of(earlier, problem))
         self.noisy = bool(state.get("noisy", problem.noisy))
         """Whether it is declared so or was found so, which tells a checkpoint's kind of search."""
@@ -70,7 +70,7 @@ class Run(Stateful):
         else:
             self._begin(earlier)
 
-    def _begin(self, earlier: Earlier) -> None:
+    def _begin(self, earlier: WarmStart) -> None:
         check_known(self.spec, self.problem)
         rows = self.origin.begin(earlier)
         self.search = self._new_search(self.origin.salt)
@@ -122,8 +122,8 @@ class Run(Stateful):
         """The result, or the front so far. Raises `RunError` if every evaluation failed."""
         return self._conclusion().result(self.record, self.refinement, final=self.finished)
 
-    def _conclusion(self) -> Conclusion:
-        return Conclusion(self.spec, self.problem, self.search, self.origin)
+    def _conclusion(self) -> ResultBuilder:
+        return ResultBuilder(self.spec, self.problem, self.search, self.origin)
 
     def snapshots(self) -> list[Matrix]:
         """The minimized objectives behind each point of the history but the last, the front."""
@@ -242,7 +242,7 @@ class Run(Stateful):
 
     def _only_failures(self) -> bool:
         """Whether a simulator has yet to give any result."""
-        none_absorbed = self.problem.costly and self.search.keeper.least_violation == np.inf
+        none_absorbed = self.problem.costly and self.search.front_archive.least_violation == np.inf
         return none_absorbed and bool(self.pending.results.failed.all())
 
     def _give_up_if_hopeless(self) -> None:
@@ -250,7 +250,7 @@ class Run(Stateful):
             return
         if self._misnamed.size:
             self.stop("exhausted")
-            self.search.keeper.first_failure = self._misnamed  # which the error then shows
+            self.search.front_archive.first_failure = self._misnamed  # which the error then shows
         elif self.progress.evaluations >= _HOPELESS_AFTER:
             self.stop("exhausted")
 

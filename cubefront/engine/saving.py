@@ -3,9 +3,9 @@
 import numpy as np
 
 from cubefront.core.state import from_bytes, to_bytes
-from cubefront.engine.evaluation.evaluator import Crew
+from cubefront.engine.evaluation.evaluator import ExecutionOptions
 from cubefront.engine.run import Run
-from cubefront.engine.start.warm_start import Earlier
+from cubefront.engine.start.warm_start import WarmStart
 from cubefront.job import JobSpec
 from cubefront.problems.rows import Rows
 
@@ -17,12 +17,14 @@ def saved(run: Run) -> bytes:
     return to_bytes({"seed": np.array(run.spec.seed, np.uint64), **arrays})
 
 
-def reopened(spec: JobSpec, data: bytes | None, earlier: Earlier | None, crew: Crew) -> Run:
+def reopened(
+    spec: JobSpec, data: bytes | None, earlier: WarmStart | None, execution: ExecutionOptions
+) -> Run:
     """The run that was saved, or with no data a new one."""
     if data is None:
-        return Run(spec, earlier=earlier, crew=crew)
+        return Run(spec, earlier=earlier, execution=execution)
     parts = from_bytes(data)
     seeded = spec.model_copy(update={"seed": int(parts["seed"])})
-    run = Run(seeded, parts["checkpoint"].tobytes(), crew=crew)
+    run = Run(seeded, parts["checkpoint"].tobytes(), execution=execution)
     run.record.restore(Rows.from_bytes(parts["record"].tobytes()))
     return run

@@ -12,7 +12,7 @@ from cubefront.core.pareto.population import Population
 from cubefront.core.state import State
 from cubefront.engine.pending import DONE, Pending
 from cubefront.engine.search.search import Search
-from cubefront.engine.start.initial_state import Origin
+from cubefront.engine.start.initial_state import InitialState
 from cubefront.problems.base import Problem
 from cubefront.problems.rows import HOLDS, Rows
 
@@ -24,7 +24,9 @@ def unchanged(old: State, fresh: State) -> State:
     return {**fresh, **{name: part for name, part in old.items() if not name.startswith(_REDONE)}}
 
 
-def convert(old: State, problem: Problem, search: Search, pending: Pending, origin: Origin) -> Rows:
+def convert(
+    old: State, problem: Problem, search: Search, pending: Pending, origin: InitialState
+) -> Rows:
     """Restore what `unchanged` left out. Gives the results that no search has absorbed yet."""
 
     def population(path: str) -> Population:
@@ -43,15 +45,15 @@ def convert(old: State, problem: Problem, search: Search, pending: Pending, orig
         held = np.zeros((members.size, 2 * search.algorithm.heard_equalities))
         inequalities = np.hstack((old["search.algorithm.inequalities"], held))
         search.algorithm.tell(members, inequalities, np.full(members.size, -1))
-    keeper = search.keeper
+    front_archive = search.front_archive
     kept = population("keeper.archive.kept").join(population("keeper.archive.waiting"))
-    keeper.archive.waiting = rows_of(kept.feasible_front())
+    front_archive.archive.waiting = rows_of(kept.feasible_front())
     misses = population("keeper.near_misses.designs")
-    keeper.near_misses.rows = rows_of(misses, old["search.keeper.near_misses.constraints"])
-    keeper.near_misses.violation = misses.violation
-    keeper.least_violation = old["search.keeper.least_violation"].item()
+    front_archive.near_misses.rows = rows_of(misses, old["search.keeper.near_misses.constraints"])
+    front_archive.near_misses.violation = misses.violation
+    front_archive.least_violation = old["search.keeper.least_violation"].item()
     failed = problem.space.decode(old["search.first_failure"])
-    keeper.first_failure = problem.failures(failed, "")
+    front_archive.first_failure = problem.failures(failed, "")
 
     designs, done = old["pending.designs"], old["pending.stages"] == DONE
     ids = np.arange(search.proposed - len(designs), search.proposed)

@@ -10,7 +10,7 @@ from cubefront.core.limits import enforce
 from cubefront.core.spec import Record, finite
 from cubefront.errors import InputError, dotted, quoted, unknown
 from cubefront.problems.formula.language import FittedModel, Formula
-from cubefront.problems.formula.language.extrapolation import doubts
+from cubefront.problems.formula.language.extrapolation import extrapolation_warnings
 from cubefront.problems.formula.language.kriging import Uncertainty
 
 
@@ -58,7 +58,7 @@ def predict(
             Prediction(**dict(zip(Prediction.model_fields, map(finite, answer), strict=False)))
             for answer in answers
         ],
-        warnings=list(doubts(None, model, inputs, values, spread)),
+        warnings=list(extrapolation_warnings(None, model, inputs, values, spread)),
     )
 
 

@@ -17,7 +17,7 @@ from cubefront.fitting.sample import Sample
 from cubefront.fitting.search import Search
 from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.squares import Linearization, OutOfTime, Squares
-from cubefront.fitting.uncertainty import doubts, estimates, held_out
+from cubefront.fitting.uncertainty import estimates, held_out, identifiability_warnings
 from cubefront.problems.formula.language import FittedModel
 from cubefront.tables import Table
 
@@ -32,7 +32,7 @@ def fit_curve(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     squares = Squares(curve.formula, curve.text, *data, curve.box, _block_rows(curve), deadline)
     point = _minimize(squares, curve, sample, warnings)
     names = curve.formula.parameters
-    warnings += doubts(point, names)
+    warnings += identifiability_warnings(point, names)
     fitted = replace(squares, deadline=inf).fitted(point.parameters)
     folds = _folds(spec.folds, point)
     unseen = _cross_validate(squares, point, folds, warnings)

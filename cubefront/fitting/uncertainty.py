@@ -32,7 +32,7 @@ def estimates(point: Linearization, names: Sequence[str]) -> dict[str, Estimate]
     return found
 
 
-def doubts(point: Linearization, names: Sequence[str]) -> list[str]:
+def identifiability_warnings(point: Linearization, names: Sequence[str]) -> list[str]:
     """Warnings about parameters that the data cannot tell apart, or can only just."""
     fixed = point.box.lower == point.box.upper
     idle = ~point.factor[:, 1:].any(axis=0) & ~fixed

@@ -7,14 +7,14 @@ import numpy as np
 
 from cubefront.algorithms.base import Algorithm
 from cubefront.algorithms.mathprog.region import Region
-from cubefront.algorithms.surrogate.budget import Allowance
+from cubefront.algorithms.surrogate.budget import SurrogateBudget
 from cubefront.algorithms.surrogate.search import Surrogate
 from cubefront.core.arrays import Mask, Matrix
 from cubefront.core.kernels.assessment import assess
 from cubefront.core.kernels.random import generator
 from cubefront.core.pareto.population import Population
 from cubefront.engine.evaluation.solutions import to_solutions
-from cubefront.engine.search.problem_info import shape_of
+from cubefront.engine.search.problem_info import problem_info
 from cubefront.errors import InputError
 from cubefront.job import JobSpec
 from cubefront.metamodels.results import MOST_SUGGESTIONS, Suggestions
@@ -41,10 +41,10 @@ def suggest(spec: JobSpec, count: int) -> Suggestions:
     values, failed = _simulated(space, list(models.values()))
     taken = space.encode(values)
     # The models' own formulas are only predictions, so the search must not take them as certain.
-    shape = replace(shape_of(spec, problem), formulas=None, known=known, costly=True)
+    shape = replace(problem_info(spec, problem), formulas=None, known=known, costly=True)
     shape = replace(shape, budget=len(values) + _TRIES * count + MOST_SUGGESTIONS)
     rng = generator(spec.seed or 0, 0)
-    search = Surrogate(shape, rng, Allowance(shape.budget), initial_designs=2)
+    search = Surrogate(shape, rng, SurrogateBudget(shape.budget), initial_designs=2)
     _tell(search, problem, values, failed)
 
     wanted, serial = len(taken) + count, 0

@@ -12,7 +12,7 @@ from cubefront.core.arrays import Matrix
 from cubefront.core.jit import Kernel
 from cubefront.core.spec import finite
 from cubefront.errors import InputError
-from cubefront.physics import diagnostics as cautions
+from cubefront.physics import diagnostics
 from cubefront.physics.circles import descend, scan
 from cubefront.physics.earthquake import STRONGEST, yielding
 from cubefront.physics.errors import NO_DEADLINE, AnalysisError, Deadline
@@ -91,7 +91,7 @@ def slope_of(spec: SlopeStabilitySpec, deadline: Deadline = NO_DEADLINE) -> tupl
         spec.tension_crack_water_depth,
         spec.minimum_depth,
     )
-    return slope, [*warnings, *cautions.about_request(spec, slope)]
+    return slope, [*warnings, *diagnostics.about_request(spec, slope)]
 
 
 class SlopeAnalysis:
@@ -152,7 +152,7 @@ class SlopeAnalysis:
             return given_circle(self._slopes, circle.x, circle.y, circle.radius, spec.method)
         if isinstance(spec.surface, list):
             slip = given_polyline(self._slopes, np.array(spec.surface, dtype=float), spec.method)
-            self._warnings += cautions.about_root(slip)
+            self._warnings += diagnostics.about_root(slip)
             return slip
         slip = self._critical(self._slopes, self._warnings)
         if slip.factor == inf:
@@ -161,7 +161,7 @@ class SlopeAnalysis:
                 "No surface inside this section has anything to drive it. Check that the ground "
                 "slopes, and any direction, tension_crack_depth and minimum_depth.",
             )
-        self._warnings += cautions.about_sides(slip)
+        self._warnings += diagnostics.about_sides(slip)
         return slip
 
     def _critical(self, slopes: Slopes, warnings: list[str] | None = None) -> Slip:
@@ -243,7 +243,7 @@ class SlopeAnalysis:
             )
             return {}
         if self._searches:
-            self._warnings += cautions.about_sides(slip)
+            self._warnings += diagnostics.about_sides(slip)
         return {
             "yield_acceleration": slip.slope.seismic_coefficient,
             "yield_surface": self.line_of(slip).tolist(),

@@ -9,7 +9,7 @@ import numpy as np
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.spec import Spec
 from cubefront.errors import InputError
-from cubefront.problems.call_limits import UNLIMITED, Patience
+from cubefront.problems.call_limits import UNLIMITED, CallLimits
 from cubefront.problems.formula.language.algebra import Algebra
 from cubefront.problems.layout import Constraint, Layout
 from cubefront.problems.rows import Rows
@@ -93,7 +93,7 @@ class Problem(Layout, ABC):
         return Report(self.evaluate(values), {})
 
     def observe(
-        self, values: Matrix, *, exact: bool = False, patience: Patience = UNLIMITED
+        self, values: Matrix, *, exact: bool = False, limits: CallLimits = UNLIMITED
     ) -> Rows:
         """All that one evaluation gives. Only a simulator can try anyone's patience."""
         outputs, details = self.report(values) if exact else (self.evaluate(values), {})

@@ -12,33 +12,33 @@ Value = TypeVar("Value")
 
 
 @dataclass
-class Leash:
+class CancelToken:
     """Between a program and whoever waits for it. In another process, it holds nothing."""
 
     place: str = ""
     """The program's process and folder, once it runs."""
-    pulled: bool = False
+    cancelled: bool = False
     reason: str | None = None
 
-    def pull(self, reason: str | None = None) -> None:
+    def cancel(self, reason: str | None = None) -> None:
         """End the program. With a reason its design has failed; with none, nobody wants it."""
-        self.reason, self.pulled = reason, True
+        self.reason, self.cancelled = reason, True
 
     @property
     def abandoned(self) -> bool:
-        return self.pulled and not self.reason
+        return self.cancelled and not self.reason
 
 
-class Patience(NamedTuple):
+class CallLimits(NamedTuple):
     seconds: float | None = None
     """For one design."""
-    leash: Leash | None = None
+    token: CancelToken | None = None
 
 
-UNLIMITED = Patience()
+UNLIMITED = CallLimits()
 
 
-class Overdue(BaseException):
+class EvaluationTimeout(BaseException):
     """A call outlasted its time. No `except Exception` in the user's function swallows this."""
 
 
@@ -64,12 +64,12 @@ def in_thread(call: Callable[[], Value]) -> tuple[Thread, Future[Value]]:
 
 
 def call_within(seconds: float, call: Callable[[], Value]) -> Value:
-    """Raises `Overdue`, here at once, and in the call as soon as that runs Python code again."""
+    """Raises `EvaluationTimeout`: here at once, and in the call when it next runs Python code."""
     thread, future = in_thread(call)
     if wait([future], seconds).done:
         return future.result()
-    interrupt(thread, Overdue)
-    raise Overdue
+    interrupt(thread, EvaluationTimeout)
+    raise EvaluationTimeout
 
 
 def interrupt(thread: Thread, exception: type[BaseException]) -> None:

@@ -11,7 +11,7 @@ from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.spec import Name, Record, Spec, is_empty, is_none
 from cubefront.errors import InputError, unknown
 from cubefront.problems.base import ProblemSpec
-from cubefront.problems.call_limits import Patience
+from cubefront.problems.call_limits import CallLimits
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator.parts import NAMED_BY_PLACE, Noisy, SimulatorConstraint
 from cubefront.problems.simulator.problem import Answer, Simulator
@@ -109,7 +109,7 @@ class ExternalProblem(Simulator):
         """The results that came with the problem."""
         return self.tabulate(*self._initial)
 
-    def answers(self, values: Matrix, patience: Patience) -> list[Answer]:
+    def answers(self, values: Matrix, limits: CallLimits) -> list[Answer]:
         message = "Only its own simulator can evaluate an external problem; use ask and tell."
         raise InputError("problem.type", message)
 

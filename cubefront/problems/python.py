@@ -11,7 +11,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
 from cubefront.core.arrays import Matrix
 from cubefront.errors import InputError, RunError, quoted, unknown
 from cubefront.problems.base import ProblemSpec
-from cubefront.problems.call_limits import Overdue, Patience, call_within
+from cubefront.problems.call_limits import CallLimits, EvaluationTimeout, call_within
 from cubefront.problems.simulator.function_identity import function_identity
 from cubefront.problems.simulator.parts import NAMED_BY_PLACE, Noisy, SimulatorConstraint
 from cubefront.problems.simulator.problem import Answer, Simulator, numbers_in
@@ -140,25 +140,23 @@ class PythonProblem(Simulator):
     def subject(self) -> str:
         return f"the function {_name(self._function)}"
 
-    def answers(self, values: Matrix, patience: Patience) -> list[Answer]:
+    def answers(self, values: Matrix, limits: CallLimits) -> list[Answer]:
         if len(values) == 1 or (len(values) and self.batched):
             try:
-                return list(
-                    map(self.sort_out, self._read(self._call(values, patience), len(values)))
-                )
+                return list(map(self.sort_out, self._read(self._call(values, limits), len(values))))
             except _Failure as failure:
                 if len(values) == 1:
                     return [Answer(error=f"{self.subject} {failure}")]
         # Also after a batch failed, so that one bad design does not fail the others.
-        return [self.answers(row[None], patience)[0] for row in values]
+        return [self.answers(row[None], limits)[0] for row in values]
 
-    def _call(self, values: Matrix, patience: Patience) -> Any:
+    def _call(self, values: Matrix, limits: CallLimits) -> Any:
         function = _load(self._function) if isinstance(self._function, str) else self._function
-        call, seconds = partial(function, self._argument(values)), patience.seconds
+        call, seconds = partial(function, self._argument(values)), limits.seconds
         try:
             with np.errstate(all="ignore"):
                 return call_within(seconds * len(values), call) if seconds else call()
-        except Overdue:
+        except EvaluationTimeout:
             raise _Failure(f"took longer than its limit of {seconds:g} s") from None
         except (Exception, SystemExit) as error:
             raise _Failure(f"raised {_describe(error)}") from error

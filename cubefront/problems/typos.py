@@ -6,7 +6,7 @@ _SHORTEST = 4  # letters, since names such as `D` and `d`, or `dx` and `x`, do d
 _AXES = {"x", "y", "z"}
 
 
-def slip_of(written: str, names: Iterable[str]) -> str | None:
+def typo_of(written: str, names: Iterable[str]) -> str | None:
     """The name that this is but for case, underscores, or a letter dropped, doubled or swapped.
 
     Another letter makes another word, such as `weight` for `height`, and so does another digit.

@@ -11,7 +11,7 @@ import numpy as np
 from cubefront.core.arrays import Indices, Matrix, Vector
 from cubefront.core.spec import Record
 from cubefront.core.state import State, from_bytes, to_bytes
-from cubefront.engine.evaluation.evaluator import ALONE, Crew, Evaluator
+from cubefront.engine.evaluation.evaluator import SERIAL, Evaluator, ExecutionOptions
 from cubefront.engine.evaluation.record import EvaluationRecord
 from cubefront.errors import RunError, leave_result
 from cubefront.problems.rows import Rows
@@ -47,7 +47,9 @@ def sweep(
 
     Whatever cuts the sweep short, such as Ctrl-C, has the table so far as its `result`.
     """
-    run = SweepRun(SweepSpec.parse(spec).resolved(), crew=Crew(workers, executor, timeout))
+    run = SweepRun(
+        SweepSpec.parse(spec).resolved(), execution=ExecutionOptions(workers, executor, timeout)
+    )
     try:
         run.advance(inf)
     except BaseException as error:
@@ -62,12 +64,16 @@ class SweepRun:
     """Evaluates designs. Where it pauses or resumes, and who evaluates, never changes the table."""
 
     def __init__(
-        self, spec: SweepSpec, checkpoint: bytes | None = None, *, crew: Crew = ALONE
+        self,
+        spec: SweepSpec,
+        checkpoint: bytes | None = None,
+        *,
+        execution: ExecutionOptions = SERIAL,
     ) -> None:
         assert spec.seed is not None, "Give a resolved spec."
         self.stop_reason: Literal["cancelled", "time_limit"] | None = None
         self.problem = problem = spec.problem.build()
-        self._evaluator = Evaluator(problem, crew, exact=spec.refine)
+        self._evaluator = Evaluator(problem, execution, exact=spec.refine)
         self._designs, self._notes = allowed_designs(spec.sampling, problem, spec.seed)
         self.record = EvaluationRecord(problem, keep=True)
         self._order = [np.empty(0, np.int64)]

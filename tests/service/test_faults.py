@@ -57,5 +57,5 @@ def test_work_on_a_stalled_machine_is_late_and_not_lost(api, monkeypatch, held):
         with api.database.writing() as connection:
             transitions.claim_next(connection, "slow", 60)
     stack, client = SimpleNamespace(database=api.database), Client("http://localhost", http=api)
-    Judge(stack, client, verdict, patience=0.3).settle()
+    Judge(stack, client, verdict, limits=0.3).settle()
     assert verdict.misses == {Miss.LATE: {id: 1}}

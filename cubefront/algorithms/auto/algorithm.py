@@ -11,9 +11,9 @@ from pydantic import Field
 
 from cubefront.algorithms.auto.evolution import Evolution
 from cubefront.algorithms.auto.formulas import formula_strategies
-from cubefront.algorithms.auto.portfolio import Restarts
-from cubefront.algorithms.base import Algorithm, AlgorithmSpec, Shape, Strategy
-from cubefront.algorithms.surrogate.budget import Allowance
+from cubefront.algorithms.auto.portfolio import Portfolio
+from cubefront.algorithms.base import Algorithm, AlgorithmSpec, ProblemInfo, Strategy
+from cubefront.algorithms.surrogate.budget import SurrogateBudget
 from cubefront.algorithms.surrogate.search import Surrogate
 from cubefront.core.arrays import Indices, Matrix, Vector, Words
 from cubefront.core.kernels.random import generator
@@ -43,9 +43,9 @@ class AutoSpec(AlgorithmSpec):
     def uses_formulas(self) -> bool:
         return self.use_formulas
 
-    def build(self, shape: Shape, rng: Words) -> "Auto":
+    def build(self, shape: ProblemInfo, rng: Words) -> "Auto":
         evolution = Evolution(self.population_size, shape, rng)
-        restarts = Restarts(evolution, shape, generator(int(rng[0]), _RESTARTS_STREAM))
+        restarts = Portfolio(evolution, shape, generator(int(rng[0]), _RESTARTS_STREAM))
         black_box = {"restarts": restarts, "evolution": evolution}
         guide: dict[str, Strategy] = {}
         if (allowance := self._allowance(shape)).designs:
@@ -54,10 +54,14 @@ class AutoSpec(AlgorithmSpec):
             guide["surrogate"] = Surrogate(seen, rng, allowance)
         return Auto({**formula_strategies(shape, evolution, rng), **guide, **black_box})
 
-    def _allowance(self, shape: Shape) -> Allowance:
+    def _allowance(self, shape: ProblemInfo) -> SurrogateBudget:
         if self.guided_designs is not None:
-            return Allowance(self.guided_designs)
-        return Allowance.suited_to(shape) if shape.costly or not self.use_formulas else Allowance(0)
+            return SurrogateBudget(self.guided_designs)
+        return (
+            SurrogateBudget.suited_to(shape)
+            if shape.costly or not self.use_formulas
+            else SurrogateBudget(0)
+        )
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
         return {"population_size": self.population_size}
@@ -116,7 +120,7 @@ class Auto(Algorithm):
         restarts = self.strategies.get("restarts")
         return restarts.found_noise if restarts else False
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         if self.proven:
             return []
-        return [doubt for strategy in self.strategies.values() for doubt in strategy.doubts()]
+        return [doubt for strategy in self.strategies.values() for doubt in strategy.warnings()]

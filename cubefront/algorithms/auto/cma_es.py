@@ -10,7 +10,7 @@ import numpy as np
 
 from cubefront.algorithms.auto.cma import Cma
 from cubefront.algorithms.auto.subsearch import Outlook, Stepwise, ordered_columns
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.kernels.random import below, uniform_designs
 from cubefront.core.state import stored
@@ -38,10 +38,10 @@ _WIDE_PATIENCE = 10  # The more columns, the closer a sample's values lie.
 _MOST_DEVIATION = 0.2  # Once mirrored, a wider sample hardly shows where its mean lies.
 
 
-class Sampling(Stepwise):
+class CmaEs(Stepwise):
     saved = Stepwise.saved | stored("cma", "weights", "base", "size", "best", "idle", "rival")
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProblemInfo) -> None:
         super().__init__(shape)
         self._columns = np.flatnonzero(ordered_columns(shape))
         levels = shape.levels[self._columns]

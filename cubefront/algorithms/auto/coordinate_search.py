@@ -19,7 +19,7 @@ from cubefront.algorithms.auto.lines import (
     winding,
 )
 from cubefront.algorithms.auto.subsearch import Outlook, Stepwise
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import Indices, Matrix, Vector
 from cubefront.core.kernels.random import below, uniform_designs
 from cubefront.core.state import stored
@@ -36,13 +36,13 @@ _HEIRS = 40
 _SURVEY, _COMPARE, _SEARCH, _PASS_ON = range(4)
 
 
-class Scan(Stepwise):
+class CoordinateSearch(Stepwise):
     saved = Stepwise.saved | stored(
         *("stage", "heirs", "spans", "origin", "points", "lines", "places", "merits", "shapes"),
         *("found", "rugged"),
     )
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProblemInfo) -> None:
         super().__init__(shape)
         self._columns = np.flatnonzero(shape.levels == 0)
         self.stage, self.points = _SURVEY, 0

@@ -8,8 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cubefront.algorithms.auto.experience import Experience
-from cubefront.algorithms.auto.operator_selection import FLOORS, NOISY_FLOORS, Credit, leads
-from cubefront.algorithms.base import Shape, Strategy
+from cubefront.algorithms.auto.operator_selection import (
+    FLOORS,
+    NOISY_FLOORS,
+    OperatorSelection,
+    leads,
+)
+from cubefront.algorithms.base import ProblemInfo, Strategy
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector, Words
 from cubefront.core.jit import kernel
 from cubefront.core.kernels.dominance import non_dominated, ranks, split_fronts
@@ -47,7 +52,7 @@ class Evolution(Strategy):
         *("credit",),
     )
 
-    def __init__(self, population_size: int, shape: Shape, rng: Words) -> None:
+    def __init__(self, population_size: int, shape: ProblemInfo, rng: Words) -> None:
         self.shape, self.rng = shape, rng
         self.heard_equalities = shape.n_equalities
         self.plan = Plan(min(_FIRST_SIZE, population_size), population_size, _GROWN_AT, FLOORS)
@@ -71,7 +76,7 @@ class Evolution(Strategy):
         # The run loop moves real columns onto equalities, so they are modelled only without any.
         self._modelled = n_outputs - (0 if shape.levels.all() else 2 * shape.n_equalities)
         self.experience = Experience(shape.width, self._modelled)
-        self.credit = Credit(shape.width)
+        self.credit = OperatorSelection(shape.width)
 
     def wants(self, progress: float) -> bool:
         return True

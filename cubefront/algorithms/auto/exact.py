@@ -6,7 +6,7 @@ and found what it said, and once it has matched or beaten every design from else
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape, Strategy
+from cubefront.algorithms.base import ProblemInfo, Strategy
 from cubefront.algorithms.mathprog.front import LinearFront
 from cubefront.core.arrays import Indices, Matrix, Words
 from cubefront.core.pareto.population import Population
@@ -21,7 +21,7 @@ _BATCH_SHARE = 0.2  # of the points so far, so that a front takes few iterations
 class Exact(Strategy):
     saved = stored("rng", "solver", "waiting", "evaluated", "asked", "heard", "owed", "waits")
 
-    def __init__(self, shape: Shape, rng: Words) -> None:
+    def __init__(self, shape: ProblemInfo, rng: Words) -> None:
         assert shape.formulas
         assert shape.formulas.linear
         self._formulas, self.rng = shape.formulas, rng
@@ -96,7 +96,7 @@ class Exact(Strategy):
             and not len(self._unvouched())
         )
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         if not (self.solver.empty and self.solver.sure):
             return []
         return [

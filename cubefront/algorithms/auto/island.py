@@ -11,8 +11,8 @@ import numpy as np
 
 from cubefront.algorithms.auto.evolution import Evolution, Plan
 from cubefront.algorithms.auto.operator_selection import FLOORS, GENETIC_FLOORS, RUGGED_FLOORS
-from cubefront.algorithms.auto.subsearch import Excursion, Outlook
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.auto.subsearch import Outlook, SubSearch
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import Indices, Matrix, Vector
 from cubefront.core.kernels.assessment import LARGEST
 from cubefront.core.pareto.population import Population
@@ -30,12 +30,12 @@ _NEAR = 0.02  # in the unit cube
 _REMEMBERED = 256  # batches
 
 
-class Island(Excursion):
-    saved = Excursion.saved | stored(
+class Island(SubSearch):
+    saved = SubSearch.saved | stored(
         "evolution", "batches", "asked", "allowance", "lenient", "widest"
     )
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProblemInfo) -> None:
         super().__init__(shape)
         self.evolution = Evolution(_SIZE, shape, self.rng.copy())
         self.batches = np.empty((0, 2), np.int64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cubefront.algorithms.auto.experience import Experience
 from cubefront.algorithms.auto.subsearch import Outlook, Stepwise
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.kernels.random import below
 from cubefront.core.state import stored
@@ -24,7 +24,7 @@ class NoiseCheck(Stepwise):
     verbatim = True
     saved = Stepwise.saved | stored("limits", "settled", "noisy")
 
-    def __init__(self, shape: Shape, experience: Experience) -> None:
+    def __init__(self, shape: ProblemInfo, experience: Experience) -> None:
         super().__init__(shape)
         self._experience = experience
         self.limits = np.empty(0)

@@ -64,7 +64,7 @@ class Books(NamedTuple):
     """As in `Odds`."""
 
 
-class Credit(Stateful):
+class OperatorSelection(Stateful):
     saved = stored("books")
 
     def __init__(self, width: int) -> None:

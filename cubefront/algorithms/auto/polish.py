@@ -6,7 +6,7 @@ no objective can gain without another's loss. Discrete variables stay as they ar
 
 import numpy as np
 
-from cubefront.algorithms.base import Algorithm, Shape, Strategy
+from cubefront.algorithms.base import Algorithm, ProblemInfo, Strategy
 from cubefront.core.arrays import Indices, Matrix, Vector, Words
 from cubefront.core.kernels.frame import spans
 from cubefront.core.kernels.steering import snap
@@ -28,7 +28,7 @@ _LEAST_GAIN = 1e-12
 class Polish(Strategy):
     saved = stored("rng", "rounds", "spent", "starts", "ends", "spans")
 
-    def __init__(self, shape: Shape, source: Algorithm, rng: Words) -> None:
+    def __init__(self, shape: ProblemInfo, source: Algorithm, rng: Words) -> None:
         """It starts from the survivors of `source`."""
         assert shape.formulas
         assert shape.formulas.smooth

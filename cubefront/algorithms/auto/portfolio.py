@@ -5,12 +5,12 @@ docs/algorithms.md gives the reason for each part.
 
 import numpy as np
 
-from cubefront.algorithms.auto.cma_es import Sampling
-from cubefront.algorithms.auto.coordinate_search import Scan
+from cubefront.algorithms.auto.cma_es import CmaEs
+from cubefront.algorithms.auto.coordinate_search import CoordinateSearch
 from cubefront.algorithms.auto.evolution import Evolution
 from cubefront.algorithms.auto.island import Island
 from cubefront.algorithms.auto.noise import NoiseCheck
-from cubefront.algorithms.auto.restart_agreement import Opinions
+from cubefront.algorithms.auto.restart_agreement import RestartAgreement
 from cubefront.algorithms.auto.schedule import (
     DESCENT,
     HOME,
@@ -21,9 +21,9 @@ from cubefront.algorithms.auto.schedule import (
     Clock,
     Schedule,
 )
-from cubefront.algorithms.auto.sqp import Descent
-from cubefront.algorithms.auto.subsearch import Excursion, Findings, Outlook
-from cubefront.algorithms.base import Shape, Strategy
+from cubefront.algorithms.auto.sqp import Sqp
+from cubefront.algorithms.auto.subsearch import Findings, Outlook, SubSearch
+from cubefront.algorithms.base import ProblemInfo, Strategy
 from cubefront.core.arrays import Indices, Matrix, Vector, Words
 from cubefront.core.pareto.population import Population
 from cubefront.core.pareto.progress import advance
@@ -38,27 +38,27 @@ _FEW = 3  # designs for each objective, under which a front does not show their 
 _FEASIBILITY = 0.1  # what removing all violation counts for, as an advance
 
 
-class Restarts(Strategy):
+class Portfolio(Strategy):
     saved = stored(
         *("rng", "excursions", "schedule", "opinions", "turn", "borrowed", "told", "used"),
         *("length", "mark", "first_spans"),
     )
 
-    def __init__(self, evolution: Evolution, shape: Shape, rng: Words) -> None:
+    def __init__(self, evolution: Evolution, shape: ProblemInfo, rng: Words) -> None:
         """`evolution` is the main one. Whoever tells this strategy tells that one too."""
         self._evolution, self.shape, self.rng = evolution, shape, rng
         self.heard_equalities = shape.n_equalities
         self._noise = NoiseCheck(shape, evolution.experience)
-        self._scan, self._descent = Scan(shape), Descent(shape)
-        self.excursions: dict[str, Excursion] = {
+        self._scan, self._descent = CoordinateSearch(shape), Sqp(shape)
+        self.excursions: dict[str, SubSearch] = {
             NOISE: self._noise,
             SCAN: self._scan,
             DESCENT: self._descent,
-            SAMPLING: Sampling(shape),
+            SAMPLING: CmaEs(shape),
             ISLAND: Island(shape),
         }
         self.schedule = Schedule(shape, self.excursions)
-        self.opinions = Opinions()
+        self.opinions = RestartAgreement()
         self.turn = HOME
         self.borrowed = True
         """Whether the last batch came from the main evolution."""
@@ -168,7 +168,7 @@ class Restarts(Strategy):
     def found_noise(self) -> bool | None:
         return self._noise.noisy and not self.shape.noisy if self._noise.settled else None
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         if self._noise.noisy or not self.opinions.disagree:
             return []
         return [

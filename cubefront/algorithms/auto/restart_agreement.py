@@ -9,7 +9,7 @@ _LEAST_DISSENT = 2
 _UPSET = 0.15  # an advance of the front
 
 
-class Opinions(Stateful):
+class RestartAgreement(Stateful):
     saved = stored("best", "votes", "dissent", "upset")
 
     def __init__(self) -> None:

@@ -5,8 +5,8 @@ from math import inf
 from typing import NamedTuple
 
 from cubefront.algorithms.auto.cma_es import WIDE
-from cubefront.algorithms.auto.subsearch import Excursion, Findings
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.auto.subsearch import Findings, SubSearch
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.state import Stateful, stored
 
 HOME, NOISE, SCAN = "home", "noise", "scan"
@@ -68,7 +68,7 @@ class Turn(NamedTuple):
 class Schedule(Stateful):
     saved = stored("spent", "gains", "pace", "follows_up", "misses")
 
-    def __init__(self, shape: Shape, excursions: Mapping[str, Excursion]) -> None:
+    def __init__(self, shape: ProblemInfo, excursions: Mapping[str, SubSearch]) -> None:
         self._excursions, self._wide = excursions, shape.width > WIDE
         self._single = shape.n_objectives == 1
         self._constrained = bool(shape.n_inequalities or shape.n_equalities)

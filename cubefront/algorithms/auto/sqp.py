@@ -11,7 +11,7 @@ import numpy as np
 
 from cubefront.algorithms.auto.quadratic import Linearized, step_in_cube, updated
 from cubefront.algorithms.auto.subsearch import Outlook, Stepwise
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import Matrix, Vector, Words
 from cubefront.core.kernels.random import below, roulette, uniform_designs
 from cubefront.core.kernels.steering import snap
@@ -59,14 +59,14 @@ class _Goal(NamedTuple):
         return np.column_stack((objectives @ self.weights, above, constraints))
 
 
-class Descent(Stepwise):
+class Sqp(Stepwise):
     verbatim = True
     saved = Stepwise.saved | stored(
         *("stage", "goal", "here", "hessian", "step", "lengths", "multipliers", "penalties"),
         *("steps", "pace", "probe", "polished"),
     )
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProblemInfo) -> None:
         super().__init__(shape)
         self._columns = np.flatnonzero(shape.levels == 0)
         self._effort = _FOR_ONE if shape.n_objectives == 1 else _FOR_SEVERAL

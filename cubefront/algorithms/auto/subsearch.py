@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector, Words
 from cubefront.core.kernels.random import below, generator
 from cubefront.core.pareto.population import Population
@@ -38,13 +38,13 @@ class Outlook(NamedTuple):
     found: Findings
 
 
-class Excursion(Stateful, ABC):
+class SubSearch(Stateful, ABC):
     """A search that sets out, runs by itself until it has converged, and can set out again."""
 
     saved = stored("rng", "running", "outings", "independent", "reached")
     verbatim: ClassVar[bool] = False
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProblemInfo) -> None:
         self.shape, self.rng = shape, np.zeros(1, np.uint64)
         self.running = False
         self.outings = 0
@@ -91,12 +91,12 @@ class Excursion(Stateful, ABC):
         """Take in any results, its own among them."""
 
 
-class Stepwise(Excursion):
+class Stepwise(SubSearch):
     """An excursion that needs all of one batch's results to make the next."""
 
-    saved = Excursion.saved | stored("batch", "serial", "outputs", "violation", "owed")
+    saved = SubSearch.saved | stored("batch", "serial", "outputs", "violation", "owed")
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProblemInfo) -> None:
         super().__init__(shape)
         self.batch = np.empty((0, shape.width))
         """The designs to ask for next. As results come in, the designs that they belong to."""
@@ -142,7 +142,7 @@ class Stepwise(Excursion):
                 self.advance(self.outputs, self.violation)
 
 
-def ordered_columns(shape: Shape) -> Mask:
+def ordered_columns(shape: ProblemInfo) -> Mask:
     """The columns along which a short step is a small change."""
     ordered = ~shape.unordered & (shape.levels != 1)
     for start, stop in shape.permutations:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.improvement import DEVIATES, HOPEFUL, OpenRegion
 from cubefront.algorithms.surrogate.memory import Memory, squared_distances
 from cubefront.algorithms.surrogate.models import Models
@@ -14,7 +14,7 @@ from cubefront.core.arrays import TINY, Matrix, Vector
 from cubefront.core.kernels.dominance import non_dominated
 
 
-class Stance(NamedTuple):
+class AcquisitionSettings(NamedTuple):
     """How far a choice trusts the models. Prices are in log gain."""
 
     curiosity: float
@@ -32,10 +32,12 @@ class Stance(NamedTuple):
 # do lie in corners, some have parts beyond what seems infeasible, and some go on far from where
 # they are first found. So choices take turns. Those that keep out of the corners can afford to look
 # well beyond the front, which would else grow by only a step for each round of results.
-_WARY = Stance(curiosity=0.8, distance_price=3, edge_price=1.5, horizon=Horizon(reach=1))
+_WARY = AcquisitionSettings(
+    curiosity=0.8, distance_price=3, edge_price=1.5, horizon=Horizon(reach=1)
+)
 _PLAIN = _WARY._replace(edge_price=0, horizon=Horizon())
 _SCOUTING = _WARY._replace(doubt=5)
-_BOLD = Stance(
+_BOLD = AcquisitionSettings(
     curiosity=1, distance_price=0, edge_price=0, horizon=Horizon(reach=3, limitless=True), doubt=2
 )
 _TURNS = _WARY, _PLAIN, _SCOUTING, _PLAIN, _WARY, _BOLD
@@ -47,11 +49,17 @@ _PATIENCE = 40  # results without a feasible one, after which smaller steps are 
 _SAME = 1e-12  # the squared distance within which two designs are one
 
 
-class Promise:
+class Acquisition:
     """Scores are logs. Until a design is feasible, they are of the chance alone."""
 
     def __init__(
-        self, shape: Shape, memory: Memory, models: Models, owed: Matrix, turn: int, luck: float
+        self,
+        shape: ProblemInfo,
+        memory: Memory,
+        models: Models,
+        owed: Matrix,
+        turn: int,
+        luck: float,
     ) -> None:
         """`luck` is a random number from 0 to 1."""
         self._models, self._known = models, shape.known

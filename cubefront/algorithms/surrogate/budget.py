@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 
 # The designs that `auto` has them choose at each budget. A large budget tells of a quick function,
 # whose user would sooner not wait for models, and it gives evolution the time to catch up.
@@ -15,13 +15,13 @@ _BUDGET_PER_FIT = 100  # for each such part of the budget, one fit serves one de
 _MOST_VARIABLES = 100
 
 
-class Allowance(NamedTuple):
+class SurrogateBudget(NamedTuple):
     designs: int
     per_fit: int = 1
     """How many designs one fit of the models should serve, to save time."""
 
     @classmethod
-    def suited_to(cls, shape: Shape) -> "Allowance":
+    def suited_to(cls, shape: ProblemInfo) -> "SurrogateBudget":
         count = round(float(np.interp(shape.budget, _BUDGETS, _DESIGNS)))
         worthwhile = shape.width <= _MOST_VARIABLES and count >= min(_FEWEST_DESIGNS, shape.budget)
         return cls(count if worthwhile else 0, max(shape.budget // _BUDGET_PER_FIT, 1))

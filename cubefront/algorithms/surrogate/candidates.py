@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.memory import squared_distances
 from cubefront.core.arrays import Matrix
 from cubefront.core.kernels.random import generator
@@ -16,7 +16,7 @@ _SHIFTS = -0.5, 1.0  # the range of a differential step, in differences of two p
 
 
 class Candidates:
-    def __init__(self, shape: Shape, rng: np.random.Generator) -> None:
+    def __init__(self, shape: ProblemInfo, rng: np.random.Generator) -> None:
         self._shape, self._rng = shape, rng
 
     def allowed(self, designs: Matrix) -> Matrix:

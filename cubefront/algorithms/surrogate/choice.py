@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.algorithms.surrogate.acquisition import Promise
+from cubefront.algorithms.surrogate.acquisition import Acquisition
 from cubefront.algorithms.surrogate.candidates import Candidates
 from cubefront.algorithms.surrogate.memory import squared_distances
 from cubefront.core.arrays import Indices, Matrix, Vector
@@ -19,7 +19,7 @@ _LOOKED_AT = 8  # rows for each one that is wanted
 
 
 def choose(
-    promise: Promise, candidates: Candidates, runners_up: Matrix, count: int
+    promise: Acquisition, candidates: Candidates, runners_up: Matrix, count: int
 ) -> tuple[Matrix, Matrix]:
     """The designs to evaluate, and the new runners-up."""
     near = candidates.children(np.vstack((promise.leaders, runners_up)), _NEAR_THE_FRONT)

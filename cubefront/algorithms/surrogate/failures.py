@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.gp import Classifier, Hyperparameters, Observations, learn
@@ -16,7 +16,7 @@ _LEAST_POWER, _POWER_PER_FAILURE, _LATEST = 2, 1, 8
 
 
 class Failures:
-    def __init__(self, shape: Shape, memory: Memory, lessons: Lessons) -> None:
+    def __init__(self, shape: ProblemInfo, memory: Memory, lessons: Lessons) -> None:
         """Fit it, and bring `lessons` up to date."""
         seen = Observations.of(memory.designs, memory.working, shape.unordered)
         known = Hyperparameters(lessons.lengths[_ROW], lessons.noises[_ROW])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import Indices, Mask, Matrix
 from cubefront.core.kernels.dominance import non_dominated
 from cubefront.core.pareto.population import Population
@@ -20,7 +20,7 @@ class Memory(Stateful):
 
     saved = stored("results", "inequalities", "told")
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: ProblemInfo) -> None:
         self.results = shape.nobody()
         self.inequalities = np.empty((0, _n_limits(shape)))
         """With both sides of each equality."""
@@ -66,7 +66,7 @@ class Lessons(Stateful):
 
     saved = stored("lengths", "noises", "bends", "logs", "learned_at")
 
-    def __init__(self, shape: Shape, per_fit: int) -> None:
+    def __init__(self, shape: ProblemInfo, per_fit: int) -> None:
         """Where a fit serves several designs to save time, a lesson lasts longer too."""
         self._growth = 1 + _LESSON_LIFE * per_fit**0.5
         count = shape.n_objectives + _n_limits(shape) + 1
@@ -81,7 +81,7 @@ class Lessons(Stateful):
         return bool(told >= self._growth * self.learned_at[index])
 
 
-def _n_limits(shape: Shape) -> int:
+def _n_limits(shape: ProblemInfo) -> int:
     return shape.n_inequalities + 2 * shape.n_equalities
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.memory import Lessons, squared_distances
 from cubefront.algorithms.surrogate.warp import InputWarp, Warp, bends_for
 from cubefront.core.arrays import Matrix, Vector
@@ -64,7 +64,7 @@ class Model(NamedTuple):
         chance: Vector = log_ndtr((self.warp(np.array([limit])) - mean) / (doubt * deviation))
         return chance
 
-    def believing(self, designs: Matrix) -> "Model":
+    def fantasize(self, designs: Matrix) -> "Model":
         """As if these designs had given what it predicts, which ends its curiosity about them."""
         if not len(designs):
             return self
@@ -83,7 +83,7 @@ class Form(NamedTuple):
 class Output:
     """What is known of one output."""
 
-    shape: Shape
+    shape: ProblemInfo
     designs: Matrix
     values: Vector
     is_constraint: bool = False

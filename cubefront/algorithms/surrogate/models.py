@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.equalities import settle
 from cubefront.algorithms.surrogate.failures import Failures
 from cubefront.algorithms.surrogate.improvement import DEVIATES, HOPEFUL
@@ -15,7 +15,7 @@ _MOST_CONSTRAINTS = 16
 
 
 class Models:
-    def __init__(self, shape: Shape, memory: Memory, lessons: Lessons, owed: Matrix) -> None:
+    def __init__(self, shape: ProblemInfo, memory: Memory, lessons: Lessons, owed: Matrix) -> None:
         """Fit them, and bring `lessons` up to date."""
         self._shape = shape
         works, m = memory.working, shape.n_objectives
@@ -32,8 +32,8 @@ class Models:
         self.believed_results = self._believed(results, inequalities, owed)
         """Those that worked and those still out, with their inequalities."""
         spent = np.vstack((owed, memory.designs[~works]))
-        self.objectives = [model.believing(spent) for model in self.objectives]
-        self.constraints = {c: model.believing(spent) for c, model in self.constraints.items()}
+        self.objectives = [model.fantasize(spent) for model in self.objectives]
+        self.constraints = {c: model.fantasize(spent) for c, model in self.constraints.items()}
 
     def on_equalities(self, designs: Matrix) -> Matrix:
         shape, models = self._shape, self.constraints

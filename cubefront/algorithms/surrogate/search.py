@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape, Strategy
-from cubefront.algorithms.surrogate.budget import Allowance
+from cubefront.algorithms.base import ProblemInfo, Strategy
+from cubefront.algorithms.surrogate.budget import SurrogateBudget
 from cubefront.algorithms.surrogate.candidates import Candidates
 from cubefront.algorithms.surrogate.memory import Lessons, Memory
 from cubefront.core.arrays import Indices, Matrix, Words
@@ -30,7 +30,11 @@ class Surrogate(Strategy):
     )
 
     def __init__(
-        self, shape: Shape, rng: Words, allowance: Allowance, initial_designs: int | None = None
+        self,
+        shape: ProblemInfo,
+        rng: Words,
+        allowance: SurrogateBudget,
+        initial_designs: int | None = None,
     ) -> None:
         self.shape, self._allowance, self.heard_equalities = shape, allowance, shape.n_equalities
         self.rng = generator(int(rng[0]), _STREAM)
@@ -105,13 +109,13 @@ class Surrogate(Strategy):
 
     def _choose(self, candidates: Candidates, luck: float) -> Matrix:
         # These import SciPy, which reading a spec must not.
-        from cubefront.algorithms.surrogate.acquisition import Promise
+        from cubefront.algorithms.surrogate.acquisition import Acquisition
         from cubefront.algorithms.surrogate.choice import choose
         from cubefront.algorithms.surrogate.models import Models
 
         with one_thread, np.errstate(over="ignore"):
             models = Models(self.shape, self.memory, self.lessons, self.owed)
-            promise = Promise(self.shape, self.memory, models, self.owed, self.choices, luck)
+            promise = Acquisition(self.shape, self.memory, models, self.owed, self.choices, luck)
             designs, self.runners_up = choose(
                 promise, candidates, self.runners_up, self._batch_size
             )

@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from cubefront.algorithms.auto.algorithm import Auto, AutoSpec
-from cubefront.algorithms.base import AlgorithmSpec, Shape
-from cubefront.algorithms.surrogate.budget import Allowance
+from cubefront.algorithms.base import AlgorithmSpec, ProblemInfo
+from cubefront.algorithms.surrogate.budget import SurrogateBudget
 from cubefront.algorithms.surrogate.search import Surrogate
 from cubefront.core.arrays import Words
 
@@ -24,8 +24,8 @@ class SurrogateSpec(AlgorithmSpec):
     population_size: int = Field(default=100, ge=2)
     """The size that the population of `auto` then grows to."""
 
-    def build(self, shape: Shape, rng: Words) -> Auto:
-        search = Surrogate(shape, rng, Allowance(self.guided_designs), self.initial_designs)
+    def build(self, shape: ProblemInfo, rng: Words) -> Auto:
+        search = Surrogate(shape, rng, SurrogateBudget(self.guided_designs), self.initial_designs)
         rest = AutoSpec(population_size=self.population_size, use_formulas=False, guided_designs=0)
         return Auto({"surrogate": search, **rest.build(shape, rng).strategies})
 

@@ -32,7 +32,7 @@ class Horizon(NamedTuple):
     """Whether it doubts that an objective has met a limit, such as 0."""
 
 
-class Worth(NamedTuple):
+class HypervolumeWeights(NamedTuple):
     floor: Vector
     """No objective is expected to fall below this."""
     knee: Vector
@@ -48,7 +48,7 @@ class Worth(NamedTuple):
 
 def worth_of(
     front: Matrix, seen: Matrix, given: Vector | None, progress: float, horizon: Horizon
-) -> Worth:
+) -> HypervolumeWeights:
     """From the front, all the objectives seen, and the job's reference point if it has one."""
     least, extent = seen.min(0), np.ptp(seen, axis=0)
     extent = np.where(extent > 0, extent, np.maximum(np.abs(least), 1))
@@ -65,10 +65,12 @@ def worth_of(
     floor = np.where(limited, least, least - widest)
     if given is None:
         knee = np.quantile(core, _FIRST_KNEE + (1 - _FIRST_KNEE) * progress, axis=0)
-        return Worth(floor, knee, np.maximum(_TAIL * span, horizon.reach * widest))
+        return HypervolumeWeights(floor, knee, np.maximum(_TAIL * span, horizon.reach * widest))
     # Until a design is within the job's point, that point moves out to take in the nearest.
     miss = ((front - given) / span).max(1).min()
-    return Worth(floor, given if miss < 0 else given + (miss + _MARGIN) * span, _TIE * span)
+    return HypervolumeWeights(
+        floor, given if miss < 0 else given + (miss + _MARGIN) * span, _TIE * span
+    )
 
 
 def _worthwhile(front: Matrix, usual: Vector) -> Matrix:

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cubefront.core.arrays import Indices, Matrix, Vector
-from cubefront.engine.evaluation.watchdog import Call, Watch
+from cubefront.engine.evaluation.watchdog import Call, Watchdog
 from cubefront.errors import InputError, RunError
 from cubefront.problems.base import Problem
-from cubefront.problems.call_limits import Patience, in_thread
+from cubefront.problems.call_limits import CallLimits, in_thread
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator.problem import Simulator
 
@@ -26,7 +26,7 @@ _HALT_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
-class Crew:
+class ExecutionOptions:
     """Who evaluates, and for how long each time."""
 
     workers: int | None = None
@@ -50,7 +50,7 @@ class Crew:
         return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
 
 
-ALONE = Crew()
+SERIAL = ExecutionOptions()
 
 
 class Finished(NamedTuple):
@@ -61,25 +61,29 @@ class Finished(NamedTuple):
 class Evaluator:
     """Takes designs under any ids, and gives back their rows in the order that they finish."""
 
-    def __init__(self, problem: Problem, crew: Crew = ALONE, *, exact: bool = False) -> None:
-        self._problem, self._crew, self._exact = problem, crew, exact
-        self._patience = Patience(crew.timeout)
+    def __init__(
+        self, problem: Problem, execution: ExecutionOptions = SERIAL, *, exact: bool = False
+    ) -> None:
+        self._problem, self._execution, self._exact = problem, execution, exact
+        self._limits = CallLimits(execution.timeout)
         # Some simulators work only on the thread that opened them, so one worker is this thread.
-        self.inline = crew.size == 1 and not (crew.executor or problem.runs_programs)
+        self.inline = execution.size == 1 and not (execution.executor or problem.runs_programs)
         self._ids, self._values = np.empty(0, np.int64), problem.no_rows().values
         self._running: dict[Future[Rows], Call] = {}
         self._stragglers: dict[Future[Rows], Call] = {}
         self._finished: list[Finished] = []
         self.chunk: float = inf if problem.batched else problem.parallelism
         """The most designs in one call. A simulator's come singly, so none waits for another."""
-        self.watch = Watch(problem.space)
-        self._unlimited = isinstance(problem, Simulator) and not (crew.timeout or problem.timeout)
+        self.watch = Watchdog(problem.space)
+        self._unlimited = isinstance(problem, Simulator) and not (
+            execution.timeout or problem.timeout
+        )
 
     @property
     def idle(self) -> int:
         """How many workers have nothing to do, and nothing waiting for them."""
         waiting = ceil(len(self._ids) / self.chunk) or len(self._ids) > 0
-        return max(self._crew.size - len(self._running) - waiting, 0)
+        return max(self._execution.size - len(self._running) - waiting, 0)
 
     def submit(self, ids: Indices, values: Matrix) -> None:
         self._ids = np.concatenate((self._ids, ids))
@@ -88,7 +92,7 @@ class Evaluator:
     def evaluate(self, values: Matrix) -> Rows:
         """One call, here and now."""
         began = perf_counter()
-        rows = self._problem.observe(values, exact=self._exact, patience=self._patience)
+        rows = self._problem.observe(values, exact=self._exact, limits=self._limits)
         self._pace(len(values), perf_counter() - began)
         return rows
 
@@ -102,7 +106,7 @@ class Evaluator:
                 if perf_counter() >= deadline:
                     break
         else:
-            while len(self._ids) and len(self._running) < self._crew.size:
+            while len(self._ids) and len(self._running) < self._execution.size:
                 call = self._next_call()
                 self._running[self._begin(call)] = call
             self._gather(_CALL_SECONDS)
@@ -118,34 +122,34 @@ class Evaluator:
 
     def close(self) -> Finished:
         """Give what has finished and was not collected. The rest is dropped, and programs ended."""
-        calls, executor = self._running | self._stragglers, self._crew.executor
+        calls, executor = self._running | self._stragglers, self._execution.executor
         for future, call in calls.items():
             if future.done() and not future.cancelled() and not future.exception():
                 self._finished.append(Finished(call.ids, future.result()))
             elif executor:
                 future.cancel()
-            call.leash.pull()
+            call.token.cancel()
         if self._problem.runs_programs:
-            here = [future for future, call in calls.items() if call.leash.place or not executor]
+            here = [future for future, call in calls.items() if call.token.place or not executor]
             wait(here, _HALT_SECONDS)
         self._running, self._stragglers = {}, {}
         self._ids, self._values = self._ids[:0], self._values[:0]
         return self._drain()
 
     def _next_call(self) -> Call:
-        share = ceil(len(self._ids) / (self._crew.size - len(self._running)))
+        share = ceil(len(self._ids) / (self._execution.size - len(self._running)))
         count = int(min(self.chunk, share))
         call = Call(self._ids[:count], self._values[:count])
         self._ids, self._values = self._ids[count:], self._values[count:]
         return call
 
     def _begin(self, call: Call) -> Future[Rows]:
-        patience = self._patience._replace(leash=call.leash)
-        work = partial(_observe, self._problem, call.values, self._exact, patience)
-        if self._crew.executor is None:
+        limits = self._limits._replace(token=call.token)
+        work = partial(_observe, self._problem, call.values, self._exact, limits)
+        if self._execution.executor is None:
             return in_thread(work)[1]
         try:
-            return self._crew.executor.submit(work)
+            return self._execution.executor.submit(work)
         except Exception as error:
             raise RunError(f"The executor takes no work: {error!r}.") from error
 
@@ -168,7 +172,7 @@ class Evaluator:
         except BrokenExecutor as error:
             raise RunError(f"The executor broke: {error}") from error
         except Exception as error:
-            if self._crew.executor is None or isinstance(error, RunError):
+            if self._execution.executor is None or isinstance(error, RunError):
                 raise
             return self._problem.failures(values, f"the executor raised {error!r:.300}")
 
@@ -185,9 +189,9 @@ class Evaluator:
         return Finished(ids, self._problem.no_rows().join(*(part.rows for part in finished)))
 
 
-def evaluate_one(problem: Problem, values: Vector, crew: Crew) -> Rows:
+def evaluate_one(problem: Problem, values: Vector, execution: ExecutionOptions) -> Rows:
     """A design beside the search's. It fails with a broken executor, which then loses no front."""
-    evaluator = Evaluator(problem, crew)
+    evaluator = Evaluator(problem, execution)
     evaluator.submit(np.zeros(1, np.int64), values[None])
     try:
         while not (rows := evaluator.collect(inf).rows).size:
@@ -200,5 +204,5 @@ def evaluate_one(problem: Problem, values: Vector, crew: Crew) -> Rows:
 
 
 @np.errstate(all="ignore")  # NaN and infinity are counted, as failed evaluations
-def _observe(problem: Problem, values: Matrix, exact: bool, patience: Patience) -> Rows:
-    return problem.observe(values, exact=exact, patience=patience)
+def _observe(problem: Problem, values: Matrix, exact: bool, limits: CallLimits) -> Rows:
+    return problem.observe(values, exact=exact, limits=limits)

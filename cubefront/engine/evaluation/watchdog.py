@@ -12,7 +12,7 @@ from math import inf
 from time import perf_counter
 
 from cubefront.core.arrays import Indices, Matrix
-from cubefront.problems.call_limits import Leash, duration
+from cubefront.problems.call_limits import CancelToken, duration
 from cubefront.problems.space import Space
 
 _SUSPECT, _HUNG = 10, 100  # times the slowest evaluation that worked
@@ -28,7 +28,7 @@ class Call:
 
     ids: Indices
     values: Matrix
-    leash: Leash = field(default_factory=Leash)
+    token: CancelToken = field(default_factory=CancelToken)
     began: float = field(default_factory=perf_counter)
     warned_at: float = 0.0
     """Its age at the last warning."""
@@ -38,7 +38,7 @@ class Call:
         return perf_counter() - self.began
 
 
-class Watch:
+class Watchdog:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._slowest = 0.0
@@ -60,9 +60,9 @@ class Watch:
     def look_at(self, calls: Sequence[Call]) -> None:
         """Warn of those that are late, and end those that hang. The oldest comes first."""
         for call in calls if self._worked else calls[:1]:
-            if call.leash.pulled:
+            if call.token.cancelled:
                 continue
-            if call.leash.place and call.age > self._hung_after:
+            if call.token.place and call.age > self._hung_after:
                 self._end(call)
             elif call.age > max(self.suspect_after, _SUSPECT_SECONDS, _REMINDER * call.warned_at):
                 self._warn(call)
@@ -74,10 +74,10 @@ class Watch:
             "a time limit of your own replaces this rule"
         )
         log.warning("%s %s.", self._subject(call), reason)
-        call.leash.pull(reason)
+        call.token.cancel(reason)
 
     def _warn(self, call: Call) -> None:
-        call.warned_at, place = call.age, call.leash.place
+        call.warned_at, place = call.age, call.token.place
         if not place:
             outlook = "If it hangs, stop the job and set a time limit."
         elif self._hung_after < inf:

@@ -11,7 +11,7 @@ from cubefront.core.kernels.dominance import non_dominated, ranks
 from cubefront.core.pareto.selection import best_subset, quick_subset
 from cubefront.core.state import stored
 from cubefront.engine.noise.draws import Draws
-from cubefront.engine.search.front_archive import MOST_ESTIMATED, Keeper
+from cubefront.engine.search.front_archive import MOST_ESTIMATED, FrontArchive
 from cubefront.engine.search.problem_info import learned
 from cubefront.errors import quoted_names
 from cubefront.job import FrontSpec
@@ -25,7 +25,7 @@ _RELEARN_AFTER = 1.5  # times as many results
 _SAFETY = 2.0  # standard errors, by which a design on the front meets each inequality
 
 
-class Lessons(NamedTuple):
+class Learned(NamedTuple):
     """Each output's hyperparameters. A noise of 0 marks one that is yet to be learned."""
 
     lengths: Matrix
@@ -34,19 +34,19 @@ class Lessons(NamedTuple):
     """How many results there had been."""
 
 
-class Verdict(NamedTuple):
+class Estimates(NamedTuple):
     """Columns are the objectives and then the constraints; there is a row for each design."""
 
     outputs: Matrix
     errors: Matrix
     from_others: Matrix
-    lessons: Lessons
+    lessons: Learned
 
 
-class NoisyKeeper(Keeper):
+class NoisyFrontArchive(FrontArchive):
     """Its front is of estimates, and is drawn from all that was evaluated, whatever `selection`."""
 
-    saved = Keeper.saved | stored("draws", "lessons")
+    saved = FrontArchive.saved | stored("draws", "lessons")
 
     def __init__(
         self, spec: FrontSpec, algorithm: Algorithm, problem: Problem, budget: int
@@ -62,7 +62,7 @@ class NoisyKeeper(Keeper):
         ]
         self.draws = Draws(problem)
         count = len(self._measured)
-        self.lessons = Lessons(np.zeros((count, problem.space.width)), np.zeros(count), 0)
+        self.lessons = Learned(np.zeros((count, problem.space.width)), np.zeros(count), 0)
 
     def _store(self, rows: Rows, violation: Vector, least: float) -> None:
         self.draws.add(rows)
@@ -96,7 +96,7 @@ class NoisyKeeper(Keeper):
         places = self.draws.find(rows)
         return self._rows(self._judge(), places) if len(places) == rows.size > 0 else rows
 
-    def doubts(self, front: Rows) -> list[str]:
+    def warnings(self, front: Rows) -> list[str]:
         problem, unsure = self._problem, []
         for column in np.flatnonzero(self._measured[self._m :] & (problem.tolerances < 0)):
             name = problem.constraint_names[column]
@@ -127,7 +127,7 @@ class NoisyKeeper(Keeper):
             return np.empty(0, np.int64)
         return self.draws.find(self._problem.failures(self._problem.baseline[None], ""))
 
-    def _best(self, verdict: Verdict, most: int | None = None) -> Indices:
+    def _best(self, verdict: Estimates, most: int | None = None) -> Indices:
         """The front of the safely feasible designs, or failing those, of the least violating."""
         points, violation = self._standing(verdict.outputs, _SAFETY * np.nan_to_num(verdict.errors))
         if violation.all():
@@ -143,26 +143,26 @@ class NoisyKeeper(Keeper):
         violation = (np.maximum(problem.excess(cautious), 0) / spreads).sum(1)
         return outputs[:, : self._m] * problem.signs, violation
 
-    def _rows(self, verdict: Verdict, places: Indices) -> Rows:
+    def _rows(self, verdict: Estimates, places: Indices) -> Rows:
         rows = self.draws.latest.take(places)
         own = *verdict.errors[places].T[self._measured], self.draws.counts[places].astype(float)
         details = {**rows.details, **dict(zip(self.own_details, own, strict=True))}
         objectives, constraints = map(np.copy, np.hsplit(verdict.outputs[places], [self._m]))
         return Rows(rows.values, objectives, constraints, details)
 
-    def _judge_and_learn(self) -> Verdict:
+    def _judge_and_learn(self) -> Estimates:
         verdict = self._judge()
         self.lessons = verdict.lessons
         return verdict
 
-    def _judge(self) -> Verdict:
+    def _judge(self) -> Estimates:
         """It changes nothing, since a run may be looked at at any time."""
         from cubefront.core.gp import Hyperparameters  # these import SciPy
         from cubefront.engine.noise.estimates import Series, estimate
 
         draws, (lengths, noises, total) = self.draws, self.lessons
         relearn = draws.total >= _RELEARN_AFTER * total
-        lessons = Lessons(lengths.copy(), noises.copy(), draws.total if relearn else total)
+        lessons = Learned(lengths.copy(), noises.copy(), draws.total if relearn else total)
         outputs, errors, others = (
             draws.means.copy(),
             np.zeros(draws.means.shape),
@@ -176,4 +176,4 @@ class NoisyKeeper(Keeper):
             outputs[:, k], errors[:, k], others[:, k], known = found
             if known:
                 lessons.lengths[k], lessons.noises[k] = known
-        return Verdict(outputs, errors, others, lessons)
+        return Estimates(outputs, errors, others, lessons)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cubefront.core.arrays import Indices, Matrix
 from cubefront.core.state import stored
-from cubefront.engine.noise.front_archive import NoisyKeeper
+from cubefront.engine.noise.front_archive import NoisyFrontArchive
 from cubefront.engine.search.search import Search
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
@@ -22,7 +22,7 @@ _ROUNDS = 3  # at the least, and between two the finalists are chosen again
 class NoisySearch(Search):
     saved = Search.saved | stored("searched", "repeats")
     noisy = True
-    keeper: NoisyKeeper
+    front_archive: NoisyFrontArchive
 
     def __init__(self, spec: JobSpec, problem: Problem, salt: int = 0) -> None:
         assert spec.stop.max_evaluations, "the spec must be resolved"
@@ -35,7 +35,7 @@ class NoisySearch(Search):
             spec = spec.model_copy(update={"stop": stop})
         super().__init__(spec, problem, salt)
         self._budget = budget
-        self.keeper = NoisyKeeper(spec.front, self.algorithm, problem, budget)
+        self.front_archive = NoisyFrontArchive(spec.front, self.algorithm, problem, budget)
         self.searched = ""
         """Why the algorithm's part ended, once it has. The run will end for that reason."""
         self.repeats = 0
@@ -43,8 +43,8 @@ class NoisySearch(Search):
     def take_over(self, plain: Search) -> None:
         """Go on from where a search found that its results are noisy."""
         self.load({**self.dump(), **plain.dump()})
-        self.keeper.draws.add(plain.keeper.unsifted)
-        self.keeper.unsifted = self._problem.no_rows()
+        self.front_archive.draws.add(plain.front_archive.unsifted)
+        self.front_archive.unsifted = self._problem.no_rows()
         self._check_stop()
 
     @property
@@ -67,7 +67,7 @@ class NoisySearch(Search):
         if not self.searched:
             return super().propose(first)
         count = min(self._finalists, self.room)
-        finalists = self.keeper.finalists(count, self._shape.reference)
+        finalists = self.front_archive.finalists(count, self._shape.reference)
         designs = self.placement.settle(finalists[: self.room])  # rounding may cross a known limit
         self.repeats += len(designs)
         self.proposed += len(designs)
@@ -84,7 +84,7 @@ class NoisySearch(Search):
 
     def end(self, reason: StopReason) -> None:
         """A rule of the search's own only ends the algorithm's part."""
-        if self.ended_by or not (self._repeats_left and len(self.keeper.draws)):
+        if self.ended_by or not (self._repeats_left and len(self.front_archive.draws)):
             super().end(reason)
         else:
             self.searched = self.searched or reason

@@ -9,12 +9,12 @@ from cubefront.core.arrays import Matrix
 from cubefront.engine.evaluation.record import EvaluationRecord
 from cubefront.engine.evaluation.solutions import to_solutions
 from cubefront.engine.refinement import Refinement
-from cubefront.engine.result.diagnostics import doubts
+from cubefront.engine.result.diagnostics import diagnose
 from cubefront.engine.result.front import describe_front
-from cubefront.engine.result.selector import Choice
+from cubefront.engine.result.selector import FrontSelector
 from cubefront.engine.search.problem_info import reference_of
 from cubefront.engine.search.search import Search
-from cubefront.engine.start.initial_state import Origin
+from cubefront.engine.start.initial_state import InitialState
 from cubefront.engine.start.warm_start import fingerprint
 from cubefront.errors import RunError, quoted_names
 from cubefront.indicators import Yardstick, default_reference
@@ -27,21 +27,25 @@ _SHOWN_CHARACTERS = 300
 _LOOSE = 0.01
 
 
-class Conclusion:
-    def __init__(self, spec: JobSpec, problem: Problem, search: Search, origin: Origin) -> None:
+class ResultBuilder:
+    def __init__(
+        self, spec: JobSpec, problem: Problem, search: Search, origin: InitialState
+    ) -> None:
         self._spec, self._problem, self._search, self._origin = spec, problem, search, origin
         self._reference = reference_of(spec, problem)
-        self._choice = Choice(problem, spec.front, self._reference, origin.front, origin.reference)
+        self._choice = FrontSelector(
+            problem, spec.front, self._reference, origin.front, origin.reference
+        )
 
     def shortlist(self) -> Rows:
         return self._choice.shortlist(
-            self._search.keeper, proven=bool(self._search.algorithm.proven)
+            self._search.front_archive, proven=bool(self._search.algorithm.proven)
         )
 
     @np.errstate(all="ignore")
     def result(self, record: EvaluationRecord, refinement: Refinement, *, final: bool) -> Result:
         problem, search = self._problem, self._search
-        if search.completed and search.keeper.least_violation == np.inf:
+        if search.completed and search.front_archive.least_violation == np.inf:
             raise RunError(self._why_nothing_worked())
         if refinement.done:
             shortlist, baseline = refinement.results()
@@ -52,8 +56,8 @@ class Conclusion:
             reason = problem.explained(shortlist).errors[0]
             raise RunError(f"No design of the front could be computed again in full: {reason}.")
         if not problem.refines:
-            baseline = search.keeper.judged(baseline)
-            names = [*record.detail_names.tolist(), *search.keeper.own_details]
+            baseline = search.front_archive.judged(baseline)
+            names = [*record.detail_names.tolist(), *search.front_archive.own_details]
             rows, baseline = rows.with_details(names), baseline.with_details(names)
         front = describe_front(problem, rows, baseline, final=final)
         front.proven = search.algorithm.proven
@@ -67,9 +71,9 @@ class Conclusion:
                 "that the earlier front had. Continue with a larger `front.size` to get both."
             )
         if front.feasible:
-            warnings += search.keeper.doubts(rows)
+            warnings += search.front_archive.warnings(rows)
         if search.completed and final:
-            warnings += doubts(problem, search, front, rows)
+            warnings += diagnose(problem, search, front, rows)
         kept = record.unstored()
         return Result(
             front=front,
@@ -84,8 +88,8 @@ class Conclusion:
     def _warnings(self, front: Front, metrics: Metrics, refined: bool) -> Iterator[str]:
         problem, search = self._problem, self._search
         if search.completed:
-            yield from search.algorithm.doubts()
-            yield from search.placement.doubts()
+            yield from search.algorithm.warnings()
+            yield from search.placement.warnings()
         if search.noisy and not problem.noisy:
             yield (
                 "Designs that hardly differ gave clearly different results, so the problem was "
@@ -129,7 +133,7 @@ class Conclusion:
         return cause
 
     def _first_failure(self) -> str:
-        failure = self._problem.explained(self._search.keeper.first_failure)
+        failure = self._problem.explained(self._search.front_archive.first_failure)
         if not failure.size:
             return ""
         design = json.dumps(self._problem.space.describe(failure.values)[0], ensure_ascii=False)

@@ -23,7 +23,7 @@ _WIDE = 1e5
 _SPARSE = 10  # designs
 
 
-def doubts(problem: Problem, search: Search, front: Front, rows: Rows) -> Iterator[str]:
+def diagnose(problem: Problem, search: Search, front: Front, rows: Rows) -> Iterator[str]:
     """`rows` are the designs of `front`."""
     points = (rows.objectives * problem.signs)[: rows.size if front.feasible else 0]
     if _baseline_wins(problem, front, points):

@@ -10,7 +10,7 @@ from cubefront.core.kernels.assessment import assess
 from cubefront.core.kernels.dominance import non_dominated
 from cubefront.core.pareto.selection import best_subset, in_order
 from cubefront.core.pareto.spacing import even_subset, far_apart
-from cubefront.engine.search.front_archive import Keeper
+from cubefront.engine.search.front_archive import FrontArchive
 from cubefront.indicators.yardstick import default_reference, hypervolume, is_exact
 from cubefront.job import FrontSpec
 from cubefront.problems.base import Problem
@@ -20,7 +20,7 @@ _ROUNDING = 1e-9  # of an objective's range
 _CLEARLY_MORE = 1.01  # times the hypervolume
 
 
-class Choice(NamedTuple):
+class FrontSelector(NamedTuple):
     """How many designs to choose, and by which measure."""
 
     problem: Problem
@@ -31,15 +31,15 @@ class Choice(NamedTuple):
     inherited_reference: Vector
     """Its reference point; empty if it had none, or the problem has changed since."""
 
-    def shortlist(self, keeper: Keeper, *, proven: bool) -> Rows:
+    def shortlist(self, front_archive: FrontArchive, *, proven: bool) -> Rows:
         """The earlier front, then the search's own best and the designs that beat that front."""
-        pool, previewed = keeper.candidates()
+        pool, previewed = front_archive.candidates()
         signs, inherited = self.problem.signs, self.inherited
         if proven:
             optimal = ~_all_but_beaten(pool.objectives * signs)
             pool, previewed = pool.take(optimal), previewed[optimal]
         favoured = previewed if pool.size else None
-        pool = pool if pool.size else keeper.near_misses.rows
+        pool = pool if pool.size else front_archive.near_misses.rows
         points = pool.objectives * signs
         chosen = self._subset(points, self.spec.size, favoured)
         if not inherited.size:

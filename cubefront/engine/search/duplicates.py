@@ -12,7 +12,7 @@ _DISCRETE_MEMORY = 2**21
 _CONTINUOUS_MEMORY = 2**13
 
 
-class Novelty(Stateful):
+class DuplicateFilter(Stateful):
     saved = stored("table", "count", "rng")
 
     def __init__(self, space: Space, rng: Words, always: bool) -> None:

@@ -18,7 +18,7 @@ MOST_ESTIMATED = 800
 """The designs that estimates from noisy results may rest on."""
 
 
-class Keeper(Stateful):
+class FrontArchive(Stateful):
     """Keeps the candidates for the front that was asked for."""
 
     saved = stored(
@@ -64,7 +64,7 @@ class Keeper(Stateful):
         """Results as they are to be reported, which differs only where they are noisy."""
         return rows
 
-    def doubts(self, front: Rows) -> list[str]:
+    def warnings(self, front: Rows) -> list[str]:
         """What to know of a feasible front that was chosen from its candidates."""
         return []
 

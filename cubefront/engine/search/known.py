@@ -5,7 +5,7 @@ import numpy as np
 from cubefront.algorithms.mathprog.region import Region
 from cubefront.core.arrays import Matrix
 from cubefront.core.kernels.random import generator
-from cubefront.engine.start.warm_start import Earlier
+from cubefront.engine.start.warm_start import WarmStart
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
 from cubefront.problems.external import ExternalProblem
@@ -26,7 +26,7 @@ def known_region(spec: JobSpec, problem: Problem) -> Region | None:
     return Region(space, problem.known, space.encode(np.concatenate(hints)))
 
 
-def hints_of(earlier: Earlier, problem: Problem) -> Matrix:
+def hints_of(earlier: WarmStart, problem: Problem) -> Matrix:
     """Some of the earlier designs that meet the constraints known in advance, if there are any."""
     if problem.known is None:
         return earlier.designs[:0]

@@ -10,7 +10,7 @@ from cubefront.algorithms.mathprog.region import Region
 from cubefront.core.arrays import Matrix
 from cubefront.core.kernels.random import uniform_designs
 from cubefront.core.state import Stateful, stored
-from cubefront.engine.search.duplicates import Novelty
+from cubefront.engine.search.duplicates import DuplicateFilter
 
 _NUDGES = (1, 2, 4)  # how many columns change, try by try
 _SMALLEST_NUDGE = 1e-3  # of the cube's side
@@ -21,7 +21,7 @@ _SOLVES = 20  # without a new design, after which none is taken to be left
 class Placement(Stateful):
     saved = stored("dry")
 
-    def __init__(self, novelty: Novelty, region: Region | None, *, strict: bool) -> None:
+    def __init__(self, novelty: DuplicateFilter, region: Region | None, *, strict: bool) -> None:
         """Unless `strict`, a design that is hard to place may miss the constraints."""
         self._novelty, self._region, self._strict = novelty, region, strict
         self.dry = False
@@ -31,7 +31,7 @@ class Placement(Stateful):
     def unseen(self) -> float:
         return 0 if self.dry else self._novelty.unseen
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         if not (self.dry and self._region) or self._region.listed is not None:
             return []
         return [

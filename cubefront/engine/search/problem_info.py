@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.mathprog.columns import ranged
 from cubefront.algorithms.mathprog.formulation import Formulation
 from cubefront.core.arrays import IndexMatrix, Mask, Vector
@@ -16,12 +16,12 @@ from cubefront.problems.space import Space
 from cubefront.problems.variables import Permutation
 
 
-def shape_of(spec: JobSpec, problem: Problem) -> Shape:
+def problem_info(spec: JobSpec, problem: Problem) -> ProblemInfo:
     assert spec.stop.max_evaluations, "the spec must be resolved"
     formulas = None
     if isinstance(problem, FormulaProblem) and spec.algorithm.uses_formulas:
         formulas = Formulation(problem.space, problem.algebra) if problem.algebra else None
-    return Shape(
+    return ProblemInfo(
         levels=problem.space.levels,
         unordered=problem.space.unordered,
         n_objectives=len(problem.objectives),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.arrays import TINY, Mask, Matrix
 from cubefront.core.pareto.population import Population
 from cubefront.core.state import Stateful, stored
@@ -83,7 +83,7 @@ class Tangents(NamedTuple):
 class Repair(Stateful):
     saved = stored("anchors", "bases", "held", "constraints", "rows", "retries")
 
-    def __init__(self, problem: Problem, shape: Shape, batch_size: int) -> None:
+    def __init__(self, problem: Problem, shape: ProblemInfo, batch_size: int) -> None:
         nobody, known = shape.nobody(), shape.known.equalities if shape.known else ()
         self._columns = np.flatnonzero(problem.tolerances >= 0)
         self._tolerances = problem.tolerances[self._columns]

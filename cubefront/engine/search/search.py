@@ -14,11 +14,11 @@ from cubefront.core.kernels.assessment import assess
 from cubefront.core.kernels.random import generator
 from cubefront.core.pareto.population import Population
 from cubefront.core.state import Stateful, stored
-from cubefront.engine.search.duplicates import Novelty
-from cubefront.engine.search.front_archive import Keeper
+from cubefront.engine.search.duplicates import DuplicateFilter
+from cubefront.engine.search.front_archive import FrontArchive
 from cubefront.engine.search.history import History
 from cubefront.engine.search.placement import Placement
-from cubefront.engine.search.problem_info import learned, shape_of
+from cubefront.engine.search.problem_info import learned, problem_info
 from cubefront.engine.search.repair import Repair
 from cubefront.engine.search.stagnation import StagnationWatch
 from cubefront.job import JobSpec
@@ -31,9 +31,10 @@ _ADOPTED_AT_ONCE = 1_000
 
 class Search(Stateful):
     saved = stored(
-        *("algorithm", "novelty", "repair", "keeper", "history", "stagnation", "scales"),
+        *("algorithm", "novelty", "repair", "history", "stagnation", "scales"),
         *("placement", "asked", "serials", "proposed", "evaluations", "failures", "batches"),
         *("elapsed", "bookkeeping", "ended_by"),
+        keeper="front_archive",
     )
     noisy: ClassVar[bool] = False
     """Whether its front is of estimates."""
@@ -48,12 +49,14 @@ class Search(Stateful):
         space, m = problem.space, len(problem.objectives)
         self._inequalities = np.flatnonzero(learned(problem) & (problem.tolerances < 0))
         self._equalities = np.flatnonzero(learned(problem) & (problem.tolerances >= 0))
-        shape = self._shape = shape_of(spec, problem)
+        shape = self._shape = problem_info(spec, problem)
         self.algorithm = spec.algorithm.build(shape, generator(spec.seed ^ salt, 0))
-        self.novelty = Novelty(space, generator(spec.seed ^ salt, 1), self.algorithm.avoids_repeats)
+        self.novelty = DuplicateFilter(
+            space, generator(spec.seed ^ salt, 1), self.algorithm.avoids_repeats
+        )
         self.placement = Placement(self.novelty, shape.known, strict=problem.known is not None)
         self.repair = Repair(problem, shape, max(spec.algorithm.sizes(m).values()))
-        self.keeper = Keeper(spec.front, self.algorithm, problem)
+        self.front_archive = FrontArchive(spec.front, self.algorithm, problem)
         self.history = History(m)
         self.stagnation = StagnationWatch(spec.stop.stagnation, m)
         # Designs that are kept on an equality cannot show how far others would miss it.
@@ -141,7 +144,7 @@ class Search(Stateful):
             batch = self._assess(designs, part)[0]
             if self.algorithm.asynchronous or not self.proposed:  # else a generation is out
                 self._tell(batch, part.constraints, np.full(part.size, -1))
-            self.keeper.tidy()
+            self.front_archive.tidy()
         self._check_stop()
 
     def absorb(self, ids: Indices, designs: Matrix, rows: Rows) -> None:
@@ -177,12 +180,12 @@ class Search(Stateful):
             rows.objectives, rows.constraints, problem.signs, problem.tolerances, self.scales
         )
         # Adopted failures are not counted, so the run's own first one takes their place.
-        self.keeper.add(rows, violation, least, bool(failures) and not self.failures)
+        self.front_archive.add(rows, violation, least, bool(failures) and not self.failures)
         return Population(designs, objectives, violation), failures
 
     def _tell(self, batch: Population, constraints: Matrix, serials: Indices) -> None:
         # Failures alone point nowhere. Told nothing, an algorithm goes on sampling at random.
-        if self.keeper.least_violation < np.inf or self.algorithm.hears_failures:
+        if self.front_archive.least_violation < np.inf or self.algorithm.hears_failures:
             inequalities = constraints.take(self._inequalities, 1)
             if self.algorithm.heard_equalities:
                 sides = self._problem.two_sided(constraints, self._equalities)
@@ -195,12 +198,12 @@ class Search(Stateful):
         checks = self.evaluations >= self.stagnation.next_check
         start = perf_counter()
         if records or checks:
-            front, violation = self.keeper.snapshot(), self.keeper.least_violation
+            front, violation = self.front_archive.snapshot(), self.front_archive.least_violation
             if records:
                 self.history.add(self.evaluations, self.iterations, fraction, front)
             if checks and self.stagnation.check(self.evaluations, front, violation):
                 self.end("stagnation")
-        self.keeper.tidy()
+        self.front_archive.tidy()
         self.bookkeeping += perf_counter() - start
 
     def _check_stop(self) -> None:

@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from cubefront.engine.start.warm_start import MOST_EARLIER, Earlier, left_out, read_designs, rows_of
+from cubefront.engine.start.warm_start import (
+    MOST_EARLIER,
+    WarmStart,
+    left_out,
+    read_designs,
+    rows_of,
+)
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.problems.base import Problem
 from cubefront.problems.simulator.problem import Answer, Simulator
@@ -18,7 +24,7 @@ from cubefront.tables.table import Table, Value
 _NO_DETAILS = re.compile(r"violation|feasible|(violation\[|margin\[|residual\[|constraint ).*")
 
 
-def from_table(table: Table, problem: Problem) -> Earlier:
+def from_table(table: Table, problem: Problem) -> WarmStart:
     """A row with a blank among its results is a failed design."""
     skipped = max(table.row_count - MOST_EARLIER, 0)
     reader = _Reader(table, slice(skipped, None))
@@ -32,7 +38,7 @@ def from_table(table: Table, problem: Problem) -> Earlier:
             raise InputError("", message) from None
     rows = rows_of(problem, values, _answers(reader, problem)).take(inside)
     warnings = [*left_out(int((~inside).sum()), skipped), *_other_units(reader, problem)]
-    return Earlier(rows, rows, values[:0], warnings)
+    return WarmStart(rows, rows, values[:0], warnings)
 
 
 class _Reader:

@@ -6,20 +6,20 @@ from cubefront.core.arrays import Mask, Matrix
 from cubefront.core.kernels.dominance import non_dominated
 from cubefront.core.pareto.selection import best_subset
 from cubefront.core.state import Stateful, stored
-from cubefront.engine.evaluation.evaluator import Crew, evaluate_one
+from cubefront.engine.evaluation.evaluator import ExecutionOptions, evaluate_one
 from cubefront.engine.search.problem_info import reference_of
-from cubefront.engine.start.warm_start import Earlier, beyond_budget
+from cubefront.engine.start.warm_start import WarmStart, beyond_budget
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
 from cubefront.problems.external import ExternalProblem
 from cubefront.problems.rows import Rows
 
 
-class Origin(Stateful):
+class InitialState(Stateful):
     saved = stored("salt", "designs", "count", "front", "reference", "baseline", "warnings")
 
-    def __init__(self, spec: JobSpec, problem: Problem, crew: Crew) -> None:
-        self._spec, self._problem, self._crew = spec, problem, crew
+    def __init__(self, spec: JobSpec, problem: Problem, execution: ExecutionOptions) -> None:
+        self._spec, self._problem, self._execution = spec, problem, execution
         self.salt = 0
         """Mixed into the seed, or a continued job would draw its first designs over again."""
         self.front = self.baseline = problem.no_rows()
@@ -31,7 +31,7 @@ class Origin(Stateful):
         self.reference = np.empty(0)
         self.warnings = np.empty(0, str)
 
-    def begin(self, earlier: Earlier) -> Rows:
+    def begin(self, earlier: WarmStart) -> Rows:
         """Take in what a new run is given, and give the results that cost it nothing."""
         problem, spec = self._problem, self._spec
         rows = (
@@ -72,7 +72,7 @@ class Origin(Stateful):
         if problem.baseline is None or self.baseline.size:
             return self.baseline
         if not (problem.costly and len(self._baseline_within_bounds())):
-            self.baseline = evaluate_one(problem, problem.baseline, self._crew)
+            self.baseline = evaluate_one(problem, problem.baseline, self._execution)
         return self.baseline
 
     def _baseline_within_bounds(self) -> Matrix:

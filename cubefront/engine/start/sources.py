@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, TypeGuard
 
-from cubefront.engine.start.warm_start import Earlier, Past, from_job
+from cubefront.engine.start.warm_start import EarlierJob, WarmStart, from_job
 from cubefront.problems.base import Problem, ProblemSpec
 from cubefront.results import Result
 
@@ -15,9 +15,9 @@ def is_table(source: object) -> "TypeGuard[Table]":
     return hasattr(source, "series")
 
 
-def earlier_of(source: "Result | Table", spec: ProblemSpec, problem: Problem) -> Earlier:
+def warm_start_of(source: "Result | Table", spec: ProblemSpec, problem: Problem) -> WarmStart:
     if isinstance(source, Result):
-        return from_job(Past.of(source), spec, problem)
+        return from_job(EarlierJob.of(source), spec, problem)
     from cubefront.engine.start.from_table import from_table
 
     return from_table(source, problem)

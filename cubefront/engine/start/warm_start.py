@@ -22,7 +22,7 @@ MOST_EARLIER = 20_000
 """The most results that a job takes over, besides the front. They are the latest."""
 
 
-class Earlier(NamedTuple):
+class WarmStart(NamedTuple):
     rows: Rows
     """Results that cost none of the budget."""
     front: Rows
@@ -34,9 +34,9 @@ class Earlier(NamedTuple):
     """The minimized reference point that `front` was measured against, in this very problem."""
 
     @staticmethod
-    def nothing(problem: Problem) -> "Earlier":
+    def nothing(problem: Problem) -> "WarmStart":
         none = problem.no_rows()
-        return Earlier(none, none, none.values)
+        return WarmStart(none, none, none.values)
 
     def digest(self) -> int:
         """Differs where the designs do."""
@@ -49,14 +49,14 @@ class Earlier(NamedTuple):
         return to_bytes({"rows": rows, "front": front, **dict(rest)})
 
     @staticmethod
-    def from_bytes(data: bytes) -> "Earlier":
+    def from_bytes(data: bytes) -> "WarmStart":
         saved = from_bytes(data)
         rows, front = (Rows.from_bytes(saved[name].tobytes()) for name in ("rows", "front"))
         notes = saved["warnings"].tolist(), saved["reference"].tolist()
-        return Earlier(rows, front, saved["designs"], *notes)
+        return WarmStart(rows, front, saved["designs"], *notes)
 
 
-class Past(NamedTuple):
+class EarlierJob(NamedTuple):
     """An earlier job, as its user can read it."""
 
     problem: Mapping[str, Any]
@@ -66,9 +66,11 @@ class Past(NamedTuple):
     reference_point: Mapping[str, float] | None
 
     @staticmethod
-    def of(result: Result) -> "Past":
+    def of(result: Result) -> "EarlierJob":
         problem, point = (result.spec or {}).get("problem", {}), result.metrics.reference_point
-        return Past(problem, result.fingerprint, result.evaluations, result.front.solutions, point)
+        return EarlierJob(
+            problem, result.fingerprint, result.evaluations, result.front.solutions, point
+        )
 
 
 def fingerprint(spec: ProblemSpec) -> str:
@@ -77,7 +79,7 @@ def fingerprint(spec: ProblemSpec) -> str:
     return blake2b(text.encode(), digest_size=16).hexdigest()
 
 
-def from_job(past: Past, spec: ProblemSpec, problem: Problem) -> Earlier:
+def from_job(past: EarlierJob, spec: ProblemSpec, problem: Problem) -> WarmStart:
     """The earlier job's results where they hold, and otherwise its front's designs."""
     front, fits = read_designs(problem, [s.variables for s in past.front], "design")
     alike = (past.fingerprint or _fingerprint_of(past.problem)) == fingerprint(spec)
@@ -86,7 +88,7 @@ def from_job(past: Past, spec: ProblemSpec, problem: Problem) -> Earlier:
             "The earlier job's problem is not this one, so none of its results were reused. "
             f"The {fits.sum():,} designs of its front within these bounds are starting designs."
         )
-        return Earlier.nothing(problem)._replace(designs=front[fits], warnings=[warning])
+        return WarmStart.nothing(problem)._replace(designs=front[fits], warnings=[warning])
     kept = past.evaluations[-MOST_EARLIER:]
     values, inside = read_designs(problem, [s.variables for s in kept], "evaluation")
     tolerances = {c.get("name"): c.get("tolerance") for c in past.problem.get("constraints", ())}
@@ -100,7 +102,7 @@ def from_job(past: Past, spec: ProblemSpec, problem: Problem) -> Earlier:
     point = (past.reference_point if same else None) or {}
     reference = [point[name] for name in problem.objective_names if name in point]
     minimized = (problem.signs * reference).tolist() if len(reference) == len(problem.signs) else []
-    return Earlier(rows.join(best.take(unlisted)), best, front[:0], warnings, minimized)
+    return WarmStart(rows.join(best.take(unlisted)), best, front[:0], warnings, minimized)
 
 
 def read_designs(
@@ -156,7 +158,7 @@ def _bounds(part: Any) -> list[object]:
     return [end for own in part for end in _bounds(own)] if isinstance(part, list) else []
 
 
-def _was_told_enough(past: Past, problem: Problem) -> bool:
+def _was_told_enough(past: EarlierJob, problem: Problem) -> bool:
     if past.problem.get("type") != "external" or not isinstance(problem, Simulator):
         return False
     for shown in past.front[:1]:

@@ -14,7 +14,7 @@ _SHELL_WORDS = {"<", ">", ">>", "2>", "2>&1", "|", "&&"}
 _COARSE = 2e-3  # of a variable's range
 
 
-def cautions(space: Space, texts: Mapping[str, str], has_templates: bool) -> Iterator[str]:
+def spec_warnings(space: Space, texts: Mapping[str, str], has_templates: bool) -> Iterator[str]:
     """`texts` are the templates and arguments, by their field."""
     places = {place: field for field, text in texts.items() for place in formats_in(text)}
     used = {name.partition("[")[0] for name, _ in places}

@@ -7,11 +7,11 @@ from typing import Any
 
 from cubefront.core.arrays import Matrix
 from cubefront.errors import InputError, quoted
-from cubefront.problems.call_limits import Leash, Patience
+from cubefront.problems.call_limits import CallLimits, CancelToken
 from cubefront.problems.command.program import Program, Trial
 from cubefront.problems.simulator.parts import SimulatorConstraint
 from cubefront.problems.simulator.problem import Answer, Simulator
-from cubefront.problems.typos import slip_of
+from cubefront.problems.typos import typo_of
 from cubefront.problems.variables import Objective, Variable, refuse_repeats
 
 _NAP_SECONDS = 0.05
@@ -35,7 +35,7 @@ class CommandProblem(Simulator):
         """Hears of each run as it ends, on the thread that waited for it."""
         self.stopping: Callable[[], bool] | None = None
         """Whether this process has been asked to stop, and is about to give up its runs."""
-        self.cautions: list[str] = []
+        self.spec_warnings: list[str] = []
         self._needed = [name for names in self.answered for name in names]
         refuse_repeats("constraints", self._needed)
 
@@ -46,33 +46,33 @@ class CommandProblem(Simulator):
     def refuse_misspelt(self, declared: Sequence[str] = ()) -> None:
         outputs = self.program.outputs
         for name in (name for name in self._needed if name not in outputs):
-            if meant := slip_of(name, outputs.keys() - {*self._needed, *self.needed_details}):
+            if meant := typo_of(name, outputs.keys() - {*self._needed, *self.needed_details}):
                 message = f"Nothing uses this output, and none is {quoted(name)}. Spell them alike."
                 raise InputError(f"outputs.{meant}", message)
         super().refuse_misspelt([*outputs])
 
     def warnings(self, front: Matrix) -> list[str]:
-        return self.cautions
+        return self.spec_warnings
 
-    def answers(self, values: Matrix, patience: Patience) -> list[Answer]:
-        return [self._answer(row[None], patience) for row in values]
+    def answers(self, values: Matrix, limits: CallLimits) -> list[Answer]:
+        return [self._answer(row[None], limits) for row in values]
 
-    def _answer(self, values: Matrix, patience: Patience) -> Answer:
-        trial = self.program.run(self.space.describe(values)[0], self._needed, patience)
+    def _answer(self, values: Matrix, limits: CallLimits) -> Answer:
+        trial = self.program.run(self.space.describe(values)[0], self._needed, limits)
         answer = self.sort_out({name: reading.value for name, reading in trial.readings.items()})
         if trial.error:
             trial.error = f"{self.subject} {trial.error}"
         else:  # A result that is not finite fails too, and so keeps its folder.
             trial.error = self.tabulate(values, [answer]).errors.get(0)
-        abandoned = patience.leash and self._is_abandoned(patience.leash, bool(trial.error))
+        abandoned = limits.token and self._is_abandoned(limits.token, bool(trial.error))
         if abandoned or not (trial.error or self.keeps_all):
             shutil.rmtree(trial.folder, ignore_errors=True)
         if self.on_trial and not abandoned:
             self.on_trial(trial)
         return answer._replace(error=trial.error and f"{trial.error}; its folder is {trial.folder}")
 
-    def _is_abandoned(self, leash: Leash, failed: bool) -> bool:
+    def _is_abandoned(self, token: CancelToken, failed: bool) -> bool:
         # A batch system or a shutdown signals the programs too, which is no fault of a design.
-        while failed and self.stopping and self.stopping() and not leash.pulled:
+        while failed and self.stopping and self.stopping() and not token.cancelled:
             time.sleep(_NAP_SECONDS)
-        return leash.abandoned
+        return token.abandoned

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from cubefront.errors import RunError
-from cubefront.problems.call_limits import Leash
+from cubefront.problems.call_limits import CancelToken
 from cubefront.problems.command.outputs import STDERR, STDOUT
 
 _LOOK_SECONDS = 0.1
@@ -20,7 +20,7 @@ _GRACE_SECONDS = 2.0  # in which a program can give back its licence
 
 
 def run_program(
-    arguments: Sequence[str], folder: Path, limit: float | None, leash: Leash
+    arguments: Sequence[str], folder: Path, limit: float | None, token: CancelToken
 ) -> int | None:
     """Its exit code, or None if its limit or its leash ended it."""
     deadline = time.monotonic() + (limit or inf)
@@ -40,8 +40,8 @@ def run_program(
         except OSError as error:
             raise RunError(f"Cannot start {arguments[0]}: {error.strerror}.") from None
     try:
-        leash.place = f"process {process.pid} in {folder}"
-        while time.monotonic() < deadline and not leash.pulled:
+        token.place = f"process {process.pid} in {folder}"
+        while time.monotonic() < deadline and not token.cancelled:
             with suppress(subprocess.TimeoutExpired):
                 return process.wait(_LOOK_SECONDS)
         return None

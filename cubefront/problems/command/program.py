@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from cubefront.errors import RunError, quoted
-from cubefront.problems.call_limits import Leash, Patience
+from cubefront.problems.call_limits import CallLimits, CancelToken
 from cubefront.problems.command.outputs import (
     RESULT,
     Output,
@@ -20,7 +20,7 @@ from cubefront.problems.command.outputs import (
 )
 from cubefront.problems.command.templates import fill
 from cubefront.problems.simulator.formulas import LACK
-from cubefront.problems.typos import slip_of
+from cubefront.problems.typos import typo_of
 from cubefront.results import Design
 
 DESIGN = "design.json"
@@ -62,17 +62,17 @@ class Program:
         }
         return {"directory": str(self.directory), **elements, **design}
 
-    def run(self, design: Design, needed: Collection[str], patience: Patience) -> Trial:
+    def run(self, design: Design, needed: Collection[str], limits: CallLimits) -> Trial:
         from cubefront.problems.command.process import run_program
 
         values = self.values(design)
         trial = Trial(design, self._prepare(design, values))
-        limit = min(filter(None, (self.timeout, patience.seconds)), default=None)
+        limit = min(filter(None, (self.timeout, limits.seconds)), default=None)
         arguments = [self.arguments[0], *(fill(text, values) for text in self.arguments[1:])]
-        leash = patience.leash or Leash()
-        code = run_program(arguments, trial.folder, limit, leash)
-        if code is None and leash.pulled:
-            trial.error = leash.reason or "was stopped"
+        token = limits.token or CancelToken()
+        code = run_program(arguments, trial.folder, limit, token)
+        if code is None and token.cancelled:
+            trial.error = token.reason or "was stopped"
         elif code is None:
             trial.error = f"took longer than its limit of {limit:g} s"
         elif code:
@@ -128,6 +128,6 @@ class Program:
     def _absent(self, name: str, trial: Trial) -> str:
         """Leaving a result out may be a program's way to fail, unless it is a slip."""
         given = [*trial.readings]
-        if (trial.folder / RESULT).exists() and not slip_of(name, given):
+        if (trial.folder / RESULT).exists() and not typo_of(name, given):
             return f"gave no {quoted(name)}, only {quoted(given)}"
         return f"gave only {quoted(given)}, and the spec needs {quoted(name)}, {LACK}"

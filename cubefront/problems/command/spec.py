@@ -13,8 +13,8 @@ from cubefront.core.limits import on_a_server
 from cubefront.core.spec import Name, reopening
 from cubefront.errors import InputError, quoted
 from cubefront.problems.base import ProblemSpec
-from cubefront.problems.call_limits import Patience
-from cubefront.problems.command.diagnostics import cautions
+from cubefront.problems.call_limits import CallLimits
+from cubefront.problems.command.diagnostics import spec_warnings
 from cubefront.problems.command.outputs import Output
 from cubefront.problems.command.problem import CommandProblem
 from cubefront.problems.command.program import Program, Trial
@@ -128,7 +128,7 @@ class CommandSpec(ProblemSpec):
             values = problem.space.read(design, bounded=False)
         else:
             values = _middle(problem) if problem.baseline is None else problem.baseline
-        errors = problem.observe(values[None], patience=Patience(timeout)).errors
+        errors = problem.observe(values[None], limits=CallLimits(timeout)).errors
         if not trials:
             raise InputError("", f"Try another design than this: {errors[0]}.")
         return trials[0]
@@ -208,7 +208,7 @@ class CommandSpec(ProblemSpec):
                 fill(text, values)
             except InputError as error:
                 raise error.under(field) from None
-        problem.cautions = [*cautions(problem.space, texts, bool(self.templates))]
+        problem.spec_warnings = [*spec_warnings(problem.space, texts, bool(self.templates))]
 
 
 def _middle(problem: CommandProblem) -> Any:

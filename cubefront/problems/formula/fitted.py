@@ -6,7 +6,7 @@ from functools import cached_property
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.errors import InputError
 from cubefront.problems.formula.language import FittedModel
-from cubefront.problems.formula.language.extrapolation import doubts
+from cubefront.problems.formula.language.extrapolation import extrapolation_warnings
 from cubefront.problems.formula.language.kriging import Uncertainty
 from cubefront.problems.formula.language.machine import Program
 from cubefront.problems.formula.language.models import Evidence
@@ -53,7 +53,9 @@ class ModelInUse:
     def warnings(self, front: Matrix) -> Iterator[str]:
         inputs = self._inputs(front)
         spread = self._uncertainty(inputs)[1] if self.model.process and len(front) else None
-        return doubts(self.name, self.model, inputs, self._value(front)[:, 0], spread)
+        return extrapolation_warnings(
+            self.name, self.model, inputs, self._value(front)[:, 0], spread
+        )
 
     @cached_property
     def _inputs(self) -> Program:

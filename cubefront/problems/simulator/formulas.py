@@ -24,7 +24,7 @@ from cubefront.problems.formula.parts import DEFAULT_TOLERANCE
 from cubefront.problems.layout import Constraint
 from cubefront.problems.simulator.parts import CommandObjective, SimulatorConstraint
 from cubefront.problems.space import Space
-from cubefront.problems.typos import slip_of
+from cubefront.problems.typos import typo_of
 from cubefront.problems.variables import Objective
 
 LACK = "which is no variable or output"
@@ -121,7 +121,7 @@ class OutputFormulas:
                     continue
                 if complete:
                     message = unknown("variable or output", name, [*self._variables, *outputs])
-                elif meant := slip_of(name, self._variables):
+                elif meant := typo_of(name, self._variables):
                     message = f"Unknown variable {quoted(name)}. Did you mean {quoted(meant)}?"
                 else:
                     continue

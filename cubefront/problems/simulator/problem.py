@@ -14,7 +14,7 @@ from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.kernels.assessment import LARGEST
 from cubefront.errors import InputError, quoted
 from cubefront.problems.base import Outputs, Problem
-from cubefront.problems.call_limits import UNLIMITED, Patience
+from cubefront.problems.call_limits import UNLIMITED, CallLimits
 from cubefront.problems.layout import Layout
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator.formulas import (
@@ -84,19 +84,19 @@ class Simulator(Problem):
             raise InputError.of(errors)
 
     @abstractmethod
-    def answers(self, values: Matrix, patience: Patience) -> Sequence[Answer]: ...
+    def answers(self, values: Matrix, limits: CallLimits) -> Sequence[Answer]: ...
 
     def evaluate(self, values: Matrix) -> Outputs:
         rows = self.observe(values)
         return Outputs(rows.objectives, rows.constraints)
 
     def observe(
-        self, values: Matrix, *, exact: bool = False, patience: Patience = UNLIMITED
+        self, values: Matrix, *, exact: bool = False, limits: CallLimits = UNLIMITED
     ) -> Rows:
         # A search or a sweep never asks for such a design, but a baseline or a user may.
         if self.known is None or (allowed := self.known.allows(values)).all():
-            return self.tabulate(values, self.answers(values, patience))
-        answers = iter(self.answers(values[allowed], patience) if allowed.any() else ())
+            return self.tabulate(values, self.answers(values, limits))
+        answers = iter(self.answers(values[allowed], limits) if allowed.any() else ())
         refusals = (
             Answer(error=f"it misses {self.known.names(row > 0)}, so it was not evaluated")
             for row in self.known.misses(values[~allowed])

@@ -7,15 +7,15 @@ from scipy.stats import special_ortho_group
 
 from cubefront.algorithms.auto.algorithm import AutoSpec
 from cubefront.algorithms.auto.cma import Cma
-from cubefront.algorithms.auto.cma_es import Sampling
-from cubefront.algorithms.auto.coordinate_search import Scan
+from cubefront.algorithms.auto.cma_es import CmaEs
+from cubefront.algorithms.auto.coordinate_search import CoordinateSearch
 from cubefront.algorithms.auto.evolution import Evolution
 from cubefront.algorithms.auto.island import Island
 from cubefront.algorithms.auto.noise import NoiseCheck
 from cubefront.algorithms.auto.quadratic import best_step
-from cubefront.algorithms.auto.sqp import Descent
+from cubefront.algorithms.auto.sqp import Sqp
 from cubefront.algorithms.auto.subsearch import Findings, Outlook
-from cubefront.algorithms.base import Shape
+from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.kernels.random import generator
 from cubefront.core.pareto.population import Population
 from cubefront.core.pareto.progress import advance
@@ -30,7 +30,9 @@ class Box:
     def __init__(self, function, width, m=1, levels=0):
         self.function, self.m = function, m
         count = function(np.full((1, width), 0.5)).shape[1] - m
-        self.shape = Shape(np.full(width, levels), np.zeros(width, bool), m, count, budget=3_000)
+        self.shape = ProblemInfo(
+            np.full(width, levels), np.zeros(width, bool), m, count, budget=3_000
+        )
 
     def __call__(self, designs):
         outputs = self.function(designs)
@@ -104,14 +106,14 @@ def test_a_quadratic_step_is_scipys(seed):
 
 @pytest.mark.parametrize("start", [(0.1, 0.1), (1, 1)], ids=["inside", "outside"])
 def test_a_descent_ends_in_the_corner_of_two_constraints(start):
-    _, best = outing(Descent, Box(disc, 2), start, allowance=60)
+    _, best = outing(Sqp, Box(disc, 2), start, allowance=60)
     assert best.violation == 0
     assert best.designs[0] == pytest.approx([0.6, 0.8], abs=1e-8)
 
 
 def test_a_descent_stops_short_of_designs_that_fail():
     box = Box(lambda x: np.where(x[:, :1] < 0.3, np.nan, x.sum(axis=1, keepdims=True)), 2)
-    excursion = Descent(box.shape)
+    excursion = Sqp(box.shape)
     outlook = Outlook(*box(np.array([[0.8, 0.8]])), np.ones(1), 500, Findings(False, False, False))
     excursion.set_out(outlook, generator(1, 0))
     for serial in range(0, 5_000, 10):
@@ -125,29 +127,29 @@ def test_a_descent_stops_short_of_designs_that_fail():
 
 
 def test_a_scan_solves_separate_optima_and_reports_the_others():
-    scan, best = outing(Scan, Box(separate, 6), [0.87] * 6)
+    scan, best = outing(CoordinateSearch, Box(separate, 6), [0.87] * 6)
     assert (best.objectives < 0.1, scan.rugged) == (True, False)
-    assert outing(Scan, Box(askew, 6), [0.87] * 6)[0].rugged
-    assert not outing(Scan, Box(disc, 2), [0.1, 0.1])[0].rugged
+    assert outing(CoordinateSearch, Box(askew, 6), [0.87] * 6)[0].rugged
+    assert not outing(CoordinateSearch, Box(disc, 2), [0.1, 0.1])[0].rugged
 
 
 def test_optima_that_move_with_one_other_column_are_still_separate():
     def moving(x):
         return rastrigin(10 * (x[:, 1:] - 0.37 - 0.2 * np.sin(9 * x[:, :1])))
 
-    assert not outing(Scan, Box(moving, 16), np.full(16, 0.5))[0].rugged
+    assert not outing(CoordinateSearch, Box(moving, 16), np.full(16, 0.5))[0].rugged
 
 
 def test_a_scan_goes_down_into_cusps():
     box = Box(lambda x: (np.abs(x - 0.35) ** 0.05).sum(axis=1, keepdims=True), 8)
-    _, front = outing(Scan, box, np.full(8, 0.36))
+    _, front = outing(CoordinateSearch, box, np.full(8, 0.36))
     assert np.median(np.abs(front.designs - 0.35)) < 1e-5
 
 
 def test_sampling_moves_hundreds_of_columns_at_once():
     centre = np.random.default_rng(0).uniform(0.2, 0.8, 200)
     box = Box(lambda x: np.abs(x - centre).mean(axis=1, keepdims=True), 200)
-    assert outing(Sampling, box, [0.5] * 200)[1].objectives < 0.05  # from 0.15
+    assert outing(CmaEs, box, [0.5] * 200)[1].objectives < 0.05  # from 0.15
 
 
 def test_an_island_crosses_what_is_infeasible():
@@ -192,7 +194,7 @@ def test_a_descent_goes_into_a_hole_of_the_front():
 
     along = np.r_[0:0.2:5j, 0.8:1:5j]
     start = np.column_stack((along, 0.5 + 0.4 * np.sin(4 * along)))
-    _, front = outing(Descent, Box(curve, 2, m=2), start)
+    _, front = outing(Sqp, Box(curve, 2, m=2), start)
     middle = front.objectives[np.abs(front.designs[:, 0] - 0.5).argmin()]
     assert middle == pytest.approx([0.5, 0.5], abs=0.01)
 
@@ -202,13 +204,13 @@ def test_a_descent_that_strays_is_not_sent_out_from_the_same_design_again():
         """Downhill, past a step that no slope shows, everything is infeasible."""
         return np.column_stack((-x.sum(axis=1), np.where(x[:, 0] > 0.21, 1.0, -1.0)))
 
-    descent, _ = outing(Descent, box := Box(ledge, 2), [0.2, 0.2])
+    descent, _ = outing(Sqp, box := Box(ledge, 2), [0.2, 0.2])
     assert descent.has_polished(box(np.array([[0.2, 0.2]]))[0])
 
 
 def test_a_sample_stays_narrow_enough_to_show_a_trend():
     box = Box(jitter, 4)
-    sampling, (front, inequalities) = Sampling(box.shape), box(np.full((1, 4), 0.5))
+    sampling, (front, inequalities) = CmaEs(box.shape), box(np.full((1, 4), 0.5))
     outlook = Outlook(front, inequalities, np.ones(1), 3_000, Findings(False, False, False))
     sampling.set_out(outlook, generator(1, 0))
     for _ in range(20):  # on an endless slope, CMA-ES lengthens its steps

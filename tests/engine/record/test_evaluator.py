@@ -82,9 +82,11 @@ def test_one_slow_design_does_not_hold_up_auto():
     assert result.metrics.failed_evaluations == 0
 
 
-@pytest.mark.parametrize("crew", ["alone", "threads", "processes"])
-def test_a_design_that_hangs_fails_and_the_job_ends(crew, processes):
-    options = {"alone": {}, "threads": {"workers": 3}, "processes": {"executor": processes}}[crew]
+@pytest.mark.parametrize("execution", ["alone", "threads", "processes"])
+def test_a_design_that_hangs_fails_and_the_job_ends(execution, processes):
+    options = {"alone": {}, "threads": {"workers": 3}, "processes": {"executor": processes}}[
+        execution
+    ]
     result = optimize(beam_problem(hanging), 20, timeout=0.5, **options)
     hung = [s.error for s in result.evaluations if s.variables["width"] > 0.85]
     assert set(hung) == {"the function <hanging> took longer than its limit of 0.5 s"}
@@ -136,12 +138,12 @@ def test_on_a_dask_cluster():
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as dask:
-        crew = {"executor": dask.get_executor(pure=False), "workers": 2}
+        execution = {"executor": dask.get_executor(pure=False), "workers": 2}
         assert (
-            optimize(beam_problem(lambda d: beam(d)), **crew).front
+            optimize(beam_problem(lambda d: beam(d)), **execution).front
             == optimize(beam_problem()).front
         )
-        result = optimize(beam_problem(hanging), 20, timeout=1, **crew)
+        result = optimize(beam_problem(hanging), 20, timeout=1, **execution)
     assert any("longer than its limit" in (solution.error or "") for solution in result.evaluations)
 
 

@@ -296,7 +296,7 @@ def test_two_usual_slips_are_pointed_out(program):
 )
 def test_a_format_that_changes_the_design_is_pointed_out(program, variable, form, caution):
     problem = program(variables=[variable], templates={"deck": {"text": "{{x:" + form + "}}"}})
-    cautions = CommandSpec.parse(problem).build().cautions
+    cautions = CommandSpec.parse(problem).build().spec_warnings
     assert [caution in found for found in cautions] == [True] * bool(caution)
 
 
@@ -305,7 +305,7 @@ def test_a_shells_habits_are_followed_or_pointed_out(program, monkeypatch, tmp_p
     Path("solve").symlink_to(sys.executable)
     paths = {"files": ["~/solver.py"], "templates": {"a": {"source": "~/solver.py"}}}
     problem = program("{{x}}{{y}}", run=["~/solve", ">", "log"], **paths)
-    (caution,) = CommandSpec.parse(problem).build().cautions
+    (caution,) = CommandSpec.parse(problem).build().spec_warnings
     assert "gets > as an argument" in caution
 
 

@@ -14,7 +14,7 @@ from cubefront.algorithms.surrogate.candidates import Candidates
 from cubefront.core.spec import type_name
 from cubefront.engine.run import Run
 from cubefront.engine.search.known import trial_design
-from cubefront.engine.search.problem_info import shape_of
+from cubefront.engine.search.problem_info import problem_info
 from cubefront.errors import InputError
 from cubefront.job import JobSpec
 from cubefront.problems.external import Told
@@ -315,7 +315,7 @@ def test_a_portfolio_with_switches():
 def test_the_surrogate_weighs_only_candidates_that_fit():
     rules = "sum(x) == 1", "metal == 'gold' and x[0] <= 0.1"
     spec = JobSpec.parse({"problem": Recorder([real("x", size=4), METAL], *rules).problem})
-    shape = shape_of(spec.resolved(), spec.problem.build())
+    shape = problem_info(spec.resolved(), spec.problem.build())
     designs = Candidates(shape, np.random.default_rng(1)).sample(200)
     assert shape.known.holds(designs).all()
     assert len(np.unique(designs, axis=0)) > 50

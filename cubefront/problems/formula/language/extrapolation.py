@@ -33,7 +33,7 @@ def distances(points: Matrix, site: Vector, labels: Mask) -> Vector:
     return np.sqrt(np.einsum("ij,ij->i", gaps, gaps))
 
 
-def doubts(
+def extrapolation_warnings(
     name: str | None, model: FittedModel, inputs: Matrix, values: Vector, spread: Spread | None
 ) -> Iterator[str]:
     """Warnings about a model, given what each design of a front feeds it and gets from it."""
