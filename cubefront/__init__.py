@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from cubefront.tables import Table
 
 __all__ = ["CubefrontError", "InputError", "RunError", "optimize", "optimize_table"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def optimize(
