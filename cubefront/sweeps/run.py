@@ -1,14 +1,14 @@
 """A sweep in progress."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from math import inf
 from typing import Any, Literal
 
 import numpy as np
 
-from cubefront.core.arrays import Indices, Matrix, Vector
+from cubefront.core.arrays import Indices
 from cubefront.core.spec import Record
 from cubefront.core.state import State, from_bytes, to_bytes
 from cubefront.engine.evaluation.evaluator import SERIAL, Evaluator, ExecutionOptions
@@ -16,13 +16,10 @@ from cubefront.engine.evaluation.record import EvaluationRecord
 from cubefront.errors import RunError, leave_result
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator.problem import misnamed
-from cubefront.problems.variables import Choice
-from cubefront.results.columns import Names, around_feasible
 from cubefront.sweeps.known import allowed_designs
 from cubefront.sweeps.spec import SweepSpec
-from cubefront.tables.grid import listed
-from cubefront.tables.names import identifier, numbered
-from cubefront.tables.table import Series, Table
+from cubefront.sweeps.table import sweep_table
+from cubefront.tables.table import Table
 
 _LARGEST_BATCH = 8_192
 
@@ -135,63 +132,8 @@ class SweepRun:
         rows = np.frombuffer(self.record.unstored().to_bytes(), np.uint8)
         return to_bytes({"order": np.concatenate(self._order), "rows": rows})
 
-    @np.errstate(all="ignore")
     def table(self) -> Table:
-        """A row for each design so far: variables, objectives, constraints, `feasible`, details."""
-        problem, rows = self.problem, self.record.unstored()
-        rows = rows.take(np.concatenate(self._order).argsort())
-        feasible = ~rows.failed & (problem.excess(rows.constraints) <= 0).all(axis=1)
-        details = {**problem.details(rows.values), **rows.details}
-        constraints = dict(zip(problem.constraint_names, rows.constraints.T, strict=True))
-        before, after = around_feasible(constraints, details)
-
-        def results(names: Names) -> Iterator[tuple[str, Series]]:
-            headers = [f"constraint {name}" for name in names.constraints]
-            yield from _numbers(headers, map(constraints.__getitem__, names.constraints))
-            yield from _numbers(names.details, map(details.__getitem__, names.details))
-
-        headers, series = zip(
-            *self._variables(rows.values),
-            *_numbers(problem.objective_names, rows.objectives.T),
-            *results(before),
-            ("feasible", Series(feasible.astype(float), ["false", "true"])),
-            *results(after),
-            *(
-                [("error", Series.of_texts(map(rows.errors.get, range(rows.size))))]
-                if rows.errors
-                else []
-            ),
-            strict=True,
-        )
-        names = numbered([identifier(header) or "column" for header in headers])
-        columns = list(
-            map(Series.describe, series, names, headers, map(problem.units.get, headers))
-        )
-        return Table(columns, series, self._warnings(rows))
-
-    def _variables(self, designs: Matrix) -> Iterator[tuple[str, Series]]:
-        """Each variable's column. A label's properties get columns too, so they can be fitted."""
-        space = self.problem.space
-        owners = (variable for variable in space.variables for _ in range(variable.size or 1))
-        for header, variable, values in zip(space.column_names, owners, designs.T, strict=True):
-            labels = variable.labels if isinstance(variable, Choice) else []
-            yield header, Series(values, labels or None)
-            if isinstance(variable, Choice) and isinstance(variable.values, dict):
-                for name in variable.values[labels[0]]:
-                    by_label = np.array([variable.values[label][name] for label in labels])
-                    yield f"{header}.{name}", Series(by_label[values.astype(int)])
-
-    def _warnings(self, rows: Rows) -> list[str]:
-        warnings = [*self.problem.warnings(rows.values[:0]), *self._notes, *self.record.warnings()]
-        if len(failed := np.flatnonzero(rows.failed)):
-            cause = self.problem.explained(rows.take(failed[:1])).errors[0]
-            where = listed((failed + 1).tolist())
-            warnings.append(f"The evaluation failed in {where}. In the first of them, {cause}.")
-        if rows.size < len(self._designs):
-            warnings.append(f"Only {rows.size:,} of {len(self._designs):,} designs were evaluated.")
-        return warnings
-
-
-def _numbers(headers: list[str], columns: Iterable[Vector]) -> Iterator[tuple[str, Series]]:
-    for header, column in zip(headers, columns, strict=True):
-        yield header, Series(np.where(np.isfinite(column), column, np.nan))
+        """The designs evaluated so far, in the order of the sampling."""
+        rows = self.record.unstored().take(np.concatenate(self._order).argsort())
+        warnings = [*self._notes, *self.record.warnings()]
+        return sweep_table(self.problem, rows, len(self._designs), warnings)
