@@ -4,6 +4,7 @@ Importing this package is cheap: specs, NumPy and Numba load when they are first
 """
 
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cubefront.errors import CubefrontError, InputError, RunError
@@ -11,13 +12,50 @@ from cubefront.errors import CubefrontError, InputError, RunError
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from cubefront.fitting import fit
+    from cubefront.insights import explain
     from cubefront.job import JobSpec
     from cubefront.metamodels.results import TableResult
+    from cubefront.recommendation import recommend
+    from cubefront.reports.job import report
     from cubefront.results import Progress, Result
-    from cubefront.tables import Table
+    from cubefront.sweeps import sweep
+    from cubefront.tables import Table, read_table
 
-__all__ = ["CubefrontError", "InputError", "RunError", "optimize", "optimize_table"]
+__all__ = [
+    "CubefrontError",
+    "InputError",
+    "RunError",
+    "explain",
+    "fit",
+    "optimize",
+    "optimize_table",
+    "read_table",
+    "recommend",
+    "report",
+    "sweep",
+]
 __version__ = "0.3.0"
+
+_LAZY = {
+    "explain": "insights",
+    "fit": "fitting",
+    "read_table": "tables",
+    "recommend": "recommendation",
+    "report": "reports.job",
+    "sweep": "sweeps",
+}
+"""The module of each function that is imported on first use."""
+
+if not TYPE_CHECKING:  # A type checker would otherwise accept any misspelt name.
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})
 
 
 def optimize(

@@ -11,7 +11,7 @@ from cubefront.core.arrays import Matrix
 from cubefront.core.spec import Name, Record, Spec
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.problems.layout import signs_of
-from cubefront.results import Front, Solution
+from cubefront.results import Front, Result, Solution
 
 __all__ = ["DecisionSpec", "Recommendation", "RecommendationSpec", "recommend"]
 
@@ -97,10 +97,25 @@ class Recommendation(Record):
 
 
 def recommend(
-    front: Front, preferences: RecommendationSpec | Mapping[str, object] | None = None
+    front: Result | Front,
+    preferences: RecommendationSpec | Mapping[str, object] | None = None,
+    *,
+    weights: Mapping[str, float] | None = None,
+    limits: Mapping[str, float] | None = None,
+    at_least: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float] | None = None,
+    only: Mapping[str, Sequence[str]] | None = None,
 ) -> Recommendation:
-    """One design, by the weighted Chebyshev distance, which also reaches into a concave front."""
+    """One design of a result or a front. The keywords replace those fields of `preferences`."""
+    given = {"weights": weights, "limits": limits, "at_least": at_least, "at_most": at_most}
+    keywords = {name: own for name, own in (given | {"only": only}).items() if own is not None}
     spec = RecommendationSpec.parse(preferences or {})
+    spec = type(spec).parse({**dict(spec), **keywords})
+    return _least_shortfall(front.front if isinstance(front, Result) else front, spec)
+
+
+def _least_shortfall(front: Front, spec: RecommendationSpec) -> Recommendation:
+    """By the weighted Chebyshev distance, which also reaches into a concave front."""
     names = list(front.goals)
     for field, given in (("weights", spec.weights), ("limits", spec.limits)):
         for name in given.keys() - names:

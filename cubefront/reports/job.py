@@ -20,15 +20,22 @@ _MOST_EVALUATED_VALUES = 200_000
 _GROUPS = ("variables", "objectives", "constraints", "margins", "details")
 
 
+def report(result: Result, decision: DecisionSpec | Mapping[str, Any] | None = None) -> str:
+    """One HTML page that opens offline, with the same views as the dashboard.
+
+    A `decision` has the preferences that `recommend` takes, and optionally `solution` and `note`.
+    """
+    if result.spec is None:
+        raise InputError("spec", "This result does not say what its problem was.")
+    return job_to_html(result.spec, result, decision)
+
+
 def job_to_html(
     spec: JobSpec | Mapping[str, Any],
     result: Result,
     decision: DecisionSpec | Mapping[str, Any] | None = None,
 ) -> str:
-    """A page that opens offline. Give the resolved spec, so that the page can repeat the job.
-
-    A `decision` has the preferences that `recommend` takes, and optionally `solution` and `note`.
-    """
+    """`report`, for a result that need not hold its spec. Give the one with defaults filled in."""
     request = spec.model_dump(mode="json") if isinstance(spec, JobSpec) else dict(spec)
     front, problem = result.front, request["problem"]
     decided = DecisionSpec.parse(decision or {})

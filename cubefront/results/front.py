@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from cubefront.core.csv_export import to_csv
 from cubefront.core.spec import Record
-from cubefront.results.columns import Cell, elements
+from cubefront.results.columns import Cell, elements, uniquely_named
 from cubefront.results.notebook import front_html
 from cubefront.results.solutions import Solution
 
@@ -97,11 +97,11 @@ class Front(Record):
         return [solution.to_record() for solution in self.solutions]
 
     def to_csv(self) -> str:
-        """The records as the server's `?format=csv` gives them."""
-        if not self.solutions:
-            return to_csv([*self.goals, "violation", "feasible"], [])
+        """The records, and last `design`: each one's number in the dashboard and the report."""
         records = self.to_records()
-        return to_csv(records[0], (record.values() for record in records))
+        names = records[0] if records else [*self.goals, "violation", "feasible"]
+        header = uniquely_named((name, None) for name in (*names, "design"))
+        return to_csv(header, ([*own.values(), number] for number, own in enumerate(records, 1)))
 
     def _headline(self) -> str:
         count, kind = len(self.solutions), "feasible" if self.feasible else "INFEASIBLE"

@@ -61,6 +61,7 @@ def test_a_dam_from_the_form_to_its_section_and_its_csv(visit, server):
 
     lines = list(csv.DictReader(download(more(page), "Download CSV").splitlines()))
     assert [float(line["cost"]) for line in lines] == [d["objectives"]["cost"] for d in designs]
+    assert lines[0]["design"] == "1"
 
 
 @pytest.mark.slow

@@ -47,6 +47,9 @@ class _Reader:
     def __init__(self, table: Table, rows: slice) -> None:
         self.table, self.rows = table, rows
         self.unused = set(range(len(table.columns)))
+        headers = [column.header for column in table.columns]
+        if "feasible" in headers and headers[-1].rstrip("_") == "design":
+            self.unused.remove(len(headers) - 1)  # A front's CSV ends with each design's number.
 
     def position(self, name: str) -> int | None:
         position = self.table.find(name)
