@@ -35,14 +35,14 @@ class ProblemInfo:
     reference: Vector | None = None
     """The job's reference point, minimized."""
     costly: bool = False
-    """Whether a simulator evaluates, so that time to think about each design is well spent."""
+    """Whether a simulator evaluates, so that time spent on choosing each design pays."""
     noisy: bool = False
     """Whether one design gives different results each time."""
     permutations: IndexMatrix = field(default_factory=lambda: np.empty((0, 2), np.int64))
     """The first column of each permutation, and the one after its last. Any values will do there:
     the run loop replaces them by their ranks."""
     vectors: IndexMatrix = field(default_factory=lambda: np.empty((0, 2), np.int64))
-    """The same for each other run of like columns, whose values could trade places."""
+    """The same for each other vector variable, whose elements could swap places."""
     ratios: Vector | None = None
     """Each column's upper bound over its lower, where it is a positive quantity on a linear scale,
     and otherwise 1. None if no column is such."""
@@ -60,7 +60,12 @@ class ProblemInfo:
     def width(self) -> int:
         return len(self.levels)
 
-    def nobody(self) -> Population:
+    @property
+    def n_outputs(self) -> int:
+        """The objectives, the inequalities, and two more inequalities for each equality."""
+        return self.n_objectives + self.n_inequalities + 2 * self.n_equalities
+
+    def empty_population(self) -> Population:
         return Population.empty(self.width, self.n_objectives)
 
     def sample(self, count: int, rng: Words) -> Matrix:
@@ -71,26 +76,26 @@ class Algorithm(Stateful, ABC):
     """Proposes designs in the unit cube and learns from their results. It owns no loop.
 
     The run loop may move a design (onto a discrete level, off a repeat, onto an equality) and may
-    cut the last batch short, so an algorithm believes what it is told and not what it asked. It
-    may also be told results that it never asked for, before it is first asked or later, and be
-    first asked when a run is well under way.
+    cut the last batch short, so an algorithm must use the designs that it is told, not those
+    that it proposed. It may also be told results that it never proposed, before it is first asked
+    or later, and be first asked when a run is well under way.
     """
 
     asynchronous: ClassVar[bool] = False
-    """Whether it can be asked while results are owed, and told any of them in any order."""
+    """Whether it can be asked while results are pending, and told any of them in any order."""
     avoids_repeats: ClassVar[bool] = False
     """Whether the run loop replaces its repeats in a continuous space, as in a discrete one."""
-    hears_failures: ClassVar[bool] = False
+    learns_from_failures: ClassVar[bool] = False
     """Whether it is told of failures before any evaluation has worked."""
-    heard_equalities: int = 0
-    """All of the shape's equalities, or none. Two columns for each follow the inequalities that it
-    is told: first every residual less its tolerance, then the same for the residual's negative."""
+    told_equalities: int = 0
+    """How many equalities it is told of: all or none. Two columns for each follow the
+    inequalities: first every residual less its tolerance, then the same for its negative."""
 
     @abstractmethod
     def ask(self, progress: float, serial: int) -> Matrix:
         """The next batch, to be numbered from `serial`. `progress` is the run's share done.
 
-        Long work is done a step at a time, each giving an empty batch, so that a cancel is heard.
+        Long work is done a step at a time, each giving an empty batch, so that a cancel is prompt.
         """
 
     @abstractmethod
@@ -106,13 +111,13 @@ class Algorithm(Stateful, ABC):
         """The algorithm's own answer: its population or repository."""
 
     @property
-    def verbatim(self) -> bool:
-        """Whether the batch just asked for must not be moved onto the equalities."""
+    def skips_repair(self) -> bool:
+        """Whether the last batch is to be evaluated as it is, and not moved onto the equalities."""
         return False
 
     @property
-    def stays_verbatim(self) -> bool:
-        """Whether every later batch will be so too, and so none need wait for another's retries."""
+    def always_skips_repair(self) -> bool:
+        """Whether that holds for every later batch, so that none need wait for retries."""
         return False
 
     @property
@@ -136,7 +141,7 @@ class Algorithm(Stateful, ABC):
 
 
 class Strategy(Algorithm):
-    """One of the ways of searching that `auto` directs.
+    """One of the searches among which `auto` shares its batches.
 
     It is told every result, and knows its own by the serials that it was asked with.
     """
@@ -160,7 +165,7 @@ class AlgorithmSpec(Spec, ABC):
         return False
 
     @abstractmethod
-    def build(self, shape: ProblemInfo, rng: Words) -> Algorithm: ...
+    def build(self, info: ProblemInfo, rng: Words) -> Algorithm: ...
 
     @abstractmethod
     def sizes(self, n_objectives: int) -> dict[str, int]:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from cubefront.algorithms.base import Algorithm, AlgorithmSpec, ProblemInfo, Share, Size
 from cubefront.core.arrays import Indices, Matrix, Words
-from cubefront.core.kernels.permutations import breed
+from cubefront.core.kernels.permutations import vary_orders
 from cubefront.core.kernels.variation import cross, mutate
 from cubefront.core.pareto.population import Population
 from cubefront.core.state import stored
@@ -44,15 +44,15 @@ class GeneticSpec(AlgorithmSpec):
 class Genetic(Algorithm):
     saved = stored("rng", "population")
 
-    def __init__(self, spec: GeneticSpec, shape: ProblemInfo, rng: Words) -> None:
-        self.spec, self.shape, self.rng = spec, shape, rng
-        self.population = shape.nobody()
+    def __init__(self, spec: GeneticSpec, info: ProblemInfo, rng: Words) -> None:
+        self.spec, self.info, self.rng = spec, info, rng
+        self.population = info.empty_population()
         size = spec.population_size
         self._crossed = round(spec.crossover_fraction * size)
         mutated = round(spec.mutation_fraction * size)
-        self._brood = min(max(self._crossed + mutated, 1), size)
-        self._first_mutant = min(self._brood - mutated, self._crossed)
-        default_rate = min(1 / shape.width, 0.5)
+        self._n_offspring = min(max(self._crossed + mutated, 1), size)
+        self._first_mutant = min(self._n_offspring - mutated, self._crossed)
+        default_rate = min(1 / info.width, 0.5)
         self._rate = default_rate if spec.mutation_rate is None else spec.mutation_rate
 
     @abstractmethod
@@ -62,25 +62,25 @@ class Genetic(Algorithm):
     def survive(self, pool: Population) -> Population: ...
 
     def ask(self, progress: float, serial: int) -> Matrix:
-        spec, shape = self.spec, self.shape
+        spec, info = self.spec, self.info
         if (missing := spec.population_size - self.population.size) > 0:
-            return shape.sample(missing, self.rng)
-        parents = self.population.designs.take(self.choose_parents(self._brood), 0)
+            return info.sample(missing, self.rng)
+        parents = self.population.designs.take(self.choose_parents(self._n_offspring), 0)
         offspring = parents.copy()
-        cross(offspring, self._crossed, spec.crossover_eta, shape.unordered, self.rng)
+        cross(offspring, self._crossed, spec.crossover_eta, info.unordered, self.rng)
         mutate(
             offspring[self._first_mutant :],
             self._rate,
             self._crossed - self._first_mutant,
             spec.mutation_eta,
-            shape.levels,
-            shape.unordered,
+            info.levels,
+            info.unordered,
             self.rng,
         )
-        for start, stop in shape.permutations:
+        for start, stop in info.permutations:
             orders = parents[:, start:stop].copy()
             chance = self._rate * (stop - start)
-            breed(orders, self._crossed, self._first_mutant, chance, self.rng)
+            vary_orders(orders, self._crossed, self._first_mutant, chance, self.rng)
             offspring[:, start:stop] = orders
         return offspring
 

@@ -9,7 +9,7 @@ from cubefront.algorithms.base import Algorithm, AlgorithmSpec, ProblemInfo, Sha
 from cubefront.core.arrays import Indices, Matrix, Words
 from cubefront.core.kernels.dominance import non_dominated, ranks
 from cubefront.core.kernels.grid import choose_leaders, cut_by_grid
-from cubefront.core.kernels.swarm import fly, remember, scatter
+from cubefront.core.kernels.swarm import fly, mutate_particles, update_bests
 from cubefront.core.pareto.population import Population
 from cubefront.core.state import stored
 
@@ -50,60 +50,61 @@ class MopsoSpec(SwarmSpec):
     type: Literal["mopso"] = "mopso"
     """The algorithm's name."""
 
-    def build(self, shape: ProblemInfo, rng: Words) -> "Mopso":
-        return Mopso(self, shape, rng)
+    def build(self, info: ProblemInfo, rng: Words) -> "Mopso":
+        return Mopso(self, info, rng)
 
 
 class Mopso(Algorithm):
-    saved = stored("rng", "positions", "velocities", "memories", "repository", "crowds", "inertia")
+    saved = stored("rng", "positions", "velocities", "repository", "crowds", "inertia")
+    saved |= stored(memories="personal_bests")
 
-    def __init__(self, spec: SwarmSpec, shape: ProblemInfo, rng: Words) -> None:
-        self.spec, self.shape, self.rng = spec, shape, rng
-        self.positions = np.empty((0, shape.width))
-        self.velocities = np.zeros((spec.population_size, shape.width))
-        self.memories = shape.nobody()
-        self.repository = shape.nobody()
+    def __init__(self, spec: SwarmSpec, info: ProblemInfo, rng: Words) -> None:
+        self.spec, self.info, self.rng = spec, info, rng
+        self.positions = np.empty((0, info.width))
+        self.velocities = np.zeros((spec.population_size, info.width))
+        self.personal_bests = info.empty_population()
+        self.repository = info.empty_population()
         self.crowds = np.empty(0, np.int64)
         """For each design in the repository, how many its grid cell holds."""
         self.inertia = spec.inertia
 
     def ask(self, progress: float, serial: int) -> Matrix:
-        spec, shape = self.spec, self.shape
-        if (missing := spec.population_size - self.memories.size) > 0:
-            return shape.sample(missing, self.rng)
+        spec, info = self.spec, self.info
+        if (missing := spec.population_size - self.personal_bests.size) > 0:
+            return info.sample(missing, self.rng)
         leaders = choose_leaders(self.crowds, spec.population_size, spec.leader_pressure, self.rng)
         moved = self.positions.copy()
         fly(
             moved,
             self.velocities,
-            self.memories.designs,
+            self.personal_bests.designs,
             self.repository.designs.take(leaders, 0),
             self.inertia,
             spec.personal_learning,
             spec.global_learning,
-            shape.unordered,
+            info.unordered,
             self.rng,
         )
         if spec.mutation_rate:
             strength = (1 - progress) ** (1 / spec.mutation_rate)
-            scatter(moved, strength, shape.levels, shape.unordered, self.rng)
+            mutate_particles(moved, strength, info.levels, info.unordered, self.rng)
         self.inertia *= spec.inertia_damping
         return moved
 
     def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         """The first rows are the swarm's. Any further ones compete for the repository alone."""
         size = self.spec.population_size
-        if self.memories.size < size:
-            pool = self.memories.join(evaluated)
+        if self.personal_bests.size < size:
+            pool = self.personal_bests.join(evaluated)
             best_first = np.argsort(ranks(pool.objectives, pool.violation), kind="stable")
             self.place_swarm(pool.take(best_first[:size]))
         else:
             self.positions[: evaluated.size] = evaluated.designs[:size]
-            remember(*self.memories, *evaluated, self.rng)
+            update_bests(*self.personal_bests, *evaluated, self.rng)
         self.store(evaluated)
 
     def place_swarm(self, particles: Population) -> None:
-        self.memories, self.positions = particles, particles.designs.copy()
+        self.personal_bests, self.positions = particles, particles.designs.copy()
 
     def store(self, candidates: Population) -> None:
         """Admit the non-dominated candidates to the repository, grid it and cut it to size."""

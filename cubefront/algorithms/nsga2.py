@@ -21,15 +21,15 @@ class Nsga2Spec(GeneticSpec):
     crossover_eta: Eta = 20.0
     """The distribution index of simulated binary crossover; larger stays nearer the parents."""
 
-    def build(self, shape: ProblemInfo, rng: Words) -> "Nsga2":
-        return Nsga2(self, shape, rng)
+    def build(self, info: ProblemInfo, rng: Words) -> "Nsga2":
+        return Nsga2(self, info, rng)
 
 
 class Nsga2(Genetic):
     saved = Genetic.saved | stored("rank", "crowding")
 
-    def __init__(self, spec: Nsga2Spec, shape: ProblemInfo, rng: Words) -> None:
-        super().__init__(spec, shape, rng)
+    def __init__(self, spec: Nsga2Spec, info: ProblemInfo, rng: Words) -> None:
+        super().__init__(spec, info, rng)
         self.rank = np.empty(0)
         self.crowding = np.empty(0)
 

@@ -24,8 +24,8 @@ class Nsga3Spec(GeneticSpec):
     divisions: int | None = Field(default=None, ge=1, le=100_000)
     """Divisions of each objective (nDiv). Null gives as many directions as the population holds."""
 
-    def build(self, shape: ProblemInfo, rng: Words) -> "Nsga3":
-        return Nsga3(self, shape, rng)
+    def build(self, info: ProblemInfo, rng: Words) -> "Nsga3":
+        return Nsga3(self, info, rng)
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
         directions = lattice_size(n_objectives, self.divisions) if self.divisions else 0
@@ -35,9 +35,9 @@ class Nsga3Spec(GeneticSpec):
 class Nsga3(Genetic):
     saved = Genetic.saved | stored("ideal", "extremes")
 
-    def __init__(self, spec: Nsga3Spec, shape: ProblemInfo, rng: Words) -> None:
-        super().__init__(spec, shape, rng)
-        m = shape.n_objectives
+    def __init__(self, spec: Nsga3Spec, info: ProblemInfo, rng: Words) -> None:
+        super().__init__(spec, info, rng)
+        m = info.n_objectives
         points = (
             lattice(m, spec.divisions)
             if spec.divisions

@@ -38,8 +38,8 @@ class RcrMopsoSpec(SwarmSpec):
     max_offspring: int | None = Field(default=None, ge=1)
     """The most cube offspring in one iteration. Null means population_size."""
 
-    def build(self, shape: ProblemInfo, rng: Words) -> "RcrMopso":
-        return RcrMopso(self, shape, rng)
+    def build(self, info: ProblemInfo, rng: Words) -> "RcrMopso":
+        return RcrMopso(self, info, rng)
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
         return super().sizes(n_objectives) | {
@@ -51,12 +51,12 @@ class RcrMopsoSpec(SwarmSpec):
 class RcrMopso(Algorithm):
     saved = stored("stage", "start", "swarm")
 
-    def __init__(self, spec: RcrMopsoSpec, shape: ProblemInfo, rng: Words) -> None:
+    def __init__(self, spec: RcrMopsoSpec, info: ProblemInfo, rng: Words) -> None:
         self.spec = spec
         self.stage = "start" if spec.start_fraction else "swarm"
-        self.start = Nsga3Spec(population_size=spec.start_population_size).build(shape, ~rng)
-        self.swarm = Mopso(spec, shape, rng)
-        self._radius = cube_radius(shape.levels, spec.cube_radius or 1.2 / spec.population_size)
+        self.start = Nsga3Spec(population_size=spec.start_population_size).build(info, ~rng)
+        self.swarm = Mopso(spec, info, rng)
+        self._radius = cube_radius(info.levels, spec.cube_radius or 1.2 / spec.population_size)
         self._cap = (spec.max_offspring or spec.population_size) if spec.cube else 0
 
     def ask(self, progress: float, serial: int) -> Matrix:
@@ -71,10 +71,10 @@ class RcrMopso(Algorithm):
             self._launch_swarm(self.start.population)
         swarm_progress = (progress - spec.start_fraction) / (1 - spec.start_fraction)
         particles = swarm.ask(swarm_progress, serial)
-        if not spec.cube or swarm.memories.size < spec.population_size:
+        if not spec.cube or swarm.personal_bests.size < spec.population_size:
             return particles
-        lonely = swarm.repository.designs.compress(swarm.crowds < spec.cube_threshold, 0)
-        return np.concatenate((particles, self._reproduce(lonely)))
+        sparse = swarm.repository.designs.compress(swarm.crowds < spec.cube_threshold, 0)
+        return np.concatenate((particles, self._reproduce(sparse)))
 
     def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         # The death penalty needs no code: beside a feasible design, an infeasible one is dominated.

@@ -42,7 +42,7 @@ def convert(
         )
 
     if isinstance(search.algorithm, Auto) and (members := population("algorithm.population")).size:
-        held = np.zeros((members.size, 2 * search.algorithm.heard_equalities))
+        held = np.zeros((members.size, 2 * search.algorithm.told_equalities))
         inequalities = np.hstack((old["search.algorithm.inequalities"], held))
         search.algorithm.tell(members, inequalities, np.full(members.size, -1))
     front_archive = search.front_archive

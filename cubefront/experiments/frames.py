@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cubefront.core.arrays import Matrix, Vector
-from cubefront.core.kernels.frame import MARGIN
+from cubefront.core.kernels.normalization import MARGIN
 from cubefront.experiments.results import ExperimentFrame
 from cubefront.indicators import Yardstick, default_reference
 from cubefront.indicators.yardstick import is_exact

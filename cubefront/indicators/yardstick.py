@@ -8,7 +8,7 @@ import numpy as np
 
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.kernels.distance import mean_distance
-from cubefront.core.kernels.frame import MARGIN
+from cubefront.core.kernels.normalization import MARGIN
 from cubefront.core.spec import finite
 from cubefront.problems.base import TrueFront
 from cubefront.results import Indicators

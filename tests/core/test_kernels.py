@@ -7,9 +7,9 @@ import moocore
 import numpy as np
 import pytest
 
-from cubefront.core.kernels import dominance, grid, niching, slopes, swarm, variation
+from cubefront.core.kernels import dominance, grid, linear_model, niching, swarm, variation
 from cubefront.core.kernels.cube import cube_radius, reproduce
-from cubefront.core.kernels.frame import scaled
+from cubefront.core.kernels.normalization import normalized
 from cubefront.core.kernels.random import generator, uniform_designs
 from cubefront.core.kernels.thinning import thin
 from cubefront.core.pareto.directions import lattice, simplex_points
@@ -198,7 +198,7 @@ def test_personal_bests(rng, objectives, violation, chance):
         np.tile(np.array(objectives, float), (2_000, 1)),
         np.full(2_000, 1.0 * violation),
     )
-    swarm.remember(*best, *new, rng)
+    swarm.update_bests(*best, *new, rng)
     assert best[0].mean() == pytest.approx(chance, abs=0.04)
 
 
@@ -239,7 +239,7 @@ def test_a_cube_steps_at_least_one_level():
 
 @pytest.mark.parametrize("width", [2, 3, 5])
 @pytest.mark.parametrize("seed", range(3))
-def test_thinning_drops_the_least_worthy_in_turn(seed, width):
+def test_thinning_drops_the_least_contribution_in_turn(seed, width):
     points = sphere(seed, 150, width) / 1.1
     rows = list(range(150))
     while len(rows) > 20:
@@ -260,7 +260,7 @@ def test_the_quick_ways_to_a_subset_lose_next_to_nothing(width):
     for batch in np.split(points, 8):
         pool = np.vstack((streamed, batch, batch + 0.01))
         streamed = pool[renewed_subset(pool, len(streamed), 100)]
-    exact = moocore.hypervolume(points[thin(scaled(points), 100, len(points))], ref=1.1)
+    exact = moocore.hypervolume(points[thin(normalized(points), 100, len(points))], ref=1.1)
     for subset in (streamed, points[quick_subset(points, 100)]):
         assert len(np.unique(subset, axis=0)) == 100
         assert moocore.hypervolume(subset, ref=1.1) > 0.998 * exact
@@ -280,18 +280,23 @@ def test_the_best_subset_against_all_subsets(seed, width, share):
     assert moocore.hypervolume(points[rows], ref=reference) >= share * best
 
 
-def test_a_point_that_is_barely_non_dominated_does_not_stretch_the_frame():
+def test_a_point_that_is_barely_non_dominated_does_not_stretch_the_range():
     points = np.array([[0, 500], [1e-9, 1], [0.5, 0.5], [1, 0]])
-    assert 1.1 * scaled(points)[1:] == pytest.approx(points[1:])
+    assert 1.1 * normalized(points)[1:] == pytest.approx(points[1:])
 
 
 def test_slopes_of_a_plane_are_exact_and_a_projection_is_the_nearest_point(rng):
     designs, true = uniform_designs(rng, 60, 4), np.array([[1.0, -2, 0, 30], [1, 1, 0, 0]])
     results, fitted = designs @ true.T, np.zeros((2, 4))
-    slopes.refit(slopes.Model(designs, results, fitted), designs[0], results[0], np.full(1, 100.0))
+    linear_model.refit(
+        linear_model.LinearModel(designs, results, fitted),
+        designs[0],
+        results[0],
+        np.full(1, 100.0),
+    )
     assert fitted == pytest.approx(true, abs=0.02)
     design = np.array([0.9, 0.1, 0.3, 0.3])
-    slopes.project(
+    linear_model.project(
         design, np.zeros(4), true, np.array([np.inf, 0.5]), np.ones(4, bool), np.zeros(4)
     )
     assert design == pytest.approx([0.5, 0, 0.3, 0.3], abs=1e-6)

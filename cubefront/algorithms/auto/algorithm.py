@@ -1,4 +1,4 @@
-"""The default algorithm: a director that gives each batch to the strategy best placed to use it.
+"""The default algorithm: it gives each batch to the first of its strategies that wants it.
 
 docs/algorithms.md gives the reason for each part.
 """
@@ -15,12 +15,12 @@ from cubefront.algorithms.auto.portfolio import Portfolio
 from cubefront.algorithms.base import Algorithm, AlgorithmSpec, ProblemInfo, Strategy
 from cubefront.algorithms.surrogate.budget import SurrogateBudget
 from cubefront.algorithms.surrogate.search import Surrogate
-from cubefront.core.arrays import Indices, Matrix, Vector, Words
+from cubefront.core.arrays import Indices, Matrix, Words
 from cubefront.core.kernels.random import generator
 from cubefront.core.pareto.population import Population
 from cubefront.core.state import stored
 
-_RESTARTS_STREAM = 1
+_PORTFOLIO_STREAM = 1
 
 
 class AutoSpec(AlgorithmSpec):
@@ -43,38 +43,36 @@ class AutoSpec(AlgorithmSpec):
     def uses_formulas(self) -> bool:
         return self.use_formulas
 
-    def build(self, shape: ProblemInfo, rng: Words) -> "Auto":
-        evolution = Evolution(self.population_size, shape, rng)
-        restarts = Portfolio(evolution, shape, generator(int(rng[0]), _RESTARTS_STREAM))
-        black_box = {"restarts": restarts, "evolution": evolution}
-        guide: dict[str, Strategy] = {}
-        if (allowance := self._allowance(shape)).designs:
+    def build(self, info: ProblemInfo, rng: Words) -> "Auto":
+        evolution = Evolution(self.population_size, info, rng)
+        portfolio = Portfolio(evolution, info, generator(int(rng[0]), _PORTFOLIO_STREAM))
+        black_box = {"restarts": portfolio, "evolution": evolution}
+        surrogate: dict[str, Strategy] = {}
+        if (budget := self._surrogate_budget(info)).designs:
             # A formula problem's constraints may be missed, so its models learn them all.
-            seen = replace(shape, known=None) if shape.formulas else shape
-            guide["surrogate"] = Surrogate(seen, rng, allowance)
-        return Auto({**formula_strategies(shape, evolution, rng), **guide, **black_box})
+            seen = replace(info, known=None) if info.formulas else info
+            surrogate["surrogate"] = Surrogate(seen, rng, budget)
+        return Auto({**formula_strategies(info, evolution, rng), **surrogate, **black_box})
 
-    def _allowance(self, shape: ProblemInfo) -> SurrogateBudget:
+    def _surrogate_budget(self, info: ProblemInfo) -> SurrogateBudget:
         if self.guided_designs is not None:
             return SurrogateBudget(self.guided_designs)
-        return (
-            SurrogateBudget.suited_to(shape)
-            if shape.costly or not self.use_formulas
-            else SurrogateBudget(0)
-        )
+        if info.costly or not self.use_formulas:
+            return SurrogateBudget.suited_to(info)
+        return SurrogateBudget(0)
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
         return {"population_size": self.population_size}
 
 
 class Auto(Algorithm):
-    asynchronous = avoids_repeats = hears_failures = True
+    asynchronous = avoids_repeats = learns_from_failures = True
     saved = stored("strategies", "chosen")
 
     def __init__(self, strategies: dict[str, Strategy]) -> None:
         """The first that wants a batch gets it. The last always does, and holds the population."""
         self.strategies = strategies
-        self.heard_equalities = max(one.heard_equalities for one in strategies.values())
+        self.told_equalities = max(one.told_equalities for one in strategies.values())
         self.chosen = [*strategies][-1]
         """The one that had the last batch."""
 
@@ -83,25 +81,22 @@ class Auto(Algorithm):
         return self.strategies[self.chosen].ask(progress, serial)
 
     def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
-        only_failures = self._nothing_worked(evaluated.violation)
+        only_failures = all(map(isinf, evaluated.violation.tolist())) and not self.survivors.size
         for strategy in self.strategies.values():
-            if only_failures and not strategy.hears_failures:
+            if only_failures and not strategy.learns_from_failures:
                 continue
-            heard = inequalities
-            if strategy.heard_equalities < self.heard_equalities:
-                heard = inequalities[:, : -2 * self.heard_equalities].copy()
-            strategy.tell(evaluated, heard, serials)
-
-    def _nothing_worked(self, violation: Vector) -> bool:
-        return all(map(isinf, violation.tolist())) and not self.survivors.size
+            told = inequalities
+            if strategy.told_equalities < self.told_equalities:
+                told = inequalities[:, : -2 * self.told_equalities].copy()
+            strategy.tell(evaluated, told, serials)
 
     @property
-    def verbatim(self) -> bool:
-        return self.strategies[self.chosen].verbatim
+    def skips_repair(self) -> bool:
+        return self.strategies[self.chosen].skips_repair
 
     @property
-    def stays_verbatim(self) -> bool:
-        return self.strategies[self.chosen].stays_verbatim
+    def always_skips_repair(self) -> bool:
+        return self.strategies[self.chosen].always_skips_repair
 
     @property
     def survivors(self) -> Population:
@@ -117,10 +112,10 @@ class Auto(Algorithm):
 
     @property
     def found_noise(self) -> bool | None:
-        restarts = self.strategies.get("restarts")
-        return restarts.found_noise if restarts else False
+        portfolio = self.strategies.get("restarts")
+        return portfolio.found_noise if portfolio else False
 
     def warnings(self) -> list[str]:
         if self.proven:
             return []
-        return [doubt for strategy in self.strategies.values() for doubt in strategy.warnings()]
+        return [warning for strategy in self.strategies.values() for warning in strategy.warnings()]

@@ -37,19 +37,19 @@ def _rates(n: int, size: int) -> _Rates:
     c_sigma = (mu_eff + 2) / (n + mu_eff + 5)  # (55)
     d_sigma = 1 + 2 * max(0, sqrt((mu_eff - 1) / (n + 1)) - 1) + c_sigma
     c_c = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n)  # (56)
-    haste = 1 if n <= _MOST_CORRELATED else (n + 2) / 3
-    c_1 = haste * 2 / ((n + 1.3) ** 2 + mu_eff)  # (57)
-    c_mu = min(1 - c_1, haste * 2 * (mu_eff + 1 / mu_eff - 1.75) / ((n + 2) ** 2 + mu_eff))  # (58)
+    speedup = 1 if n <= _MOST_CORRELATED else (n + 2) / 3
+    c_1 = speedup * 2 / ((n + 1.3) ** 2 + mu_eff)  # (57)
+    c_mu = min(
+        1 - c_1, speedup * 2 * (mu_eff + 1 / mu_eff - 1.75) / ((n + 2) ** 2 + mu_eff)
+    )  # (58)
     limit = min(1 + c_1 / c_mu, 1 + 2 * mu_bad / (mu_eff + 2), (1 - c_1 - c_mu) / (n * c_mu))
     weights = np.concatenate((good / good.sum(), -limit * bad / bad.sum()))  # (50) to (53)
     return _Rates(weights, mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu)
 
 
 class Cma(Stateful):
-    saved = stored(
-        *("mean", "sigma", "covariance", "axes", "lengths", "path_sigma", "path_c", "generation"),
-        *("draws",),
-    )
+    saved = stored("mean", "sigma", "covariance", "axes", "lengths", "path_sigma", "path_c")
+    saved |= stored("generation", draws="z")
 
     def __init__(self, mean: Vector, sigma: float) -> None:
         n = len(mean)
@@ -61,7 +61,8 @@ class Cma(Stateful):
         self.lengths = np.ones(n)
         self.path_sigma, self.path_c = np.zeros(n), np.zeros(n)
         self.generation = 0
-        self.draws = np.empty((0, n))
+        self.z = np.empty((0, n))
+        """The last sample's standard normal numbers."""
 
     @property
     def deviations(self) -> Vector:
@@ -69,10 +70,10 @@ class Cma(Stateful):
         return self.sigma * np.sqrt(self.covariance.diagonal() if self._full else self.covariance)
 
     def sample(self, size: int, rng: Words) -> Matrix:
-        self.draws = normal_designs(rng, size, len(self.mean))
-        return self.mean + self.sigma * self._turned(self.draws * self.lengths)  # (38) to (40)
+        self.z = normal_designs(rng, size, len(self.mean))
+        return self.mean + self.sigma * self._rotated(self.z * self.lengths)  # (38) to (40)
 
-    def _turned(self, steps: Matrix) -> Matrix:
+    def _rotated(self, steps: Matrix) -> Matrix:
         return steps @ self.axes.T if self._full else steps
 
     def update(self, best_first: Indices) -> None:
@@ -80,24 +81,24 @@ class Cma(Stateful):
         n, half = len(self.mean), len(best_first) // 2
         weights, mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu = _rates(n, len(best_first))
         self.generation += 1
-        z = self.draws.take(best_first, 0)
-        y = self._turned(z * self.lengths)
+        z = self.z.take(best_first, 0)
+        y = self._rotated(z * self.lengths)
         step = weights[:half] @ y[:half]  # (41)
         self.mean = self.mean + self.sigma * step  # (42)
 
-        whitened = self._turned(weights[:half] @ z[:half])
+        whitened = self._rotated(weights[:half] @ z[:half])
         self.path_sigma *= 1 - c_sigma
         self.path_sigma += sqrt(c_sigma * (2 - c_sigma) * mu_eff) * whitened  # (43)
         length = sqrt(self.path_sigma @ self.path_sigma / n) / (1 - 1 / (4 * n) + 1 / (21 * n**2))
         self.sigma *= exp(min(c_sigma / d_sigma * (length - 1), 1))  # (44)
 
         warmed = sqrt(1 - (1 - c_sigma) ** (2 * self.generation))
-        steady = length / warmed < 1.4 + 2 / (n + 1)  # h_sigma
+        h_sigma = length / warmed < 1.4 + 2 / (n + 1)
         self.path_c *= 1 - c_c
-        self.path_c += steady * sqrt(c_c * (2 - c_c) * mu_eff) * step  # (45)
+        self.path_c += h_sigma * sqrt(c_c * (2 - c_c) * mu_eff) * step  # (45)
         scaled = weights.copy()
         scaled[half:] *= n / (z[half:] ** 2).sum(axis=1)  # (46)
-        self.covariance *= 1 + c_1 * (not steady) * c_c * (2 - c_c) - c_1 - c_mu * weights.sum()
+        self.covariance *= 1 + c_1 * (not h_sigma) * c_c * (2 - c_c) - c_1 - c_mu * weights.sum()
         if self._full:  # (47)
             self.covariance += c_1 * self.path_c[:, None] * self.path_c + c_mu * (y.T * scaled) @ y
             if self.generation % ceil(1 / (4 * n * (c_1 + c_mu))):

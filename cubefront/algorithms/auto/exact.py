@@ -31,7 +31,7 @@ class Exact(Strategy):
         self.solver = LinearFront(shape.formulas.linear, shape.reference, bool(shape.levels.all()))
         self.waiting = np.empty((0, shape.width))
         """Designs that were solved for, and not yet handed out."""
-        self.evaluated = shape.nobody()
+        self.evaluated = shape.empty_population()
         """The best of all the results, for as long as a proof is in reach."""
         self.asked = self.heard = 0
         """How many designs the run had asked for by its last batch, and how many results it heard.

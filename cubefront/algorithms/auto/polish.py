@@ -8,8 +8,8 @@ import numpy as np
 
 from cubefront.algorithms.base import Algorithm, ProblemInfo, Strategy
 from cubefront.core.arrays import Indices, Matrix, Vector, Words
-from cubefront.core.kernels.frame import spans
-from cubefront.core.kernels.steering import snap
+from cubefront.core.kernels.model_moves import snap
+from cubefront.core.kernels.normalization import spans
 from cubefront.core.pareto.population import Population
 from cubefront.core.state import stored
 
@@ -37,7 +37,7 @@ class Polish(Strategy):
         price = max(1.0, (len(self._smooth.columns) / _CHEAP_SIZE) ** 3)
         self._allowance = min(shape.budget, _MOST_EVALUATIONS / price)
         self.rounds = self.spent = 0
-        self.starts = shape.nobody()
+        self.starts = shape.empty_population()
         """What is left of this round."""
         self.ends = np.empty(0, np.int64)
         """For each start, the objective that it is to make least, or -1 for all of them."""
@@ -81,7 +81,7 @@ class Polish(Strategy):
         return self.starts
 
     @property
-    def verbatim(self) -> bool:
+    def skips_repair(self) -> bool:
         """Its designs meet the equalities already, and better than any estimate could."""
         return True
 

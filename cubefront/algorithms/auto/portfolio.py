@@ -1,4 +1,4 @@
-"""Leaving the main evolution for other searches, one at a time, while it keeps what they find.
+"""A restart portfolio: sub-searches take turns with the main evolution, which keeps what they find.
 
 docs/algorithms.md gives the reason for each part.
 """
@@ -11,22 +11,13 @@ from cubefront.algorithms.auto.evolution import Evolution
 from cubefront.algorithms.auto.island import Island
 from cubefront.algorithms.auto.noise import NoiseCheck
 from cubefront.algorithms.auto.restart_agreement import RestartAgreement
-from cubefront.algorithms.auto.schedule import (
-    DESCENT,
-    HOME,
-    ISLAND,
-    NOISE,
-    SAMPLING,
-    SCAN,
-    Clock,
-    Schedule,
-)
+from cubefront.algorithms.auto.schedule import MAIN, SUB_SEARCHES, Horizon, Schedule
 from cubefront.algorithms.auto.sqp import Sqp
-from cubefront.algorithms.auto.subsearch import Findings, Outlook, SubSearch
+from cubefront.algorithms.auto.subsearch import Context, Landscape, SubSearch
 from cubefront.algorithms.base import ProblemInfo, Strategy
 from cubefront.core.arrays import Indices, Matrix, Vector, Words
 from cubefront.core.pareto.population import Population
-from cubefront.core.pareto.progress import advance
+from cubefront.core.pareto.progress import r2_improvement
 from cubefront.core.state import stored
 
 # A very large budget is spent as a series of growing ones: so many evaluations, plus so many
@@ -35,71 +26,65 @@ _FIRST_HORIZON, _HORIZON_GROWTH = 20_000, 4
 _LEAST_SCALE = 1e-3  # of the first population's range, for a front that has shrunk to a point
 _LEAST_SIZE = 1e-4  # The same for an objective near 0, where that range is at most 1.
 _FEW = 3  # designs for each objective, under which a front does not show their scales
-_FEASIBILITY = 0.1  # what removing all violation counts for, as an advance
+_FEASIBILITY = 0.1  # what removing all violation counts for, as an improvement
 
 
 class Portfolio(Strategy):
-    saved = stored(
-        *("rng", "excursions", "schedule", "opinions", "turn", "borrowed", "told", "used"),
-        *("length", "mark", "first_spans"),
-    )
+    saved = stored("rng", "schedule", "turn", "told", "used", "length", "first_spans")
+    saved |= stored(excursions="searches", opinions="agreement", borrowed="from_main")
+    saved |= stored(mark="front_before")
 
-    def __init__(self, evolution: Evolution, shape: ProblemInfo, rng: Words) -> None:
+    def __init__(self, evolution: Evolution, info: ProblemInfo, rng: Words) -> None:
         """`evolution` is the main one. Whoever tells this strategy tells that one too."""
-        self._evolution, self.shape, self.rng = evolution, shape, rng
-        self.heard_equalities = shape.n_equalities
-        self._noise = NoiseCheck(shape, evolution.experience)
-        self._scan, self._descent = CoordinateSearch(shape), Sqp(shape)
-        self.excursions: dict[str, SubSearch] = {
-            NOISE: self._noise,
-            SCAN: self._scan,
-            DESCENT: self._descent,
-            SAMPLING: CmaEs(shape),
-            ISLAND: Island(shape),
-        }
-        self.schedule = Schedule(shape, self.excursions)
-        self.opinions = RestartAgreement()
-        self.turn = HOME
-        self.borrowed = True
+        self._evolution, self.info, self.rng = evolution, info, rng
+        self.told_equalities = info.n_equalities
+        self._noise = NoiseCheck(info, evolution.memory)
+        self._coordinates, self._sqp = CoordinateSearch(info), Sqp(info)
+        searches = self._noise, self._coordinates, self._sqp, CmaEs(info), Island(info)
+        self.searches: dict[str, SubSearch] = dict(zip(SUB_SEARCHES, searches, strict=True))
+        self.schedule = Schedule(info, self.searches)
+        self.agreement = RestartAgreement()
+        self.turn = MAIN
+        self.from_main = True
         """Whether the last batch came from the main evolution."""
         self.told = self.used = self.length = 0
         """All results so far; and how many designs this turn has had, and is to have."""
-        self.mark = shape.nobody()
+        self.front_before = info.empty_population()
         """The front when this turn began."""
-        self.first_spans = np.ones(shape.n_objectives)
+        self.first_spans = np.ones(info.n_objectives)
 
     def wants(self, progress: float) -> bool:
-        """While an excursion waits for its results, the main evolution has the batches."""
-        current = self.excursions.get(self.turn)
+        """While a sub-search waits for its results, the main evolution has the batches."""
+        current = self.searches.get(self.turn)
         return self._turn_is_over or bool(current and current.ready)
 
     @property
     def _turn_is_over(self) -> bool:
-        if current := self.excursions.get(self.turn):
+        if current := self.searches.get(self.turn):
             return not current.running or (self.used >= self.length and current.ready)
         return self.used >= self.length and len(self._evolution.violation) > 0
 
     @property
-    def verbatim(self) -> bool:
-        return not self.borrowed and self.excursions[self.turn].verbatim
+    def skips_repair(self) -> bool:
+        return not self.from_main and self.searches[self.turn].skips_repair
 
     @np.errstate(all="ignore")
     def ask(self, progress: float, serial: int) -> Matrix:
         if self._turn_is_over:
             self._next_turn(progress)
-        current = self.excursions.get(self.turn)
+        current = self.searches.get(self.turn)
         if current and current.running and current.ready:
-            self.borrowed = False
+            self.from_main = False
             designs = current.ask(serial)
             self.used += len(designs)
             return designs
-        self.borrowed = True
+        self.from_main = True
         return self._evolution.ask(progress, serial)
 
     def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         count = int(np.count_nonzero(serials >= 0))
         self.told += count
-        if not (current := self.excursions.get(self.turn)):
+        if not (current := self.searches.get(self.turn)):
             self.used += count
         elif current.running:
             current.tell(evaluated, inequalities, serials)
@@ -108,46 +93,46 @@ class Portfolio(Strategy):
         _, outputs, rank, spans = self._evolution.members
         rows = np.flatnonzero(rank == 0)
         front = self._evolution.survivors.take(rows)
-        whole = self.told / progress if progress and self.told else self.shape.budget
-        clock = Clock(self.told, int(min(whole, _FIRST_HORIZON + _HORIZON_GROWTH * self.told)))
-        if not self.mark.size:
+        whole = self.told / progress if progress and self.told else self.info.budget
+        horizon = Horizon(self.told, int(min(whole, _FIRST_HORIZON + _HORIZON_GROWTH * self.told)))
+        if not self.front_before.size:
             self.first_spans = spans
-        elif not self._close_turn(front, clock):
-            self.mark, self.used, self.length = front, 0, clock.stint
+        elif not self._close_turn(front, horizon):
+            self.front_before, self.used, self.length = front, 0, horizon.period
             return
-        self._evolution.noisy = self._noise.noisy
-        found = Findings(self._noise.noisy, self._scan.rugged, self._descent.has_polished(front))
-        self.turn, length = self.schedule.choose(clock, found)
-        if chosen := self.excursions.get(self.turn):
+        noisy = self._evolution.noisy = self._noise.noisy
+        landscape = Landscape(noisy, self._coordinates.rugged, self._sqp.has_polished(front))
+        self.turn, length = self.schedule.choose(horizon, landscape)
+        if chosen := self.searches.get(self.turn):
             if front.size >= _FEW * len(spans):
                 spans = np.ptp(front.objectives, axis=0)
-            spans = np.maximum(spans, self._floor(front))
-            outlook = Outlook(front, outputs[rows, len(spans) :], spans, length, found)
-            length = chosen.set_out(outlook, self.rng)
-        self.mark, self.used, self.length = front, 0, length
+            spans = np.maximum(spans, self._least_spans(front))
+            context = Context(front, outputs[rows, len(spans) :], spans, length, landscape)
+            length = chosen.start(context, self.rng)
+        self.front_before, self.used, self.length = front, 0, length
 
-    def _close_turn(self, front: Population, clock: Clock) -> bool:
-        """Book what the turn has brought, and say whether it is over."""
-        used, gain = max(self.used, 1), max(self._advance(front), 0.0)
-        self.schedule.note(self.turn, used, gain)
-        current = self.excursions.get(self.turn)
-        if current and current.running and self.schedule.extends(self.turn, gain / used, clock):
+    def _close_turn(self, front: Population, horizon: Horizon) -> bool:
+        """Record what the turn has gained, and say whether it is over."""
+        used, gain = max(self.used, 1), max(self._improvement(front), 0.0)
+        self.schedule.record(self.turn, used, gain)
+        current = self.searches.get(self.turn)
+        if current and current.running and self.schedule.extends(self.turn, gain / used, horizon):
             return False
         restart = current if current and current.independent else None
-        if self.shape.n_objectives == 1:
+        if self.info.n_objectives == 1:
             spread = float(self.first_spans[0])
             if restart and not restart.running:
-                self.opinions.add_value(restart.reached, spread, independent=True)
+                self.agreement.add_value(restart.best_value, spread, independent=True)
             if not front.violation[0]:
                 again = restart is not None and restart.is_near(front.designs[0])
-                self.opinions.add_value(float(front.objectives[0, 0]), spread, independent=again)
-        elif restart and (self._scan.rugged or self.schedule.has_stalled(clock)):
-            self.opinions.add_advance(gain)
+                self.agreement.add_value(float(front.objectives[0, 0]), spread, independent=again)
+        elif restart and (self._coordinates.rugged or self.schedule.has_stalled(horizon)):
+            self.agreement.add_improvement(gain)
         if current:
             current.abandon()
         return True
 
-    def _floor(self, front: Population) -> Vector:
+    def _least_spans(self, front: Population) -> Vector:
         """The least scale of each objective. Wide bounds can make the first ranges absurd."""
         sizes = np.abs(front.objectives).max(axis=0)
         return np.minimum(
@@ -155,10 +140,12 @@ class Portfolio(Strategy):
             np.maximum(sizes, _LEAST_SIZE * np.minimum(self.first_spans, 1)),
         )
 
-    def _advance(self, front: Population) -> float:
-        if before := self.mark.violation[0]:
+    def _improvement(self, front: Population) -> float:
+        if before := self.front_before.violation[0]:
             return _FEASIBILITY * float(np.nan_to_num(1 - front.violation[0] / before))
-        return advance(self.mark.objectives, front.objectives, self._floor(front))
+        return r2_improvement(
+            self.front_before.objectives, front.objectives, self._least_spans(front)
+        )
 
     @property
     def survivors(self) -> Population:
@@ -166,10 +153,10 @@ class Portfolio(Strategy):
 
     @property
     def found_noise(self) -> bool | None:
-        return self._noise.noisy and not self.shape.noisy if self._noise.settled else None
+        return self._noise.noisy and not self.info.noisy if self._noise.settled else None
 
     def warnings(self) -> list[str]:
-        if self._noise.noisy or not self.opinions.disagree:
+        if self._noise.noisy or not self.agreement.disagree:
             return []
         return [
             "Restarts of the search disagreed, and the best was reached only once. The problem "

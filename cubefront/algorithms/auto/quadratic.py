@@ -1,4 +1,4 @@
-"""The step of sequential quadratic programming, and the curvature behind it."""
+"""The quadratic subproblem of SQP, and the BFGS update of its Hessian."""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -18,14 +18,14 @@ _FARTHEST = 1e12  # a constraint's distance, over that of the most violated
 class Linearized(NamedTuple):
     design: Vector
     values: Vector
-    """The goal, and then all that must be 0 or less."""
+    """The objective, and then all that must be 0 or less."""
     slopes: Matrix
 
 
 def step_in_cube(
     point: Linearized, columns: Indices, hessian: Matrix
 ) -> tuple[Vector, Vector] | None:
-    """The best step in these columns that stays in the unit cube, and each constraint's price."""
+    """The best step in these columns that stays in the unit cube, and the Lagrange multipliers."""
     place, values, slopes = point.design[columns], point.values[1:], point.slopes[1:]
     norms, sides = np.linalg.norm(slopes, axis=1), np.eye(len(place))
     near = np.flatnonzero((norms > 0) & (values > -np.abs(slopes).sum(axis=1)))
@@ -33,7 +33,7 @@ def step_in_cube(
     most = np.maximum(slopes * place, slopes * (place - 1)).sum(axis=1)
     cuts = np.where(values > most, most / 2, values + _INSIDE * norms)
     rows = np.vstack((slopes[near], sides, -sides))
-    found = best_step(hessian, point.slopes[0], rows, np.hstack((-cuts[near], 1 - place, place)))
+    found = solve_qp(hessian, point.slopes[0], rows, np.hstack((-cuts[near], 1 - place, place)))
     if found is None or not np.isfinite(np.hstack(found)).all():
         return None
     multipliers = np.zeros(len(values))
@@ -41,7 +41,7 @@ def step_in_cube(
     return found[0], multipliers
 
 
-def best_step(
+def solve_qp(
     hessian: Matrix, gradient: Vector, slopes: Matrix, room: Vector
 ) -> tuple[Vector, Vector] | None:
     """The d least in ½ d·H·d + g·d with slopes·d ≤ room, and its multipliers.
@@ -72,11 +72,11 @@ def best_step(
     return None
 
 
-def updated(hessian: Matrix, step: Vector, change: Vector) -> Matrix:
+def damped_bfgs(hessian: Matrix, step: Vector, change: Vector) -> Matrix:
     """The BFGS update for a step and its change of gradient, kept positive (Powell 1978)."""
     expected = hessian @ step
-    bend, seen = step @ expected, step @ change
-    if seen < _DAMPING * bend:
-        share = (1 - _DAMPING) * bend / (bend - seen)
-        change, seen = share * change + (1 - share) * expected, _DAMPING * bend
-    return hessian + np.outer(change, change / seen) - np.outer(expected, expected / bend)
+    curvature, seen = step @ expected, step @ change
+    if seen < _DAMPING * curvature:
+        share = (1 - _DAMPING) * curvature / (curvature - seen)
+        change, seen = share * change + (1 - share) * expected, _DAMPING * curvature
+    return hessian + np.outer(change, change / seen) - np.outer(expected, expected / curvature)

@@ -5,32 +5,32 @@ from math import inf
 from cubefront.core.state import Stateful, stored
 
 _AGREEMENT = 1e-4  # of the spread among the first good designs
-_LEAST_DISSENT = 2
-_UPSET = 0.15  # an advance of the front
+_LEAST_ELSEWHERE = 2
+_JUMP = 0.15  # an improvement of the front, by the R2 indicator
 
 
 class RestartAgreement(Stateful):
-    saved = stored("best", "votes", "dissent", "upset")
+    saved = stored("best", votes="at_best", dissent="elsewhere", upset="jumped")
 
     def __init__(self) -> None:
         self.best = inf
-        self.votes = self.dissent = 0
+        self.at_best = self.elsewhere = 0
         """With one objective: the searches that reached `best`, and those that did not."""
-        self.upset = False
-        """With several: whether the last restart to settle went far beyond the search before it."""
+        self.jumped = False
+        """With several: whether the last restart improved a stalled or rugged front by much."""
 
     def add_value(self, value: float, spread: float, independent: bool) -> None:
         if value < self.best - _AGREEMENT * spread:
-            self.dissent, self.votes = self.dissent + self.votes * independent, 1
+            self.elsewhere, self.at_best = self.elsewhere + self.at_best * independent, 1
         elif independent and value <= self.best + _AGREEMENT * spread:
-            self.votes += 1
+            self.at_best += 1
         elif independent and value < inf:
-            self.dissent += 1
+            self.elsewhere += 1
         self.best = min(self.best, value)
 
-    def add_advance(self, advance: float) -> None:
-        self.upset = advance > _UPSET
+    def add_improvement(self, improvement: float) -> None:
+        self.jumped = improvement > _JUMP
 
     @property
     def disagree(self) -> bool:
-        return self.upset or (self.votes == 1 and self.dissent >= _LEAST_DISSENT)
+        return self.jumped or (self.at_best == 1 and self.elsewhere >= _LEAST_ELSEWHERE)

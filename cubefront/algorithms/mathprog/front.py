@@ -14,7 +14,7 @@ from cubefront.algorithms.mathprog.highs import EXACT_GAP, Cuts, Verdict, solve
 from cubefront.algorithms.mathprog.program import LinearProgram, grain, typical
 from cubefront.algorithms.mathprog.zones import Zones
 from cubefront.core.arrays import Mask, Matrix, Vector
-from cubefront.core.kernels.frame import MARGIN
+from cubefront.core.kernels.normalization import MARGIN
 from cubefront.core.state import Stateful, stored
 
 RESOLUTION = 1e-5

@@ -9,7 +9,7 @@ from cubefront.algorithms.mathprog.highs import Verdict, solve
 from cubefront.algorithms.mathprog.linear import linearize
 from cubefront.algorithms.mathprog.program import LinearProgram
 from cubefront.core.arrays import Mask, Matrix, Words
-from cubefront.core.kernels.projection import Pattern, meet
+from cubefront.core.kernels.projection import Pattern, satisfy
 from cubefront.core.kernels.random import generator, uniform_designs
 from cubefront.errors import InputError
 from cubefront.problems.formula.language.algebra import Algebra
@@ -153,7 +153,7 @@ class Region:
         before = space.decode(unit)
         values = before.copy()
         residuals, slopes = self.algebra.residuals(values), self._jacobian.entries(values)
-        meet(values, reach(space, unit) * self._movable, residuals, slopes, self._pattern, rng)
+        satisfy(values, reach(space, unit) * self._movable, residuals, slopes, self._pattern, rng)
         changed = (values != before) & np.isfinite(values)
         return np.where(changed, space.encode(np.where(changed, values, before)), unit)
 

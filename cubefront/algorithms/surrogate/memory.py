@@ -21,7 +21,7 @@ class Memory(Stateful):
     saved = stored("results", "inequalities", "told")
 
     def __init__(self, shape: ProblemInfo) -> None:
-        self.results = shape.nobody()
+        self.results = shape.empty_population()
         self.inequalities = np.empty((0, _n_limits(shape)))
         """With both sides of each equality."""
         self.told = 0

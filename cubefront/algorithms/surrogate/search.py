@@ -24,7 +24,7 @@ _MOST_OWED = 100  # designs still out that the models account for
 
 
 class Surrogate(Strategy):
-    hears_failures = True
+    learns_from_failures = True
     saved = stored(
         "rng", "memory", "lessons", "owed", "owed_serials", "runners_up", "choices", "asked"
     )
@@ -36,7 +36,7 @@ class Surrogate(Strategy):
         allowance: SurrogateBudget,
         initial_designs: int | None = None,
     ) -> None:
-        self.shape, self._allowance, self.heard_equalities = shape, allowance, shape.n_equalities
+        self.shape, self._allowance, self.told_equalities = shape, allowance, shape.n_equalities
         self.rng = generator(int(rng[0]), _STREAM)
         usual = min(max(shape.width + 2, _LEAST_INITIAL), _MOST_INITIAL)
         self._initial = initial_designs or max(
@@ -86,12 +86,12 @@ class Surrogate(Strategy):
         return self.memory.results
 
     @property
-    def verbatim(self) -> bool:
+    def skips_repair(self) -> bool:
         """Its models find the equalities in fewer evaluations than the run loop's retries."""
         return True
 
     @property
-    def stays_verbatim(self) -> bool:
+    def always_skips_repair(self) -> bool:
         return self._allowance.designs >= self.shape.budget
 
     @property

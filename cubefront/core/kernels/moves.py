@@ -1,4 +1,4 @@
-"""The moves of `auto` that need no model: ways to make a child of a parent and its kin."""
+"""The variation operators ("moves") of `auto` that need no model."""
 
 from typing import NamedTuple
 
@@ -9,35 +9,35 @@ from cubefront.core.jit import bare_subroutine, kernel
 from cubefront.core.kernels.random import below, log_uniform, roulette, uniform
 from cubefront.core.kernels.variation import changed, clip, polynomial_step, spread_factor
 
-CROSS = 0  # simulated binary crossover
-SHIFT_MANY, SHIFT_FEW = 1, 2  # differential evolution
-LINE = 3  # along the line through a neighbour
-CUBE = 4  # Rubik's step
-RESET, NUDGE, ECHO = 5, 6, 7  # jumps in single columns
-BLEND = 8  # the mean of many neighbours
-TRADE, TURN = 9, 10  # within a vector, which `reordering.trade` does to a copy of the parent
-BLEND_DOWN, DESCEND = 11, 12  # from such a mean or a copy, `steering.steer` steps down the slopes
+SBX = 0  # simulated binary crossover
+DE_MANY, DE_FEW = 1, 2  # differential evolution, in most columns or in few
+LINE = 3  # line recombination with a neighbour
+CUBE = 4  # a step of Rubik cube reproduction
+RESET, POLYNOMIAL, ANCESTRAL = 5, 6, 7  # mutations of single columns, called jumps
+CENTROID = 8  # the mean of many neighbours
+SWAP, REORDER = 9, 10  # of a vector's elements, which `reordering` does to a copy of the parent
+CENTROID_GRADIENT, GRADIENT = 11, 12  # `model_moves` steps downhill from a centroid or the parent
 
 MUTATION_ETA = 20.0
 _CROSSOVER_ETA = 15.0
-_NUDGE_ETA = 15.0
+_POLYNOMIAL_ETA = 15.0
 _END_CHANCE = 0.05  # that a parent is an end of the front, which only it can push out
-_STRANGER_CHANCE = 0.2  # that relatives are any members, and not neighbours
-_NEIGHBOURHOODS = 8  # a relative is the nearest of one in so many members
-_MANY, _FEW = 0.9, 0.1  # the shares of columns that the two shifts change
-_LEAST_FACTOR, _FACTOR_RANGE = 0.3, 0.8  # of a shift; what exceeds 1 counts as 1
+_GLOBAL_MATING_CHANCE = 0.2  # that mates are any members, and not neighbours
+_NEIGHBOURHOODS = 8  # a mate is the nearest of one in so many members
+_HIGH_CR, _LOW_CR = 0.9, 0.1  # the crossover rates of DE_MANY and DE_FEW
+_LEAST_F, _F_RANGE = 0.3, 0.8  # DE's scale factor; what exceeds 1 counts as 1
 _LINE_REACH = 1.2
-_LEAST_BLENDED, _MOST_BLENDED = 4, 24
-_BLEND_SHIFT = 0.4
+_LEAST_AVERAGED, _MOST_AVERAGED = 4, 24
+_CENTROID_F = 0.4
 _LEAST_RADIUS, _MOST_RADIUS = 0.001, 0.2
 _PAST_BOUNDS = 0.5  # how far a reset may overshoot, to land on a bound, where optima often lie
 _LAST_RESET_CHANCE = 0.55
-_WHOLE_ECHO_ODDS = 5
-_PASS_ON_CHANCE = 0.25
+_WHOLE_STEP_ODDS = 5
+_COPY_CHANCE = 0.25
 
 
 class Columns(NamedTuple):
-    """The kinds of a problem's columns, as `Shape` describes them."""
+    """The kinds of a problem's columns, as `ProblemInfo` describes them."""
 
     levels: Indices
     unordered: Mask
@@ -54,70 +54,75 @@ class Members(NamedTuple):
     """The range of each objective."""
 
 
-class Odds(NamedTuple):
+class MoveWeights(NamedTuple):
     """The weights with which a child's move is drawn, and the column that a reset changes."""
 
     moves: Vector
     columns: Vector
-    finds: Matrix
-    """For each column, the last value that one jump gained much by, and its tries left."""
+    good_values: Matrix
+    """For each column, the last value that a jump gained much by, and how often to copy it."""
 
 
-class Brood(NamedTuple):
+class Offspring(NamedTuple):
     """Children, and how each came about."""
 
     designs: Matrix
-    families: IndexMatrix
-    """A parent and two relatives."""
+    parents: IndexMatrix
+    """For each child, the rows of its parent and two mates."""
     moves: Indices
     columns: Indices
 
 
 @kernel
-def make_brood(
-    count: int, members: Members, ancestors: Matrix, odds: Odds, columns: Columns, rng: Words
+def make_offspring(
+    count: int,
+    members: Members,
+    ancestors: Matrix,
+    weights: MoveWeights,
+    columns: Columns,
+    rng: Words,
 ) -> tuple[Matrix, IndexMatrix, Indices, Indices]:
-    """The fields of a `Brood`. Its designs may be out of bounds."""
+    """The fields of `Offspring`. Its designs may be out of bounds."""
     designs, (levels, unordered) = members.designs, columns
     width = designs.shape[1]
-    children, families = np.empty((count, width)), np.empty((count, 3), np.int64)
+    children, parents = np.empty((count, width)), np.empty((count, 3), np.int64)
     moves, chosen = np.empty(count, np.int64), np.empty(count, np.int64)
     for i in range(count):
-        _choose_family(families[i], members, rng)
-        move = moves[i] = roulette(rng, odds.moves)
-        column = chosen[i] = roulette(rng, odds.columns) if move == RESET else below(rng, width)
-        child, parent = children[i], designs[families[i, 0]]
-        b, c = designs[families[i, 1]], designs[families[i, 2]]
-        if move == SHIFT_FEW:
+        _choose_parents(parents[i], members, rng)
+        move = moves[i] = roulette(rng, weights.moves)
+        column = chosen[i] = roulette(rng, weights.columns) if move == RESET else below(rng, width)
+        child, parent = children[i], designs[parents[i, 0]]
+        b, c = designs[parents[i, 1]], designs[parents[i, 2]]
+        if move == DE_FEW:
             b, c = designs[below(rng, len(designs))], designs[below(rng, len(designs))]
         for j in range(width):
             child[j] = parent[j]
-        if move == CROSS:
-            _cross(child, b, levels, unordered, rng)
-        elif move in (SHIFT_MANY, SHIFT_FEW):
-            _shift(child, b, c, column, _MANY if move == SHIFT_MANY else _FEW, unordered, rng)
+        if move == SBX:
+            _sbx(child, b, levels, unordered, rng)
+        elif move in (DE_MANY, DE_FEW):
+            _de_step(child, b, c, column, _HIGH_CR if move == DE_MANY else _LOW_CR, unordered, rng)
         elif move == LINE:  # between two neighbours, or as far on the other side
             along = _LINE_REACH * (2 * uniform(rng) - 1)
             for j in range(width):
                 child[j] += (b[j] - child[j]) * (1.0 * (along > 0.5) if unordered[j] else along)
-        elif move in (BLEND, BLEND_DOWN):
-            _blend(child, families[i], members, unordered, rng)
+        elif move in (CENTROID, CENTROID_GRADIENT):
+            _average(child, parents[i], members, unordered, rng)
         elif move == CUBE:
             _cube(child, column, levels, unordered, rng)
         elif move == RESET:
             _reset(child, column, levels, unordered, rng)
-        elif move in (NUDGE, ECHO):
+        elif move in (POLYNOMIAL, ANCESTRAL):
             old = child[column]
             new = _jump(move, old, ancestors, column, rng)
             child[column] = changed(old, new, levels[column], unordered[column], rng)
-        if uniform(rng) < _PASS_ON_CHANCE:
-            _pass_on(child, odds.finds, rng)
-    return children, families, moves, chosen
+        if uniform(rng) < _COPY_CHANCE:
+            _copy_good_value(child, weights.good_values, rng)
+    return children, parents, moves, chosen
 
 
 @bare_subroutine
-def _choose_family(family: Indices, members: Members, rng: Words) -> None:
-    """A parent, then two relatives: mostly its neighbours on the front."""
+def _choose_parents(parents: Indices, members: Members, rng: Words) -> None:
+    """A parent by binary tournament, then two mates: mostly its neighbours on the front."""
     _, outputs, rank, spans = members
     size = len(rank)
     parent, rival = below(rng, size), below(rng, size)
@@ -127,9 +132,9 @@ def _choose_family(family: Indices, members: Members, rng: Words) -> None:
         for i in range(size):
             if (rank[i], outputs[i, k]) < (rank[parent], outputs[parent, k]):
                 parent = i
-    draws = 1 if uniform(rng) < _STRANGER_CHANCE else max(2, size // _NEIGHBOURHOODS)
-    family[0], family[1] = parent, _neighbour(members, parent, parent, draws, rng)
-    family[2] = _neighbour(members, parent, family[1], draws, rng)
+    draws = 1 if uniform(rng) < _GLOBAL_MATING_CHANCE else max(2, size // _NEIGHBOURHOODS)
+    parents[0], parents[1] = parent, _neighbour(members, parent, parent, draws, rng)
+    parents[2] = _neighbour(members, parent, parents[1], draws, rng)
 
 
 @bare_subroutine
@@ -147,16 +152,16 @@ def _neighbour(members: Members, parent: int, taken: int, draws: int, rng: Words
 
 
 @bare_subroutine
-def _pass_on(child: Vector, finds: Matrix, rng: Words) -> None:
-    """Give a child a recent find. Finds in different columns would else compete, and most die."""
-    j = roulette(rng, finds[1])
-    if finds[1, j] > 0:
-        child[j] = finds[0, j]
-        finds[1, j] -= 1
+def _copy_good_value(child: Vector, good_values: Matrix, rng: Words) -> None:
+    """Copy a good value into a child. Else gains in different columns compete, and most die."""
+    j = roulette(rng, good_values[1])
+    if good_values[1, j] > 0:
+        child[j] = good_values[0, j]
+        good_values[1, j] -= 1
 
 
 @bare_subroutine
-def _cross(child: Vector, mate: Vector, levels: Indices, unordered: Mask, rng: Words) -> None:
+def _sbx(child: Vector, mate: Vector, levels: Indices, unordered: Mask, rng: Words) -> None:
     """Simulated binary crossover in half of the columns, and polynomial mutation."""
     for j in range(len(child)):
         if uniform(rng) < 0.5:
@@ -168,28 +173,30 @@ def _cross(child: Vector, mate: Vector, levels: Indices, unordered: Mask, rng: W
 
 
 @bare_subroutine
-def _shift(
+def _de_step(
     child: Vector, b: Vector, c: Vector, column: int, rate: float, unordered: Mask, rng: Words
 ) -> None:
     """Differential evolution: add a multiple of b - c, in a share `rate` of the columns."""
-    factor = min(_LEAST_FACTOR + _FACTOR_RANGE * uniform(rng), 1.0)
+    factor = min(_LEAST_F + _F_RANGE * uniform(rng), 1.0)
     for j in range(len(child)):
         if (j == column or uniform(rng) < rate) and b[j] != c[j]:
             child[j] = b[j] if unordered[j] else child[j] + factor * (b[j] - c[j])
 
 
 @bare_subroutine
-def _blend(child: Vector, family: Indices, members: Members, unordered: Mask, rng: Words) -> None:
+def _average(
+    child: Vector, parents: Indices, members: Members, unordered: Mask, rng: Words
+) -> None:
     """The mean of many neighbours, in which their errors cancel, and a little of a difference."""
-    designs, count = members.designs, int(log_uniform(rng, _LEAST_BLENDED, _MOST_BLENDED))
+    designs, count = members.designs, int(log_uniform(rng, _LEAST_AVERAGED, _MOST_AVERAGED))
     draws = 1 + below(rng, _NEIGHBOURHOODS)
-    for blended in range(2, count + 1):
-        other = _neighbour(members, family[0], family[0], draws, rng)
+    for averaged in range(2, count + 1):
+        other = _neighbour(members, parents[0], parents[0], draws, rng)
         for j in range(len(child)):
-            child[j] += (designs[other, j] - child[j]) / blended * (not unordered[j])
-    factor = _BLEND_SHIFT * uniform(rng)
+            child[j] += (designs[other, j] - child[j]) / averaged * (not unordered[j])
+    factor = _CENTROID_F * uniform(rng)
     for j in range(len(child)):
-        child[j] += factor * (designs[family[1], j] - designs[family[2], j]) * (not unordered[j])
+        child[j] += factor * (designs[parents[1], j] - designs[parents[2], j]) * (not unordered[j])
 
 
 @bare_subroutine
@@ -217,10 +224,10 @@ def _reset(child: Vector, column: int, levels: Indices, unordered: Mask, rng: Wo
 @bare_subroutine
 def _jump(move: int, value: float, ancestors: Matrix, column: int, rng: Words) -> float:
     """A new value for one column: the way out of a local front."""
-    if move == NUDGE:
-        return value + polynomial_step(_NUDGE_ETA, rng)
-    # Once good values of a column lie in different basins, so their distance is a basin's width.
+    if move == POLYNOMIAL:
+        return value + polynomial_step(_POLYNOMIAL_ETA, rng)
+    # Ancestors' values lie in different basins, so their distance is about a basin's width.
     one = ancestors[below(rng, len(ancestors)), column]
     other = ancestors[below(rng, len(ancestors)), column] if uniform(rng) < 0.5 else value
-    share = min(_WHOLE_ECHO_ODDS * uniform(rng), 1.0)
+    share = min(_WHOLE_STEP_ODDS * uniform(rng), 1.0)
     return value + np.copysign(one - other, uniform(rng) - 0.5) * share

@@ -33,7 +33,7 @@ def rank(keys: Vector) -> None:
 
 @subroutine
 def next_order(order: Vector) -> bool:
-    """Go to the next permutation in dictionary order; or from the last to the first, and say no."""
+    """Go to the next permutation in lexicographic order. False if it wrapped round to the first."""
     pivot = len(order) - 2
     while pivot >= 0 and order[pivot] > order[pivot + 1]:
         pivot -= 1
@@ -47,8 +47,8 @@ def next_order(order: Vector) -> bool:
 
 
 @subroutine
-def stir(order: Vector, rng: Words) -> None:
-    """One of the three small moves."""
+def mutate_order(order: Vector, rng: Words) -> None:
+    """A swap, a reversal or an insertion, at random."""
     rearrange(order, order, below(rng, INSERT + 1), rng)
 
 
@@ -109,7 +109,7 @@ def _take(order: Vector, sources: Indices, start: int, link: bool) -> None:
 
 @subroutine
 def _cross_cycles(order: Vector, mate: Vector, sources: Indices, rng: Words) -> None:
-    """Each thing keeps the place that one of the parents gave it (Oliver et al. 1987)."""
+    """Cycle crossover: each element keeps its place in one of the parents (Oliver et al. 1987)."""
     for start in range(len(order)):
         place, from_mate = start, uniform(rng) < 0.5
         while sources[place] >= 0:
@@ -121,7 +121,7 @@ def _cross_cycles(order: Vector, mate: Vector, sources: Indices, rng: Words) -> 
 
 @subroutine
 def _cross_order(order: Vector, mate: Vector, sources: Indices, first: int, last: int) -> None:
-    """The things between two places stay there, in the order that the mate has them."""
+    """Order crossover: the elements between two places are put in the mate's order."""
     free = first
     for place in range(len(order)):
         if first <= sources[place] <= last:
@@ -130,12 +130,12 @@ def _cross_order(order: Vector, mate: Vector, sources: Indices, first: int, last
 
 
 @kernel
-def breed(orders: Matrix, crossed: int, first_mutant: int, chance: float, rng: Words) -> None:
-    """In place, cross the first `crossed` orders in pairs, and maybe stir the mutants."""
+def vary_orders(orders: Matrix, crossed: int, first_mutant: int, chance: float, rng: Words) -> None:
+    """In place, cross the first `crossed` orders in pairs, and maybe mutate the mutants."""
     for i in range(0, min(crossed, len(orders) - 1), 2):
         one, move = orders[i].copy(), CROSS_CYCLES + below(rng, 2)
         rearrange(orders[i], orders[i + 1], move, rng)
         rearrange(orders[i + 1], one, move, rng)
     for i in range(first_mutant, len(orders)):
         if i >= crossed or uniform(rng) < chance:
-            stir(orders[i], rng)
+            mutate_order(orders[i], rng)

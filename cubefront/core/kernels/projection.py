@@ -1,7 +1,7 @@
 """Moving designs onto linear constraints, in real and whole numbers.
 
 Real columns go to the nearest point, by Newton's method on the dual. Where that is not enough,
-stepped columns are moved as if they were real, rounded at random, and mended by a weighted local
+stepped columns are moved as if they were real, rounded at random, and repaired by a weighted local
 search like Feasibility Jump (Luteberget and Sartor 2023).
 """
 
@@ -39,7 +39,7 @@ class System(NamedTuple):
     residuals: Vector
     """At `values`. `_shift` keeps the two in step."""
     values: Vector
-    reach: Vector
+    scales: Vector
     """How much of each column's value the unit cube's side stands for; 0 where it may not move."""
     box: Matrix
     """The lower bounds, the upper bounds and the steps."""
@@ -56,8 +56,8 @@ class Pattern(NamedTuple):
 
 
 @kernel
-def meet(
-    values: Matrix, reach: Matrix, residuals: Matrix, slopes: Matrix, pattern: Pattern, rng: Words
+def satisfy(
+    values: Matrix, scales: Matrix, residuals: Matrix, slopes: Matrix, pattern: Pattern, rng: Words
 ) -> None:
     """Move each row of `values` to where its residuals, continued by their slopes, are met.
 
@@ -67,22 +67,22 @@ def meet(
     for i in range(len(values)):
         own, margins = tolerances.copy(), np.zeros(len(tolerances))
         system = System(
-            starts, rows, slopes[i], own, margins, residuals[i], values[i], reach[i], box
+            starts, rows, slopes[i], own, margins, residuals[i], values[i], scales[i], box
         )
         _normalize(system, strict)
-        _meet(system, rng)
+        _repair(system, rng)
 
 
 @subroutine
 def _normalize(system: System, strict: Mask) -> None:
-    starts, rows, slopes, tolerances, margins, residuals, values, reach, _ = system
+    starts, rows, slopes, tolerances, margins, residuals, values, scales, _ = system
     lengths = np.zeros(len(residuals))
     for j in range(len(values)):
         for e in range(starts[j], starts[j + 1]):
             if not abs(slopes[e]) < np.inf:
                 slopes[e] = 0.0
-            lengths[rows[e]] += (slopes[e] * reach[j]) ** 2
-            margins[rows[e]] += _MARGIN * abs(slopes[e]) * (abs(values[j]) + reach[j])
+            lengths[rows[e]] += (slopes[e] * scales[j]) ** 2
+            margins[rows[e]] += _MARGIN * abs(slopes[e]) * (abs(values[j]) + scales[j])
     for r in range(len(residuals)):
         usable = 0 < lengths[r] < np.inf and abs(residuals[r]) < np.inf
         lengths[r] = np.sqrt(lengths[r]) if usable else np.inf
@@ -96,9 +96,9 @@ def _normalize(system: System, strict: Mask) -> None:
 
 
 @subroutine
-def _meet(system: System, rng: Words) -> None:
-    values, reach, steps = system.values, system.reach, system.box[2]
-    real, movable, any_stepped = np.zeros(len(values), np.bool_), reach > 0, False
+def _repair(system: System, rng: Words) -> None:
+    values, scales, steps = system.values, system.scales, system.box[2]
+    real, movable, any_stepped = np.zeros(len(values), np.bool_), scales > 0, False
     for j in range(len(values)):
         movable[j] &= system.starts[j] < system.starts[j + 1]
         real[j] = movable[j] and steps[j] == 0
@@ -113,7 +113,7 @@ def _meet(system: System, rng: Words) -> None:
             if movable[j] and not real[j]:
                 value = lower + steps[j] * np.floor((value - lower) / steps[j] + uniform(rng))
             _shift(system, j, min(value, system.box[1, j]) if movable[j] else value)
-        _jump(system, real, rng)
+        _feasibility_jump(system, real, rng)
         if _project(system, real):
             return
 
@@ -126,27 +126,27 @@ def _shift(system: System, j: int, value: float) -> None:
 
 
 @subroutine
-def _miss(least: float, most: float, tolerance: float, margin: float) -> float:
-    """How far a row misses, if its residual can be anywhere from `least` to `most`."""
+def _violation(least: float, most: float, tolerance: float, margin: float) -> float:
+    """A row's least violation, if its residual can be anywhere from `least` to `most`."""
     if tolerance < 0:
         return max(least - margin, 0.0)
     return max(max(least, -most) - tolerance - margin, 0.0)
 
 
 @subroutine
-def _narrow(system: System, free: Mask, coupled: Mask, lower: Vector, upper: Vector) -> bool:
-    """Make bounds of the rows with one free column, and mark those with more. False on a clash."""
-    starts, rows, slopes, tolerances, margins, residuals, values, reach, box = system
+def _narrow_bounds(system: System, free: Mask, coupled: Mask, lower: Vector, upper: Vector) -> bool:
+    """Turn rows with one free column into bounds, and mark those with more. False on a clash."""
+    starts, rows, slopes, tolerances, margins, residuals, values, scales, box = system
     counts = np.zeros(len(residuals), np.int64)
     for j in range(len(values)):
         for e in range(starts[j], starts[j + 1]):
             counts[rows[e]] += free[j] and slopes[e] != 0
     for r in range(len(residuals)):
         coupled[r] = counts[r] > 1
-        if counts[r] == 0 and _miss(residuals[r], residuals[r], tolerances[r], margins[r]) > 0:
+        if counts[r] == 0 and _violation(residuals[r], residuals[r], tolerances[r], margins[r]) > 0:
             return False
     for j in range(len(values)):
-        low, high, margin = box[0, j], box[1, j], _MARGIN * (abs(values[j]) + reach[j])
+        low, high, margin = box[0, j], box[1, j], _MARGIN * (abs(values[j]) + scales[j])
         for e in range(starts[j], starts[j + 1]):
             if free[j] and slopes[e] != 0 and counts[rows[e]] == 1:
                 edge, equal = values[j] - residuals[rows[e]] / slopes[e], tolerances[rows[e]] >= 0
@@ -165,56 +165,57 @@ def _narrow(system: System, free: Mask, coupled: Mask, lower: Vector, upper: Vec
 @subroutine
 def _project(system: System, free: Mask) -> bool:
     """Move the free columns as little as meets the rows, and say whether that worked."""
-    starts, rows, slopes, tolerances, margins, residuals, values, reach, _ = system
+    starts, rows, slopes, tolerances, margins, residuals, values, scales, _ = system
     count, width = len(residuals), len(values)
     coupled, lower, upper = np.zeros(count, np.bool_), np.empty(width), np.empty(width)
-    if not _narrow(system, free, coupled, lower, upper):
+    if not _narrow_bounds(system, free, coupled, lower, upper):
         return False
     origin, inside, places = values.copy(), np.zeros(width, np.bool_), np.empty(count, np.int64)
-    prices, step, trial, gaps = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+    multipliers, step = np.zeros(count), np.zeros(count)
+    trial, gaps = np.zeros(count), np.zeros(count)
     for _ in range(_NEWTON_STEPS):
         for halving in range(_HALVINGS):
             for r in range(count):
-                trial[r] = prices[r] + step[r] * 0.5**halving
+                trial[r] = multipliers[r] + step[r] * 0.5**halving
                 trial[r] = max(trial[r], 0.0) if tolerances[r] < 0 else trial[r]
             for j in range(width):
                 if free[j]:
                     value = origin[j]
                     for e in range(starts[j], starts[j + 1]):
-                        value -= reach[j] ** 2 * slopes[e] * trial[rows[e]]
+                        value -= scales[j] ** 2 * slopes[e] * trial[rows[e]]
                     inside[j] = lower[j] <= value <= upper[j] and lower[j] < upper[j]
                     _shift(system, j, min(max(value, lower[j]), upper[j]))
             ascent = 0.0  # The dual's slope along the step may turn, but not by much.
             for r in range(count):
                 gap = residuals[r] + margins[r] * (tolerances[r] < 0)
-                ascent += (gap + gaps[r] / 2) * (trial[r] - prices[r])
+                ascent += (gap + gaps[r] / 2) * (trial[r] - multipliers[r])
             if ascent >= 0:
                 break
         active, worst, met, dual = 0, 0.0, True, 0.0
         for r in range(count):
-            prices[r], gaps[r] = trial[r], residuals[r] + margins[r] * (tolerances[r] < 0)
+            multipliers[r], gaps[r] = trial[r], residuals[r] + margins[r] * (tolerances[r] < 0)
             places[r] = -1
-            if coupled[r] and (tolerances[r] >= 0 or prices[r] > 0 or gaps[r] > 0):
+            if coupled[r] and (tolerances[r] >= 0 or multipliers[r] > 0 or gaps[r] > 0):
                 places[r], active, worst = active, active + 1, max(worst, abs(gaps[r]))
                 met &= abs(gaps[r]) <= margins[r] * (1.0 if tolerances[r] < 0 else _EQUALITY_SHARE)
-                dual += prices[r] * gaps[r]
+                dual += multipliers[r] * gaps[r]
         if met or dual > width:  # The dual cannot pass the cube's size if any point fits.
             break
         _newton_step(system, inside, places, gaps, np.zeros((active, active + 1)), worst, step)
     met = True
     for r in range(count):
-        met &= _miss(residuals[r], residuals[r], tolerances[r], margins[r]) == 0
-    if not met and _holds_back(system, free):
-        for j in range(width):  # Prices that ran away point nowhere, so the rounding starts afresh.
+        met &= _violation(residuals[r], residuals[r], tolerances[r], margins[r]) == 0
+    if not met and _has_held_column(system, free):
+        for j in range(width):  # The multipliers diverged, so rounding starts from the origin.
             _shift(system, j, origin[j])
     return met
 
 
 @bare_subroutine
-def _holds_back(system: System, free: Mask) -> bool:
+def _has_held_column(system: System, free: Mask) -> bool:
     """Whether a column that is held now could be moved later."""
     for j in range(len(free)):
-        if not free[j] and system.reach[j] > 0 and system.starts[j] < system.starts[j + 1]:
+        if not free[j] and system.scales[j] > 0 and system.starts[j] < system.starts[j + 1]:
             return True
     return False
 
@@ -229,14 +230,14 @@ def _newton_step(
     worst: float,
     step: Vector,
 ) -> None:
-    """Solve for the change in the prices of the rows that have a place in the equations."""
+    """Solve for the change in the multipliers of the rows that have a place in the equations."""
     starts, rows, slopes = system.starts, system.rows, system.slopes
     for j in range(len(inside)):
         for e in range(starts[j], starts[j + 1]):
             if inside[j] and places[rows[e]] >= 0:
                 for f in range(starts[j], starts[j + 1]):
                     if places[rows[f]] >= 0:
-                        term = slopes[e] * slopes[f] * system.reach[j] ** 2
+                        term = slopes[e] * slopes[f] * system.scales[j] ** 2
                         equations[places[rows[e]], places[rows[f]]] += term
     for r in range(len(places)):
         if places[r] >= 0:
@@ -249,9 +250,9 @@ def _newton_step(
 
 
 @subroutine
-def _jump(system: System, real: Mask, rng: Words) -> None:
+def _feasibility_jump(system: System, real: Mask, rng: Words) -> None:
     """Change stepped columns one at a time, until the real ones can meet each row alone."""
-    starts, rows, slopes, tolerances, margins, residuals, values, reach, box = system
+    starts, rows, slopes, tolerances, margins, residuals, values, scales, box = system
     count = len(residuals)
     below, above, weights = np.zeros(count), np.zeros(count), np.ones(count)
     for j in range(len(values)):
@@ -265,17 +266,17 @@ def _jump(system: System, real: Mask, rng: Words) -> None:
         row, missed, need = -1, 0, 0.0
         for r in range(count):
             least = residuals[r] + below[r]
-            miss = _miss(least, residuals[r] + above[r], tolerances[r], margins[r])
-            missed += miss > 0
-            if miss > 0 and uniform(rng) * missed < 1:
-                row, need = r, -miss if least > 0 else miss
+            violation = _violation(least, residuals[r] + above[r], tolerances[r], margins[r])
+            missed += violation > 0
+            if violation > 0 and uniform(rng) * missed < 1:
+                row, need = r, -violation if least > 0 else violation
         if row < 0:
             return
         best, best_gain, best_value = -1, -np.inf, 0.0
         for j in range(len(values)):
             value = values[j]
             for e in range(starts[j], starts[j + 1]):
-                if rows[e] == row and slopes[e] != 0 and reach[j] > 0 and not real[j]:
+                if rows[e] == row and slopes[e] != 0 and scales[j] > 0 and not real[j]:
                     jumps = need / slopes[e] / box[2, j]
                     value += np.sign(jumps) * np.ceil(abs(jumps)) * box[2, j]
             change, gain = min(max(value, box[0, j]), box[1, j]) - values[j], 0.0
@@ -284,8 +285,8 @@ def _jump(system: System, real: Mask, rng: Words) -> None:
             for e in range(starts[j], starts[j + 1]):
                 r, moved = rows[e], slopes[e] * change
                 least, most = residuals[r] + below[r], residuals[r] + above[r]
-                before = _miss(least, most, tolerances[r], margins[r])
-                after = _miss(least + moved, most + moved, tolerances[r], margins[r])
+                before = _violation(least, most, tolerances[r], margins[r])
+                after = _violation(least + moved, most + moved, tolerances[r], margins[r])
                 gain += weights[r] * (before - after)
             gain += _TIE_BREAK * abs(need) * uniform(rng)
             if gain > best_gain:

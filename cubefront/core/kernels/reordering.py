@@ -5,7 +5,7 @@ import numpy as np
 from cubefront.core.arrays import IndexMatrix, Indices, Matrix, Words
 from cubefront.core.jit import kernel
 from cubefront.core.kernels import permutations as orders
-from cubefront.core.kernels.moves import TRADE, TURN, Brood
+from cubefront.core.kernels.moves import REORDER, SWAP, Offspring
 from cubefront.core.kernels.permutations import rearrange
 from cubefront.core.kernels.random import below, uniform
 
@@ -16,16 +16,18 @@ _FOR_ORDERS = (
 )
 """The counterpart of each move for a permutation."""
 
-_TRADE_TRIES = 8  # to find elements that differ
+_TRIES = 8  # to find elements that differ
 _TOGETHER_CHANCE = 0.8
 
 
 @kernel
-def reorder(brood: Brood, designs: Matrix, permutations: IndexMatrix, rng: Words) -> None:
+def vary_permutations(
+    offspring: Offspring, designs: Matrix, permutations: IndexMatrix, rng: Words
+) -> None:
     """Redo each permutation that a move touched, by that move's counterpart for orders."""
-    for i in range(len(brood.designs)):
-        child, move = brood.designs[i], _FOR_ORDERS[brood.moves[i]]
-        parent, mate = designs[brood.families[i, 0]], designs[brood.families[i, 1]]
+    for i in range(len(offspring.designs)):
+        child, move = offspring.designs[i], _FOR_ORDERS[offspring.moves[i]]
+        parent, mate = designs[offspring.parents[i, 0]], designs[offspring.parents[i, 1]]
         for block in range(len(permutations)):
             start, stop, touched = permutations[block, 0], permutations[block, 1], False
             for j in range(start, stop):
@@ -36,20 +38,22 @@ def reorder(brood: Brood, designs: Matrix, permutations: IndexMatrix, rng: Words
 
 
 @kernel
-def trade(brood: Brood, vectors: IndexMatrix, discrete: Indices, rng: Words) -> None:
-    """Let the elements of a `discrete` row of `vectors` trade places, or turn a run of them round.
+def reorder_vectors(
+    offspring: Offspring, vectors: IndexMatrix, discrete: Indices, rng: Words
+) -> None:
+    """Let the elements of a `discrete` row of `vectors` swap, or reverse or move a run of them.
 
     That keeps a total, a count or a set of distinct values. Other vectors of the same length often
     follow, as a unit's load must follow its switch.
     """
-    for i in range(len(brood.designs)):
-        if brood.moves[i] != TRADE and brood.moves[i] != TURN:
+    for i in range(len(offspring.designs)):
+        if offspring.moves[i] != SWAP and offspring.moves[i] != REORDER:
             continue
-        child, leader = brood.designs[i], discrete[below(rng, len(discrete))]
+        child, leader = offspring.designs[i], discrete[below(rng, len(discrete))]
         first, length = vectors[leader, 0], vectors[leader, 1] - vectors[leader, 0]
-        move = orders.SWAP if brood.moves[i] == TRADE else orders.REVERSE + below(rng, 2)
+        move = orders.SWAP if offspring.moves[i] == SWAP else orders.REVERSE + below(rng, 2)
         before, order, differs = child.copy(), np.empty(length), False
-        for _ in range(_TRADE_TRIES):
+        for _ in range(_TRIES):
             for j in range(length):
                 order[j] = j
             rearrange(order, order, move, rng)

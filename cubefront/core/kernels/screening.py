@@ -4,15 +4,16 @@ import numpy as np
 
 from cubefront.core.arrays import TINY, Mask, Matrix
 from cubefront.core.jit import bare_subroutine, kernel
-from cubefront.core.kernels.frame import MARGIN
-from cubefront.core.kernels.thinning import ONE, Fixed, added_volume, worth_of
+from cubefront.core.kernels.normalization import MARGIN
+from cubefront.core.kernels.thinning import ONE, Fixed, added_volume, contribution_of
 
 
 @kernel
-def could_improve(front: Matrix, rivals: Matrix) -> Mask:
-    """Up to three objectives: the rivals that would gain volume in the place of a point of `front`.
+def could_improve(front: Matrix, candidates: Matrix) -> Mask:
+    """Up to three objectives: the candidates that would gain volume in place of a point of `front`.
 
-    That point is the nearest or the least worthy. A rival past one of the front's ends counts too.
+    That point is the nearest, or the one of least contribution. A candidate past one of the
+    front's ends counts too.
     """
     count, width = front.shape
     ideal, reach = np.full(width, np.inf), np.full(width, TINY)
@@ -24,15 +25,15 @@ def could_improve(front: Matrix, rivals: Matrix) -> Mask:
             reach[k] = max(reach[k], (front[i, k] - ideal[k]) * (1 + MARGIN))
         for i in range(count):
             columns[k, i] = (front[i, k] - ideal[k]) / reach[k] * ONE
-    scratch, worth, least = np.empty(count, np.int32), np.empty(count), np.inf
+    scratch, contribution, least = np.empty(count, np.int32), np.empty(count), np.inf
     for i in range(count):
-        worth[i] = worth_of(columns, count, i, point, scratch, False)
-        least = min(least, worth[i])
-    promising = np.zeros(len(rivals), np.bool_)
-    for i in range(len(rivals)):
+        contribution[i] = contribution_of(columns, count, i, point, scratch, False)
+        least = min(least, contribution[i])
+    promising = np.zeros(len(candidates), np.bool_)
+    for i in range(len(candidates)):
         for k in range(width):
-            promising[i] |= rivals[i, k] < ideal[k]
-            point[k] = min(max((rivals[i, k] - ideal[k]) / reach[k], 0.0), 1.0) * ONE
+            promising[i] |= candidates[i, k] < ideal[k]
+            point[k] = min(max((candidates[i, k] - ideal[k]) / reach[k], 0.0), 1.0) * ONE
         x, y, z = point[0], point[1], point[2]
         slot = _nearest(columns, count, x, y, z)
         if promising[i] or slot < 0:
@@ -41,7 +42,7 @@ def could_improve(front: Matrix, rivals: Matrix) -> Mask:
         columns[0, slot] = columns[1, slot] = columns[2, slot] = ONE  # out of the way
         gain = added_volume(columns, count, x, y, z, scratch)
         columns[0, slot], columns[1, slot], columns[2, slot] = a, b, c
-        if gain > worth[slot]:
+        if gain > contribution[slot]:
             promising[i] = True
         elif gain > least:
             promising[i] = added_volume(columns, count, x, y, z, scratch) > least

@@ -1,4 +1,4 @@
-"""How particles fly and what they remember (Coello et al. 2004)."""
+"""MOPSO's velocity update, mutation and personal bests (Coello et al. 2004)."""
 
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector, Words
 from cubefront.core.jit import kernel
@@ -10,7 +10,7 @@ from cubefront.core.kernels.variation import changed, clip
 def fly(
     positions: Matrix,
     velocities: Matrix,
-    memories: Matrix,
+    personal_bests: Matrix,
     leaders: Matrix,
     inertia: float,
     personal_learning: float,
@@ -26,16 +26,16 @@ def fly(
             social = global_learning * uniform(rng)
             if unordered[j]:  # nothing lies between two labels, so the stronger pull wins outright
                 if max(personal, social) > inertia:
-                    positions[i, j] = memories[i, j] if personal > social else leaders[i, j]
+                    positions[i, j] = personal_bests[i, j] if personal > social else leaders[i, j]
                 continue
             velocity = inertia * velocities[i, j]
-            velocity += personal * (memories[i, j] - here) + social * (leaders[i, j] - here)
+            velocity += personal * (personal_bests[i, j] - here) + social * (leaders[i, j] - here)
             positions[i, j] = clip(here + velocity)
             velocities[i, j] = velocity if positions[i, j] == here + velocity else -velocity
 
 
 @kernel
-def scatter(
+def mutate_particles(
     positions: Matrix, strength: float, levels: Indices, unordered: Mask, rng: Words
 ) -> None:
     """The fading mutation: `strength` is both a particle's chance to jump and how far it may."""
@@ -48,7 +48,7 @@ def scatter(
 
 
 @kernel
-def remember(
+def update_bests(
     best_designs: Matrix,
     best_objectives: Matrix,
     best_violation: Vector,

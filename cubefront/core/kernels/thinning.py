@@ -1,8 +1,8 @@
-"""Dropping the points that matter least to a front.
+"""Greedy removal of the points that contribute least to a front.
 
 Points are mutually non-dominated and scaled so that the reference point is 1 on every axis. A
-point's worth is the hypervolume that it alone dominates. That is too slow above three objectives,
-where its shifted distance to the nearest rival (Li, Yang and Liu 2014) stands in for it.
+point's contribution is the hypervolume that it alone dominates. That is too slow above three
+objectives, where its shifted distance to the nearest point (Li, Yang and Liu 2014) stands in.
 """
 
 import numpy as np
@@ -31,7 +31,7 @@ def fixed_columns(points: Matrix) -> Fixed:
 
 @bare_subroutine
 def _open_box(columns: Fixed, count: int, x: int, y: int, z: int) -> tuple[int, int, int]:
-    """A rival that is as good in two objectives cuts a point's box short in the third."""
+    """The far corner of a point's own box. One as good in two objectives limits the third."""
     one = right = top = back = np.int32(ONE)
     for i in range(count):
         a, b, c = columns[0, i], columns[1, i], columns[2, i]
@@ -47,7 +47,7 @@ def added_volume(columns: Fixed, count: int, x: int, y: int, z: int, near: Fixed
     right, top, back = _open_box(columns, count, x, y, z)
     if right <= x or top <= y or back <= z:
         return 0.0
-    # Few rivals reach into that box, so most blocks are passed over whole. Sort those few by x.
+    # Few points reach into that box, so most blocks are passed over whole. Sort those few by x.
     found, a, b, c = 0, np.int32(right), np.int32(top), np.int32(back)
     for start in range(0, count, _BLOCK):
         first, length = np.uint64(start), np.uint64(min(count - start, _BLOCK))
@@ -59,25 +59,25 @@ def added_volume(columns: Fixed, count: int, x: int, y: int, z: int, near: Fixed
                 hit = min(hit, np.int32(offset) if inside else np.int32(_BLOCK))
             if hit == _BLOCK:
                 break
-            rival, place = int(first) + hit, found
-            while place and columns[0, near[place - 1]] > columns[0, rival]:
+            other, place = int(first) + hit, found
+            while place and columns[0, near[place - 1]] > columns[0, other]:
                 near[place] = near[place - 1]
                 place -= 1
-            near[place] = rival
+            near[place] = other
             found += 1
-            first, length = np.uint64(rival + 1), np.uint64(int(length) - hit - 1)
-    # Sweep along z. At each depth the rivals met so far cover a staircase.
+            first, length = np.uint64(other + 1), np.uint64(int(length) - hit - 1)
+    # Sweep along z. At each depth the points met so far cover a staircase.
     volume, depth = 0.0, int(z)
     while depth < back:
         area, left, height, next_depth = 0, int(x), top, back
         for i in range(found):
-            rival = near[i]
-            if columns[2, rival] > depth:
-                next_depth = min(next_depth, columns[2, rival])
+            other = near[i]
+            if columns[2, other] > depth:
+                next_depth = min(next_depth, columns[2, other])
             else:
-                edge = max(columns[0, rival], x)
+                edge = max(columns[0, other], x)
                 area += (edge - left) * (height - y)
-                left, height = edge, min(height, max(columns[1, rival], y))
+                left, height = edge, min(height, max(columns[1, other], y))
         volume += float(area + (right - left) * (height - y)) * (next_depth - depth)
         depth = next_depth
     return volume / float(ONE) ** 3
@@ -85,7 +85,7 @@ def added_volume(columns: Fixed, count: int, x: int, y: int, z: int, near: Fixed
 
 @bare_subroutine
 def _shifted_distance(columns: Fixed, count: int, point: Fixed, scratch: Fixed) -> float:
-    """The least, over rivals, of the squared amounts by which the point beats that rival."""
+    """The least, over other points, of the squared amounts by which this one is better."""
     sums = scratch.view(np.float32)
     for i in range(count):
         sums[i] = 0
@@ -102,21 +102,21 @@ def _shifted_distance(columns: Fixed, count: int, point: Fixed, scratch: Fixed) 
 
 
 @bare_subroutine
-def worth_of(
+def contribution_of(
     columns: Fixed, count: int, slot: int, point: Fixed, scratch: Fixed, roughly: bool
 ) -> float:
     for k in range(len(point)):
-        point[k], columns[k, slot] = columns[k, slot], ONE  # out of its own way
+        point[k], columns[k, slot] = columns[k, slot], ONE  # so that it does not cover itself
     if len(point) == 3 and roughly:
         right, top, back = _open_box(columns, count, point[0], point[1], point[2])
-        worth = float(right - point[0]) * (top - point[1]) * (back - point[2])
+        volume = float(right - point[0]) * (top - point[1]) * (back - point[2])
     elif len(point) == 3:
-        worth = added_volume(columns, count, point[0], point[1], point[2], scratch)
+        volume = added_volume(columns, count, point[0], point[1], point[2], scratch)
     else:
-        worth = _shifted_distance(columns, count, point, scratch)
+        volume = _shifted_distance(columns, count, point, scratch)
     for k in range(len(point)):
         columns[k, slot] = point[k]
-    return worth
+    return volume
 
 
 @bare_subroutine
@@ -161,40 +161,41 @@ def _cells(points: Matrix, most: int) -> tuple[Indices, Indices]:
 
 @kernel
 def thin(points: Matrix, size: int, cell: int) -> Indices:
-    """The rows left by dropping the least worthy point until `size` remain.
+    """The rows left by dropping the point of least contribution until `size` remain.
 
-    A point is weighed only against its own cell of at most `cell` neighbours. With several cells
+    A point is compared only with its own cell of at most `cell` neighbours. With several cells
     that takes linear time, but is rough: the box around a point's own volume stands in for that
-    volume, and the points on a cell's edge are flattered.
+    volume, and the points on a cell's edge are overrated.
 
-    Dropping a point never lowers another's worth, so a stale worth is a lower bound, and only the
-    point about to go needs a fresh one.
+    Updates are lazy. Dropping a point never lowers another's contribution, so a stale one is a
+    lower bound, and only the point about to go needs a fresh one.
     """
     count, every = len(points), fixed_columns(points)
     order, ends = _cells(points, cell)
     columns = np.empty((len(ends), len(every), min(cell, count)), np.int32)
     rows, counts = np.empty((len(ends), min(cell, count)), np.int64), np.zeros(len(ends), np.int64)
-    homes, slots = np.empty(count, np.int64), np.empty(count, np.int64)
-    home = 0
+    cell_of, slots = np.empty(count, np.int64), np.empty(count, np.int64)
+    own = 0
     for place, row in enumerate(order):
-        home += place == ends[home]
-        homes[row], slots[row], rows[home, counts[home]] = home, counts[home], row
+        own += place == ends[own]
+        cell_of[row], slots[row], rows[own, counts[own]] = own, counts[own], row
         for k in range(len(every)):
-            columns[home, k, counts[home]] = every[k, row]
-        counts[home] += 1
+            columns[own, k, counts[own]] = every[k, row]
+        counts[own] += 1
     point, scratch = np.empty(len(every), np.int32), np.empty(count, np.int32)
-    heap, worth, known_at = np.arange(count), np.zeros(count), np.full(count, -1)
+    heap, volume, known_at = np.arange(count), np.zeros(count), np.full(count, -1)
     while count > size:
         row = heap[0]
-        home, slot = homes[row], slots[row]
-        if known_at[row] == counts[home]:
-            count, last = count - 1, counts[home] - 1
-            heap[0], counts[home], moved = heap[count], last, rows[home, last]
-            rows[home, slot], slots[moved] = moved, slot
+        own, slot = cell_of[row], slots[row]
+        if known_at[row] == counts[own]:
+            count, last = count - 1, counts[own] - 1
+            heap[0], counts[own], moved = heap[count], last, rows[own, last]
+            rows[own, slot], slots[moved] = moved, slot
             for k in range(len(every)):
-                columns[home, k, slot] = columns[home, k, last]
+                columns[own, k, slot] = columns[own, k, last]
         else:
-            worth[row] = worth_of(columns[home], counts[home], slot, point, scratch, len(ends) > 1)
-            known_at[row] = counts[home]
-        sift_down(heap, count, worth)
+            rough = len(ends) > 1
+            volume[row] = contribution_of(columns[own], counts[own], slot, point, scratch, rough)
+            known_at[row] = counts[own]
+        sift_down(heap, count, volume)
     return heap[:count]

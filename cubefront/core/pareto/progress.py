@@ -13,7 +13,7 @@ _TYPICAL = 0.9  # the quantile that sets an objective's scale, so that far-off d
 _FARTHEST = 2.0
 
 
-def advance(before: Matrix, after: Matrix, floor: Vector) -> float:
+def r2_improvement(before: Matrix, after: Matrix, floor: Vector) -> float:
     """How much nearer to the ideal point `after` lies, as a share of the fronts' extent.
 
     It is the mean over rays from that point of where each enters the dominated region: the R2
@@ -23,13 +23,13 @@ def advance(before: Matrix, after: Matrix, floor: Vector) -> float:
     ideal = both.min(axis=0)
     scale = np.sort(both, axis=0)[int(_TYPICAL * len(both))] - ideal
     points = (both - ideal) / np.maximum(scale, np.maximum(floor, TINY))
-    lengths = (points.T[:, :, None] * _slowness(len(ideal))[:, None]).max(axis=0)
+    lengths = (points.T[:, :, None] * _inverse_rays(len(ideal))[:, None]).max(axis=0)
     old, new = lengths[: len(before)].min(axis=0), lengths[len(before) :].min(axis=0)
     return float((np.minimum(old, _FARTHEST) - np.minimum(new, _FARTHEST)).mean())
 
 
 @lru_cache(maxsize=16)
-def _slowness(width: int) -> Matrix:
+def _inverse_rays(width: int) -> Matrix:
     """The reciprocals of unit rays, one in each column."""
     rays = np.maximum(simplex_points(width, _RAYS), _LEAST_WEIGHT)
     return np.ascontiguousarray((np.linalg.norm(rays, axis=1, keepdims=True) / rays).T)

@@ -6,7 +6,7 @@ import numpy as np
 
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.core.kernels.dominance import non_dominated
-from cubefront.core.kernels.frame import MARGIN, scaled
+from cubefront.core.kernels.normalization import MARGIN, normalized
 from cubefront.core.kernels.screening import could_improve
 from cubefront.core.kernels.subsets import best_along_rays, best_of_curve, improve_by_swaps
 from cubefront.core.kernels.thinning import thin
@@ -14,9 +14,9 @@ from cubefront.core.kernels.thinning import thin
 _TABLE_CELLS = 8_000_000  # what the exact and the estimating method may hold, at 4 bytes a cell
 _RAYS = 4_096
 _CELL = 128
-_WEIGHED_WHOLE = 400
-_TELLING = 100  # fewer chosen points can pass over a whole stretch of the true front
-_LEAST_USED = 0.5  # of the frame, in each objective
+_MOST_EXACT = 400
+_LEAST_SUBSET = 100  # fewer chosen points can pass over a whole stretch of the true front
+_LEAST_USED = 0.5  # of the normalized range, in each objective
 _TIE_BREAK = 1e-3
 
 
@@ -24,8 +24,8 @@ def quick_subset(points: Matrix, size: int) -> Indices:
     """Good rows of a non-dominated set, in their own order."""
     if len(points) <= size:
         return np.arange(len(points))
-    unit = scaled(points)
-    rows = thin(unit, size, len(unit)) if len(unit) <= _WEIGHED_WHOLE else _thinned(unit, size)
+    unit = normalized(points)
+    rows = thin(unit, size, len(unit)) if len(unit) <= _MOST_EXACT else _thinned(unit, size)
     rows.sort()
     return rows
 
@@ -40,9 +40,9 @@ def renewed_subset(points: Matrix, old: int, size: int) -> Indices:
 
 
 def _thinned(unit: Matrix, size: int, favoured: Mask | None = None) -> Indices:
-    """Many points, but for the favoured, are roughly halved until few enough to weigh exactly."""
+    """Many points, but for the favoured, are roughly halved until few enough to thin exactly."""
     rows = np.arange(len(unit))
-    while unit.shape[1] <= 3 and len(rows) > max(_WEIGHED_WHOLE, size):
+    while unit.shape[1] <= 3 and len(rows) > max(_MOST_EXACT, size):
         rows = rows[thin(unit[rows], max(len(rows) // 2, size), _CELL)]
     if favoured is not None:
         rows = np.union1d(rows, np.flatnonzero(favoured))
@@ -70,7 +70,7 @@ def in_order(points: Matrix, rows: Indices) -> Indices:
 def _best_of_sorted(points: Matrix, size: int, reference: Vector | None, favoured: Mask) -> Indices:
     if len(points) <= size:
         return np.arange(len(points))
-    unit = scaled(points)
+    unit = normalized(points)
     if reference is not None and (points < reference).all(axis=1).sum() >= size:
         ideal = points.min(axis=0)
         unit = np.minimum((points - ideal) / (reference - ideal), 1e6)
@@ -90,17 +90,17 @@ def _best_of_sorted(points: Matrix, size: int, reference: Vector | None, favoure
 
 
 def within_reach(points: Matrix, best: Indices | None = None) -> Indices:
-    """The rows in the frame, less any that lie far past the `best` subset and the front's ends.
+    """The rows inside the reference point, less any far past the `best` subset and the ends.
 
     Where a front is thin, as a curve in three objectives is, poor designs stay non-dominated in
-    the gaps between good ones. None is chosen, but they stretch the frame that weighs the rest.
+    the gaps between good ones. None is chosen, but they stretch the range that scales the rest.
     """
-    unit, own = scaled(points), np.eye(points.shape[1])
+    unit, own = normalized(points), np.eye(points.shape[1])
     inside = np.flatnonzero((unit < 1).all(axis=1))
-    if len(own) <= 2 or len(inside) <= _TELLING:
+    if len(own) <= 2 or len(inside) <= _LEAST_SUBSET:
         return inside
-    if best is None or len(best) < _TELLING:
-        best = best_subset(points, _TELLING)
+    if best is None or len(best) < _LEAST_SUBSET:
+        best = best_subset(points, _LEAST_SUBSET)
     # An objective's best can be a whole edge. Each one breaks the tie toward another corner.
     ends = inside[(unit[inside] @ (own + _TIE_BREAK * (1 - np.roll(own, 1, 0)))).argmin(axis=0)]
     reach = (1 + MARGIN) * unit[np.union1d(best, ends)].max(axis=0)

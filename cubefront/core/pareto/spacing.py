@@ -34,11 +34,11 @@ def even_subset(points: Matrix, size: int, reference: Vector | None = None) -> I
     if len(points) > size:
         wanted = within_reach(points) if reference is None else rows[(points < reference).all(1)]
         rows = wanted if len(wanted) >= size else rows
-        rows = rows[_relaxed(points[rows] / np.maximum(np.ptp(points[rows], axis=0), TINY), size)]
+        rows = rows[_lloyd(points[rows] / np.maximum(np.ptp(points[rows], axis=0), TINY), size)]
     return in_order(points, rows)
 
 
-def _relaxed(unit: Matrix, size: int) -> Indices:
+def _lloyd(unit: Matrix, size: int) -> Indices:
     from scipy.spatial import KDTree
 
     ends = list(dict.fromkeys(unit.argmin(axis=0).tolist()))[:size]

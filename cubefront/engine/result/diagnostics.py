@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cubefront.core.arrays import Mask, Matrix
-from cubefront.core.pareto.progress import advance
+from cubefront.core.pareto.progress import r2_improvement
 from cubefront.engine.search.search import Search
 from cubefront.errors import quoted_names
 from cubefront.problems.base import Problem
@@ -69,7 +69,7 @@ def _improves(search: Search) -> bool:
         return True
     least = _NEGLIGIBLE * np.ptp(np.vstack((fronts[0], after)), axis=0)
     if len(after) > 1:
-        return advance(before, after, least) > _ADVANCE + _RESHUFFLE / len(after)
+        return r2_improvement(before, after, least) > _ADVANCE + _RESHUFFLE / len(after)
     gains = before.min(axis=0) - after[0]
     return bool((gains > np.maximum(_IMPROVEMENT * np.abs(after[0]), least)).any())
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.core.arrays import Mask, Matrix, Words
-from cubefront.core.kernels.novelty import insert_new, make_novel, rehash
+from cubefront.core.kernels.duplicates import insert_new, make_unique, rehash
 from cubefront.core.state import Stateful, stored
 from cubefront.problems.space import Space
 
@@ -50,7 +50,9 @@ class DuplicateFilter(Stateful):
         space = self._space
         designs = space.evened(designs[: int(min(len(designs), self.unseen))])
         self._make_room(len(designs))
-        make_novel(designs, space.counts, space.unordered, space.permutations, self.table, self.rng)
+        make_unique(
+            designs, space.counts, space.unordered, space.permutations, self.table, self.rng
+        )
         self.count += len(designs)
         return space.unevened(designs)
 

@@ -84,7 +84,7 @@ class Repair(Stateful):
     saved = stored("anchors", "bases", "held", "constraints", "rows", "retries")
 
     def __init__(self, problem: Problem, shape: ProblemInfo, batch_size: int) -> None:
-        nobody, known = shape.nobody(), shape.known.equalities if shape.known else ()
+        nobody, known = shape.empty_population(), shape.known.equalities if shape.known else ()
         self._columns = np.flatnonzero(problem.tolerances >= 0)
         self._tolerances = problem.tolerances[self._columns]
         self._movable = problem.space.levels == 0

@@ -86,12 +86,12 @@ class Search(Stateful):
 
     @property
     def _may_retry(self) -> bool:
-        return self.repair.active and not self.algorithm.stays_verbatim
+        return self.repair.active and not self.algorithm.always_skips_repair
 
     @property
     def _repairs(self) -> bool:
         """Whether the algorithm's last batch is moved onto the equalities."""
-        return self.repair.active and not self.algorithm.verbatim
+        return self.repair.active and not self.algorithm.skips_repair
 
     @property
     def iterations(self) -> int:
@@ -185,9 +185,9 @@ class Search(Stateful):
 
     def _tell(self, batch: Population, constraints: Matrix, serials: Indices) -> None:
         # Failures alone point nowhere. Told nothing, an algorithm goes on sampling at random.
-        if self.front_archive.least_violation < np.inf or self.algorithm.hears_failures:
+        if self.front_archive.least_violation < np.inf or self.algorithm.learns_from_failures:
             inequalities = constraints.take(self._inequalities, 1)
-            if self.algorithm.heard_equalities:
+            if self.algorithm.told_equalities:
                 sides = self._problem.two_sided(constraints, self._equalities)
                 inequalities = np.hstack((inequalities, sides))
             self.algorithm.tell(batch, inequalities, serials[: batch.size])

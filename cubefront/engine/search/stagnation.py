@@ -3,7 +3,7 @@
 import numpy as np
 
 from cubefront.core.arrays import TINY, Matrix
-from cubefront.core.kernels.frame import MARGIN
+from cubefront.core.kernels.normalization import MARGIN
 from cubefront.core.state import Stateful, stored
 from cubefront.indicators.yardstick import hypervolume, is_exact
 from cubefront.job import Stagnation

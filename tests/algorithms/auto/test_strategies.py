@@ -1,4 +1,4 @@
-"""The searches that `auto` sends out, each by itself, against optima known in closed form."""
+"""The sub-searches of `auto`, each by itself, against optima known in closed form."""
 
 import numpy as np
 import pytest
@@ -12,13 +12,13 @@ from cubefront.algorithms.auto.coordinate_search import CoordinateSearch
 from cubefront.algorithms.auto.evolution import Evolution
 from cubefront.algorithms.auto.island import Island
 from cubefront.algorithms.auto.noise import NoiseCheck
-from cubefront.algorithms.auto.quadratic import best_step
+from cubefront.algorithms.auto.quadratic import solve_qp
 from cubefront.algorithms.auto.sqp import Sqp
-from cubefront.algorithms.auto.subsearch import Findings, Outlook
+from cubefront.algorithms.auto.subsearch import Context, Landscape
 from cubefront.algorithms.base import ProblemInfo
 from cubefront.core.kernels.random import generator
 from cubefront.core.pareto.population import Population
-from cubefront.core.pareto.progress import advance
+from cubefront.core.pareto.progress import r2_improvement
 from cubefront.core.state import from_bytes, to_bytes
 
 TURN = special_ortho_group.rvs(6, random_state=1)
@@ -30,7 +30,7 @@ class Box:
     def __init__(self, function, width, m=1, levels=0):
         self.function, self.m = function, m
         count = function(np.full((1, width), 0.5)).shape[1] - m
-        self.shape = ProblemInfo(
+        self.info = ProblemInfo(
             np.full(width, levels), np.zeros(width, bool), m, count, budget=3_000
         )
 
@@ -41,17 +41,17 @@ class Box:
         return Population(designs, objectives, violation), inequalities
 
 
-def outing(kind, box, start, allowance=3_000):
-    """The excursion, and the best that it found from this design."""
-    excursion, serial = kind(box.shape), 0
+def run_alone(kind, box, start, budget=3_000):
+    """The sub-search, and the best that it found from this design."""
+    search, serial = kind(box.info), 0
     front, inequalities = box(np.array(start, float, ndmin=2))
-    outlook = Outlook(front, inequalities, np.ones(box.m), allowance, Findings(False, False, False))
-    limit = excursion.set_out(outlook, generator(1, 0))
-    while excursion.running and serial < limit:
-        evaluated, inequalities = box(excursion.ask(serial))
-        excursion.tell(evaluated, inequalities, np.arange(serial, serial + evaluated.size))
+    context = Context(front, inequalities, np.ones(box.m), budget, Landscape(False, False, False))
+    limit = search.start(context, generator(1, 0))
+    while search.running and serial < limit:
+        evaluated, inequalities = box(search.ask(serial))
+        search.tell(evaluated, inequalities, np.arange(serial, serial + evaluated.size))
         front, serial = front.join(evaluated).front(), serial + evaluated.size
-    return excursion, front
+    return search, front
 
 
 def rastrigin(z):
@@ -93,7 +93,7 @@ def test_a_quadratic_step_is_scipys(seed):
     rng = np.random.default_rng(seed)
     root, gradient, slopes = rng.normal(size=(4, 4)), rng.normal(size=4), rng.normal(size=(6, 4))
     hessian, room = root @ root.T + np.eye(4), slopes @ rng.normal(size=4) + rng.random(6)
-    step, multipliers = best_step(hessian, gradient, slopes, room)
+    step, multipliers = solve_qp(hessian, gradient, slopes, room)
     peer = minimize(
         lambda d: d @ hessian @ d / 2 + gradient @ d,
         np.zeros(4),
@@ -105,61 +105,61 @@ def test_a_quadratic_step_is_scipys(seed):
 
 
 @pytest.mark.parametrize("start", [(0.1, 0.1), (1, 1)], ids=["inside", "outside"])
-def test_a_descent_ends_in_the_corner_of_two_constraints(start):
-    _, best = outing(Sqp, Box(disc, 2), start, allowance=60)
+def test_sqp_ends_in_the_corner_of_two_constraints(start):
+    _, best = run_alone(Sqp, Box(disc, 2), start, budget=60)
     assert best.violation == 0
     assert best.designs[0] == pytest.approx([0.6, 0.8], abs=1e-8)
 
 
-def test_a_descent_stops_short_of_designs_that_fail():
+def test_sqp_stops_short_of_designs_that_fail():
     box = Box(lambda x: np.where(x[:, :1] < 0.3, np.nan, x.sum(axis=1, keepdims=True)), 2)
-    excursion = Sqp(box.shape)
-    outlook = Outlook(*box(np.array([[0.8, 0.8]])), np.ones(1), 500, Findings(False, False, False))
-    excursion.set_out(outlook, generator(1, 0))
+    search = Sqp(box.info)
+    context = Context(*box(np.array([[0.8, 0.8]])), np.ones(1), 500, Landscape(False, False, False))
+    search.start(context, generator(1, 0))
     for serial in range(0, 5_000, 10):
-        if excursion.running:
-            (designs, objectives, _), none = box(excursion.ask(serial))
+        if search.running:
+            (designs, objectives, _), none = box(search.ask(serial))
             violation = np.where(np.isnan(objectives[:, 0]), np.inf, 0)
             told = Population(designs, np.nan_to_num(objectives), violation)
-            excursion.tell(told, none, serial + np.arange(len(designs)))
-    assert not excursion.running
-    assert excursion.here.design[0] == pytest.approx(0.3, abs=0.01)
+            search.tell(told, none, serial + np.arange(len(designs)))
+    assert not search.running
+    assert search.iterate.design[0] == pytest.approx(0.3, abs=0.01)
 
 
-def test_a_scan_solves_separate_optima_and_reports_the_others():
-    scan, best = outing(CoordinateSearch, Box(separate, 6), [0.87] * 6)
+def test_coordinate_search_solves_separate_optima_and_reports_the_others():
+    scan, best = run_alone(CoordinateSearch, Box(separate, 6), [0.87] * 6)
     assert (best.objectives < 0.1, scan.rugged) == (True, False)
-    assert outing(CoordinateSearch, Box(askew, 6), [0.87] * 6)[0].rugged
-    assert not outing(CoordinateSearch, Box(disc, 2), [0.1, 0.1])[0].rugged
+    assert run_alone(CoordinateSearch, Box(askew, 6), [0.87] * 6)[0].rugged
+    assert not run_alone(CoordinateSearch, Box(disc, 2), [0.1, 0.1])[0].rugged
 
 
 def test_optima_that_move_with_one_other_column_are_still_separate():
     def moving(x):
         return rastrigin(10 * (x[:, 1:] - 0.37 - 0.2 * np.sin(9 * x[:, :1])))
 
-    assert not outing(CoordinateSearch, Box(moving, 16), np.full(16, 0.5))[0].rugged
+    assert not run_alone(CoordinateSearch, Box(moving, 16), np.full(16, 0.5))[0].rugged
 
 
-def test_a_scan_goes_down_into_cusps():
+def test_coordinate_search_goes_down_into_cusps():
     box = Box(lambda x: (np.abs(x - 0.35) ** 0.05).sum(axis=1, keepdims=True), 8)
-    _, front = outing(CoordinateSearch, box, np.full(8, 0.36))
+    _, front = run_alone(CoordinateSearch, box, np.full(8, 0.36))
     assert np.median(np.abs(front.designs - 0.35)) < 1e-5
 
 
-def test_sampling_moves_hundreds_of_columns_at_once():
+def test_cma_es_moves_hundreds_of_columns_at_once():
     centre = np.random.default_rng(0).uniform(0.2, 0.8, 200)
     box = Box(lambda x: np.abs(x - centre).mean(axis=1, keepdims=True), 200)
-    assert outing(CmaEs, box, [0.5] * 200)[1].objectives < 0.05  # from 0.15
+    assert run_alone(CmaEs, box, [0.5] * 200)[1].objectives < 0.05  # from 0.15
 
 
 def test_an_island_crosses_what_is_infeasible():
-    _, front = outing(Island, Box(walled, 8, m=2), [0.5] + [0.4] * 7, allowance=1_500)
+    _, front = run_alone(Island, Box(walled, 8, m=2), [0.5] + [0.4] * 7, budget=1_500)
     assert not front.violation.any()
     assert front.objectives.sum(axis=1).max() <= 1.04
 
 
 def test_an_island_tells_where_it_was_heading():
-    island, _ = outing(Island, Box(disc, 2), [0.1, 0.1])
+    island, _ = run_alone(Island, Box(disc, 2), [0.1, 0.1])
     assert island.is_near(np.array([0.6, 0.8]))
     assert not island.is_near(np.array([0.5, 0.8]))
 
@@ -181,41 +181,41 @@ def jitter(x):
 )
 def test_noise_is_told_from_what_looks_like_it(function, noisy):
     box = Box(function, 2)
-    evolution, sample = Evolution(100, box.shape, generator(1, 0)), np.linspace([0, 0], [1, 1], 40)
+    evolution, sample = Evolution(100, box.info, generator(1, 0)), np.linspace([0, 0], [1, 1], 40)
     evolution.tell(*box(sample), np.arange(40))
-    check, _ = outing(lambda shape: NoiseCheck(shape, evolution.experience), box, [0.2, 0.2])
+    check, _ = run_alone(lambda info: NoiseCheck(info, evolution.memory), box, [0.2, 0.2])
     assert check.noisy == noisy
 
 
-def test_a_descent_goes_into_a_hole_of_the_front():
+def test_sqp_goes_into_a_gap_of_the_front():
     def curve(x):
         away = (x[:, 1] - 0.5 - 0.4 * np.sin(4 * x[:, 0])) ** 2
         return np.column_stack((x[:, 0] + away, 1 - x[:, 0] + away))
 
     along = np.r_[0:0.2:5j, 0.8:1:5j]
     start = np.column_stack((along, 0.5 + 0.4 * np.sin(4 * along)))
-    _, front = outing(Sqp, Box(curve, 2, m=2), start)
+    _, front = run_alone(Sqp, Box(curve, 2, m=2), start)
     middle = front.objectives[np.abs(front.designs[:, 0] - 0.5).argmin()]
     assert middle == pytest.approx([0.5, 0.5], abs=0.01)
 
 
-def test_a_descent_that_strays_is_not_sent_out_from_the_same_design_again():
+def test_sqp_that_strays_is_not_started_from_the_same_design_again():
     def ledge(x):
         """Downhill, past a step that no slope shows, everything is infeasible."""
         return np.column_stack((-x.sum(axis=1), np.where(x[:, 0] > 0.21, 1.0, -1.0)))
 
-    descent, _ = outing(Sqp, box := Box(ledge, 2), [0.2, 0.2])
-    assert descent.has_polished(box(np.array([[0.2, 0.2]]))[0])
+    sqp, _ = run_alone(Sqp, box := Box(ledge, 2), [0.2, 0.2])
+    assert sqp.has_polished(box(np.array([[0.2, 0.2]]))[0])
 
 
 def test_a_sample_stays_narrow_enough_to_show_a_trend():
     box = Box(jitter, 4)
-    sampling, (front, inequalities) = CmaEs(box.shape), box(np.full((1, 4), 0.5))
-    outlook = Outlook(front, inequalities, np.ones(1), 3_000, Findings(False, False, False))
-    sampling.set_out(outlook, generator(1, 0))
+    search, (front, inequalities) = CmaEs(box.info), box(np.full((1, 4), 0.5))
+    context = Context(front, inequalities, np.ones(1), 3_000, Landscape(False, False, False))
+    search.start(context, generator(1, 0))
     for _ in range(20):  # on an endless slope, CMA-ES lengthens its steps
-        sampling.advance(sampling.cma.draws[:, :1], np.zeros(sampling.size))
-    assert 0.1 < sampling.cma.deviations.max() < 0.21
+        search.advance(search.cma.z[:, :1], np.zeros(search.size))
+    assert 0.1 < search.cma.deviations.max() < 0.21
 
 
 def test_evolution_packs_a_knapsack_of_a_hundred_items():
@@ -224,7 +224,7 @@ def test_evolution_packs_a_knapsack_of_a_hundred_items():
     box = Box(
         lambda x: np.column_stack(((x > 0.5) @ -profit, (x > 0.5) @ weight - room)), 100, 1, 2
     )
-    evolution, serial = Evolution(100, box.shape, generator(1, 0)), 0
+    evolution, serial = Evolution(100, box.info, generator(1, 0)), 0
     while serial < 3_000:
         designs = np.where(evolution.ask(serial / 3_000, serial) > 0.5, 0.75, 0.25)
         evolution.tell(*box(designs), serial + np.arange(len(designs)))
@@ -236,7 +236,7 @@ def test_evolution_packs_a_knapsack_of_a_hundred_items():
 
 
 def auto(box):
-    return AutoSpec(guided_designs=0).build(box.shape, generator(1, 0))
+    return AutoSpec(guided_designs=0).build(box.info, generator(1, 0))
 
 
 @pytest.mark.parametrize(
@@ -247,7 +247,7 @@ def auto(box):
         (Box(walled, 4, m=2), {"scan", "island", "descent"}),
     ],
 )
-def test_a_checkpoint_in_any_excursion_changes_nothing(box, turns):
+def test_a_checkpoint_in_any_sub_search_changes_nothing(box, turns):
     steady, resumed, serial, seen = auto(box), auto(box), 0, set()
     while serial < 3_000:
         designs = steady.ask(serial / 3_000, serial)
@@ -290,10 +290,10 @@ def test_it_builds_on_results_that_it_never_asked_for():
     assert algorithm.survivors.front().objectives[0, 0] == pytest.approx(-1.4, abs=1e-8)
 
 
-def test_an_advance_is_measured_in_the_fronts_own_extent():
+def test_an_improvement_is_measured_in_the_fronts_own_extent():
     line, floor = np.column_stack((np.linspace(0, 1, 99), np.linspace(1, 0, 99))), np.zeros(2)
-    assert advance(line, line, floor) == 0
-    assert 0.05 < advance(line + 0.05, line, floor) < 0.25
-    assert advance(line * [1, 1e9] + [0.05, 5e7], line * [1, 1e9], floor) == pytest.approx(
-        advance(line + 0.05, line, floor)
+    assert r2_improvement(line, line, floor) == 0
+    assert 0.05 < r2_improvement(line + 0.05, line, floor) < 0.25
+    assert r2_improvement(line * [1, 1e9] + [0.05, 5e7], line * [1, 1e9], floor) == pytest.approx(
+        r2_improvement(line + 0.05, line, floor)
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from cubefront.core.arrays import IndexMatrix, Indices, Mask, Matrix, Vector, Words
 from cubefront.core.jit import kernel, subroutine
-from cubefront.core.kernels.permutations import next_order, rank, stir
+from cubefront.core.kernels.permutations import mutate_order, next_order, rank
 from cubefront.core.kernels.random import below, scramble, uniform
 from cubefront.core.kernels.variation import changed, level_of, polynomial_step
 
@@ -59,13 +59,13 @@ def insert_new(
 
 
 @kernel
-def make_novel(
+def make_unique(
     designs: Matrix, levels: Indices, unordered: Mask, orders: IndexMatrix, table: Words, rng: Words
 ) -> None:
     """Snap designs to their levels, move each repeat to an unseen design, and add them all.
 
-    A repeat first walks about, then jumps, and at last counts through the whole space. The caller
-    sees to it that enough unseen designs are left.
+    A repeat is first mutated, then drawn at random, and at last counted through the whole space.
+    The caller must ensure that enough unseen designs are left.
     """
     width = len(levels)
     for row in range(len(designs)):
@@ -74,9 +74,9 @@ def make_novel(
             tries += 1
             if tries <= _NEAR_TRIES:
                 j = below(rng, width)
-                start, stop = _order_at(j, orders)
+                start, stop = _permutation_at(j, orders)
                 if stop > start:
-                    stir(design[start:stop], rng)
+                    mutate_order(design[start:stop], rng)
                 else:
                     new = design[j] + polynomial_step(_NEAR_ETA, rng)
                     design[j] = changed(design[j], new, levels[j], unordered[j], rng)
@@ -84,11 +84,11 @@ def make_novel(
                 for j in range(width):
                     design[j] = uniform(rng)
             else:
-                _count_on(design, levels, orders, rng)
+                _increment(design, levels, orders, rng)
 
 
 @subroutine
-def _order_at(column: int, orders: IndexMatrix) -> tuple[int, int]:
+def _permutation_at(column: int, orders: IndexMatrix) -> tuple[int, int]:
     """The columns of the permutation that this one belongs to; none if it stands alone."""
     for order in range(len(orders)):
         if orders[order, 0] <= column < orders[order, 1]:
@@ -97,10 +97,10 @@ def _order_at(column: int, orders: IndexMatrix) -> tuple[int, int]:
 
 
 @subroutine
-def _count_on(design: Vector, levels: Indices, orders: IndexMatrix, rng: Words) -> None:
+def _increment(design: Vector, levels: Indices, orders: IndexMatrix, rng: Words) -> None:
     """Go to the next design as an odometer does, with each permutation as one wheel."""
     for j in range(len(design)):
-        start, stop = _order_at(j, orders)
+        start, stop = _permutation_at(j, orders)
         if stop > start:
             if j == start and next_order(design[start:stop]):
                 return

@@ -1,22 +1,22 @@
-"""What an evolution remembers besides its population."""
+"""What an evolution keeps besides its population: recent results, and a sample of ancestors."""
 
 import numpy as np
 
 from cubefront.core.arrays import Indices, Matrix, Vector, Words
 from cubefront.core.jit import kernel
+from cubefront.core.kernels.linear_model import LinearModel
 from cubefront.core.kernels.random import below
-from cubefront.core.kernels.slopes import Model
 from cubefront.core.state import Stateful, stored
 
 _RECENT = 400
 _ANCESTORS = 100
 
 
-class Experience(Stateful):
+class EvolutionMemory(Stateful):
     saved = stored("_model", "_ancestors", "counts")
 
     def __init__(self, width: int, n_outputs: int) -> None:
-        self._model = Model(
+        self._model = LinearModel(
             np.zeros((_RECENT, width)), np.zeros((_RECENT, n_outputs)), np.zeros((n_outputs, width))
         )
         self._ancestors = np.zeros((_ANCESTORS, width))
@@ -24,10 +24,14 @@ class Experience(Stateful):
         """The designs and the batches so far."""
 
     @property
-    def model(self) -> Model:
+    def model(self) -> LinearModel:
         """Fitted on the latest designs that did not fail."""
         (designs, outputs, slopes), count = self._model, self.counts[0]
-        return self._model if count >= _RECENT else Model(designs[:count], outputs[:count], slopes)
+        return (
+            self._model
+            if count >= _RECENT
+            else LinearModel(designs[:count], outputs[:count], slopes)
+        )
 
     @property
     def ancestors(self) -> Matrix:
@@ -37,12 +41,14 @@ class Experience(Stateful):
     def add(
         self, designs: Matrix, outputs: Matrix, violation: Vector, members: Matrix, rng: Words
     ) -> None:
-        _note(self._model.designs, self._model.outputs, self.counts, designs, outputs, violation)
-        _sample(self._ancestors, self.counts, members, rng)
+        _append_recent(
+            self._model.designs, self._model.outputs, self.counts, designs, outputs, violation
+        )
+        _sample_ancestor(self._ancestors, self.counts, members, rng)
 
 
 @kernel
-def _note(
+def _append_recent(
     known: Matrix,
     results: Matrix,
     counts: Indices,
@@ -61,7 +67,7 @@ def _note(
 
 
 @kernel
-def _sample(ancestors: Matrix, counts: Indices, members: Matrix, rng: Words) -> None:
+def _sample_ancestor(ancestors: Matrix, counts: Indices, members: Matrix, rng: Words) -> None:
     """Reservoir sampling."""
     place = counts[1] if counts[1] < _ANCESTORS else below(rng, counts[1] + 1)
     member = below(rng, len(members))

@@ -19,11 +19,11 @@ _SOFTENING = 0.05  # of the farthest row's squared distance, so that the nearest
 _DAMPING, _RIDGE = 1e-4, 1e-9
 _STEEPEST = 1e150
 _SWEEPS = 25
-_SETTLED = 1e-16  # a squared step
+_CONVERGED = 1e-16  # a squared step
 _LEAST_FREE = 0.1  # of a constraint's slope, where bounds block the rest
 
 
-class Model(NamedTuple):
+class LinearModel(NamedTuple):
     """Recent designs with their outputs, and the last fit, from which the next one starts."""
 
     designs: Matrix
@@ -33,7 +33,7 @@ class Model(NamedTuple):
 
 @subroutine
 def _nearest(
-    model: Model, design: Vector, outputs: Vector, spans: Vector, count: int
+    model: LinearModel, design: Vector, outputs: Vector, spans: Vector, count: int
 ) -> tuple[Indices, Vector]:
     """Up to `count` nearest other designs, nearest first, and their squared distances.
 
@@ -62,7 +62,7 @@ def _nearest(
 
 
 @subroutine
-def refit(model: Model, design: Vector, outputs: Vector, spans: Vector) -> None:
+def refit(model: LinearModel, design: Vector, outputs: Vector, spans: Vector) -> None:
     """Correct the model's slopes, by least squares on the known designs nearest to this one.
 
     A column in which those designs do not differ keeps the slope that an earlier fit gave it.
@@ -74,7 +74,7 @@ def refit(model: Model, design: Vector, outputs: Vector, spans: Vector) -> None:
     row = np.empty(width + len(outputs))
     if width > _FITTED_COLUMNS:  # Kaczmarz's method: the least change that explains each in turn
         for place in range(len(rows) - 1, -1, -1):
-            length = _compare(model, rows[place], design, outputs, row)
+            length = _residuals(model, rows[place], design, outputs, row)
             for k in range(len(outputs)):
                 factor = row[width + k] / length
                 if abs(factor) < _STEEPEST:
@@ -83,7 +83,7 @@ def refit(model: Model, design: Vector, outputs: Vector, spans: Vector) -> None:
         return
     system = np.zeros((width, len(row)))
     for place in range(len(rows)):
-        _compare(model, rows[place], design, outputs, row)
+        _residuals(model, rows[place], design, outputs, row)
         # A plane's error grows as distance squared.
         weight = 1 / (_SOFTENING * distances[len(rows) - 1] + distances[place]) ** 2
         for j in range(width):
@@ -104,7 +104,7 @@ def refit(model: Model, design: Vector, outputs: Vector, spans: Vector) -> None:
 
 
 @bare_subroutine
-def _compare(model: Model, i: int, design: Vector, outputs: Vector, row: Vector) -> float:
+def _residuals(model: LinearModel, i: int, design: Vector, outputs: Vector, row: Vector) -> float:
     """Fill `row` with the step to a known design and what the slopes miss; give its square."""
     width, length = len(design), 0.0
     for j in range(width):
@@ -151,5 +151,5 @@ def project(
                 for j in range(width):
                     unbounded[j] -= movable[j] * step * slopes[k, j]
                     design[j] = min(max(unbounded[j], edges[j]), 1 - edges[j])
-        if moved < _SETTLED:
+        if moved < _CONVERGED:
             break
