@@ -24,6 +24,7 @@ from cubefront.experiments import (
     results_to_html,
 )
 from cubefront.experiments.report import CsvTable
+from cubefront.experiments.scoring import with_current_tests
 from cubefront.resources.experiments import Experiment, ExperimentProgress
 from cubefront.resources.pages import Page
 from cubefront.resources.tasks import UNFINISHED, Status
@@ -71,10 +72,16 @@ router = api_router("Experiments", retried=EXPERIMENTS.retried)
 async def create_experiment(
     call: Caller, once: Once, spec: Body[ExperimentSpec], response: Response
 ) -> Experiment:
-    """Queue every run as a job of its own, or none if the whole is past a limit."""
+    """Queue every run as a job of its own, or none if the whole is past a limit.
+
+    The answer's `warnings` say if there are too few runs for any test to reach significance.
+    """
     resolved = without_webhook(spec).resolved()
     jobs = await call.service.computations.run(resolved.jobs)
-    experiment = await EXPERIMENTS.submit(call, once, resolved, jobs, webhook=spec.webhook)
+    order, warnings = resolved.run_order(), resolved.warnings()
+    experiment = await EXPERIMENTS.submit(
+        call, once, resolved, jobs, webhook=spec.webhook, order=order, warnings=warnings
+    )
     response.headers["Location"] = f"/v1/experiments/{experiment.id}"
     return experiment
 
@@ -123,7 +130,7 @@ async def get_experiment_report(call: Caller, experiment_id: ExperimentId) -> HT
     results, spec = await _results(call, experiment_id)
 
     def render() -> HTMLResponse:
-        parsed = ExperimentResults.model_validate_json(results)
+        parsed = with_current_tests(ExperimentResults.model_validate_json(results))
         return HTMLResponse(results_to_html(parsed, pydantic_core.from_json(spec)))
 
     return await call.service.computations.run(render)

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, Query, Response
 from fastapi.concurrency import run_in_threadpool
@@ -46,7 +46,7 @@ async def create_job(spec: Body[JobSpec], call: Caller, once: Once, response: Re
     await check_formula_constraints(call, resolved, earlier)
     # An external job runs from the start, and holds no lease, so no worker ever takes it.
     external = isinstance(spec.problem, ExternalSpec)
-    standing = {"status": "running", "started_at": utc_now()} if external else {}
+    standing: dict[str, Any] = {"status": "running", "started_at": utc_now()} if external else {}
     attached = {EARLIER: earlier.to_bytes()} if earlier else {}
     job = await JOBS.submit(call, once, resolved, (), attached, spec.webhook, **standing)
     response.headers["Location"] = f"/v1/jobs/{job.id}"

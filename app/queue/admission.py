@@ -41,6 +41,7 @@ def admit(
     task: Entry,
     jobs: Sequence[Entry],
     most: int,
+    order: Sequence[int] | None = None,
 ) -> list[str]:
     """Store a task and the jobs that it waits for. Gives the ids that are new.
 
@@ -56,10 +57,10 @@ def admit(
     id, _ = _ALL.create(connection, owner, once, turn=turn, **task.values)
     runs = {new_id(): job for job in jobs}
     if runs:
-        first = _next_turn(connection, owner, _LAST_CHILD_TURN)
+        first, ids = _next_turn(connection, owner, _LAST_CHILD_TURN), list(runs)
         rows = [
             {"id": run, "turn": turn, "owner": owner, "parent_id": id, **runs[run].values}
-            for turn, run in enumerate(runs, first)
+            for turn, run in enumerate([ids[place] for place in order] if order else ids, first)
         ]
         connection.execute(tasks.insert(), rows)
     entries = {id: task, **runs}

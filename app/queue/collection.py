@@ -69,12 +69,13 @@ class Tasks(Generic[Resource]):
         jobs: Sequence[BaseModel] = (),
         attached: Mapping[str, bytes] = {},
         webhook: Webhook | None = None,
+        order: Sequence[int] | None = None,
         **values: object,
     ) -> Resource:
         """Queue a task, with any resolved job specs that must end before it is run.
 
-        The jobs' ids sort in the order given. `attached` are documents to store beside the spec,
-        and `values` are for other columns of `tasks`.
+        The jobs' ids sort as they are given; `order` lists their indices as they are to be run.
+        `attached` are documents to store beside the spec, and `values` are for columns of `tasks`.
         """
         settings, hook = call.service.settings, None
         if webhook:
@@ -83,7 +84,7 @@ class Tasks(Generic[Resource]):
         def store(connection: sa.Connection, owner: str) -> tuple[list[str], Resource]:
             own, runs = _entry(self.kind, spec), [_entry(JOB, job) for job in jobs]
             task = Entry({**own.values, **values}, {**own.documents, **attached}, hook)
-            ids = admit(connection, owner, once, task, runs, settings.max_queued_jobs)
+            ids = admit(connection, owner, once, task, runs, settings.max_queued_jobs, order)
             return ids, self._convert(self.rows.get(connection, owner, ids[0]))
 
         ids, task = await call.write(store)

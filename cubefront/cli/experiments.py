@@ -1,5 +1,6 @@
 """`cubefront experiments`."""
 
+import logging
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -13,6 +14,7 @@ from cubefront.cli.output import (
     print_table,
     say,
     to_json,
+    warn,
 )
 from cubefront.cli.resources import add_delete
 from cubefront.cli.tasks import Kind, Results, state_of, task_commands
@@ -21,6 +23,16 @@ if TYPE_CHECKING:
     from cubefront.client import Client
     from cubefront.experiments import ExperimentResults
     from cubefront.resources.experiments import Experiment, ExperimentProgress
+
+
+class _WarningPrinter(logging.Handler):
+    """Shows what the client logs when it submits an experiment."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        warn([record.getMessage()])
+
+
+logging.getLogger("cubefront.experiments").addHandler(_WarningPrinter())
 
 
 def _words(progress: "ExperimentProgress") -> str:
@@ -55,6 +67,12 @@ def _print_rows(results: "ExperimentResults") -> None:
             pair = (test.algorithm, test.other)
             winner, loser = pair if test.verdict == "better" else pair[::-1]
             beats[test.problem, winner].append(loser)
+    untested = {
+        (test.problem, name): "(too few runs)"
+        for test in results.inconclusive
+        if test.measure == "hypervolume_ratio"
+        for name in (test.algorithm, test.other)
+    }
     say("")
     print_table(
         ["Problem", "Algorithm", "Hypervolume ratio", "IGD", "Seconds", "Better than"],
@@ -65,7 +83,7 @@ def _print_rows(results: "ExperimentResults") -> None:
                 row.hypervolume_ratio.median,
                 row.igd.median,
                 row.seconds.median,
-                "; ".join(beats[row.problem, row.algorithm]),
+                "; ".join(beats[key := (row.problem, row.algorithm)]) or untested.get(key, ""),
             ]
             for row in results.rows
         ),

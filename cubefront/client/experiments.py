@@ -1,9 +1,14 @@
 """Experiments and their statistics."""
 
-from cubefront.client.collections import Id, Tasks
+import logging
+from typing import Any
+
+from cubefront.client.collections import Fields, Id, Tasks
 from cubefront.experiments import ExperimentResults
 from cubefront.experiments.report import CsvTable
 from cubefront.resources.experiments import Experiment
+
+log = logging.getLogger("cubefront.experiments")
 
 
 class Experiments(Tasks[Experiment]):
@@ -11,6 +16,15 @@ class Experiments(Tasks[Experiment]):
 
     _root = "/experiments"
     _record = Experiment
+
+    def submit(
+        self, spec: Fields | None = None, /, *, idempotency_key: str | None = None, **fields: Any
+    ) -> Experiment:
+        """Queue it as any other work, and log its `warnings`, such as of too few runs."""
+        experiment = super().submit(spec, idempotency_key=idempotency_key, **fields)
+        for warning in experiment.warnings:
+            log.warning(warning)
+        return experiment
 
     def results(self, id: Id, *, timeout: float | None = None) -> ExperimentResults:
         """Wait for the experiment, and give its statistics."""

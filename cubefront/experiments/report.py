@@ -10,6 +10,7 @@ from cubefront.experiments.results import (
     ExperimentFrame,
     ExperimentResults,
     ExperimentRow,
+    InconclusiveTest,
     RankSumTest,
     Spread,
 )
@@ -27,7 +28,7 @@ _FAILURES_SHOWN = 10
 def results_to_csv(results: ExperimentResults, table: CsvTable = "summary") -> str:
     """A line for each problem and algorithm, for each run, or for each test."""
     if table == "comparisons":
-        lines = (test.model_dump().values() for test in results.comparisons)
+        lines = (test.model_dump().values() for test in _all_tests(results))
         return to_csv(RankSumTest.model_fields, lines)
     if table == "runs":
         header = ["problem", "algorithm", "run", "seed", "job_id", "status", *_COLUMNS, "error"]
@@ -35,20 +36,26 @@ def results_to_csv(results: ExperimentResults, table: CsvTable = "summary") -> s
     cells = [(column, statistic) for column in _COLUMNS for statistic in _STATISTICS]
     header = ["problem", "algorithm", "runs", "failed_runs", "infeasible_runs"]
     return to_csv(
-        header + ["_".join(cell) for cell in cells],
+        header + ["_".join(cell) for cell in cells] + ["cancelled_runs"],
         (
             [row.problem, row.algorithm, len(results.seeds), len(row.failed_runs)]
             + [row.infeasible_runs]
             + [getattr(getattr(row, column), statistic) for column, statistic in cells]
+            + [len(row.cancelled_runs)]
             for row in results.rows
         ),
     )
 
 
+def _all_tests(results: ExperimentResults) -> list[RankSumTest | InconclusiveTest]:
+    return [*results.comparisons, *results.inconclusive]
+
+
 def _runs(row: ExperimentRow, seeds: Sequence[int]) -> Iterator[list[object]]:
-    failures = {failure.run: (failure.status, failure.error) for failure in row.failed_runs}
+    endings = {failure.run: (failure.status, failure.error) for failure in row.failed_runs}
+    endings |= {cancelled.run: ("cancelled", None) for cancelled in row.cancelled_runs}
     for run, seed in enumerate(seeds):
-        status, error = failures.get(run, ("succeeded", None))
+        status, error = endings.get(run, ("succeeded", None))
         job_id = row.job_ids[run] if row.job_ids else None
         values = [getattr(row, column).values[run] for column in _COLUMNS]
         yield [row.problem, row.algorithm, run, seed, job_id, status, *values, error]
@@ -62,7 +69,7 @@ def results_to_html(results: ExperimentResults, spec: Mapping[str, Any] | None =
         *(tag("p", warning, class_="warning") for warning in results.warnings),
         _overview(rows),
         *(
-            _problem(place, frame, rows[frame.problem], results.comparisons)
+            _problem(place, frame, rows[frame.problem], results)
             for place, frame in enumerate(results.frames)
         ),
     ]
@@ -88,10 +95,11 @@ def _overview(rows: Mapping[str, Sequence[ExperimentRow]]) -> Html:
 
 
 def _problem(
-    place: int, frame: ExperimentFrame, rows: Sequence[ExperimentRow], tests: Sequence[RankSumTest]
+    place: int, frame: ExperimentFrame, rows: Sequence[ExperimentRow], results: ExperimentResults
 ) -> Html:
+    counts = ["Evaluations", "Designs", "Failed", "Infeasible", "Cancelled"]
     summary = table(
-        ["Algorithm", *_MEASURES.values(), "Evaluations", "Designs", "Failed", "Infeasible"],
+        ["Algorithm", *_MEASURES.values(), *counts],
         (
             [
                 row.algorithm,
@@ -99,6 +107,7 @@ def _problem(
                 *(_count(spread.median) for spread in (row.evaluations, row.front_size)),
                 len(row.failed_runs),
                 row.infeasible_runs,
+                len(row.cancelled_runs),
             ]
             for row in rows
         ),
@@ -115,7 +124,7 @@ def _problem(
         _note(_describe(frame)),
         summary,
         tag("div", *figures, class_="figures") if frame.scored_against else "",
-        *_tests([test for test in tests if test.problem == frame.problem]),
+        *_tests([test for test in _all_tests(results) if test.problem == frame.problem]),
         *_failures(rows),
         id=f"problem-{place}",
     )
@@ -123,7 +132,7 @@ def _problem(
 
 def _describe(frame: ExperimentFrame) -> str:
     if frame.reference_point is None:
-        return "No run found a feasible design, so there is nothing to score."
+        return "No run finished with a feasible design, so there is nothing to score."
     front = "the true front"
     if frame.scored_against == "union":
         front = "the non-dominated union of all runs (IGD on objectives scaled to its range)"
@@ -132,11 +141,11 @@ def _describe(frame: ExperimentFrame) -> str:
     return f"Scored against {front}. Reference point: {point}.{estimated}"
 
 
-def _tests(tests: Sequence[RankSumTest]) -> Iterator[Html]:
+def _tests(tests: Sequence[RankSumTest | InconclusiveTest]) -> Iterator[Html]:
     pairs: dict[tuple[str, str], dict[str, Html]] = {}
     for test in tests:
         verdict = tag(
-            "span" if test.verdict == "no_difference" else "b", test.verdict.replace("_", " ")
+            "b" if test.verdict in ("better", "worse") else "span", test.verdict.replace("_", " ")
         )
         figures = tag("small", f"p = {test.adjusted_p_value:.2g}, A = {test.effect_size:.2f}")
         cells = pairs.setdefault((test.algorithm, test.other), {})
@@ -160,7 +169,7 @@ def _failures(rows: Sequence[ExperimentRow]) -> Iterator[Html]:
         for failure in row.failed_runs[:_FAILURES_SHOWN]
     ]
     if lines:
-        yield tag("h3", "Runs without a result")
+        yield tag("h3", "Failed runs")
         if len(lines) < sum(len(row.failed_runs) for row in rows):
             yield _note(f"The first {_FAILURES_SHOWN} of each algorithm; the results list all.")
         yield table(["Algorithm", "Run", "Why"], lines)

@@ -1,6 +1,8 @@
 """What an experiment gives back."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from cubefront.core.spec import Record
 from cubefront.results import Goal
@@ -96,11 +98,21 @@ class ExperimentRow(Record):
     infeasible_runs: int
     """How many runs found nothing feasible."""
     failed_runs: list[FailedRun]
-    """The runs that failed or were cancelled."""
+    """The runs that failed."""
+    cancelled_runs: list[RunReference] = []
+    """The runs that were cancelled. They count neither for the algorithm nor against it."""
     attainment: list[Attainment]
     """The probability of reaching each level of hypervolume ratio."""
     convergence: list[ConvergencePoint]
     """How the hypervolume ratio rose."""
+
+    @model_validator(mode="after")
+    def _separate_cancelled_runs(self) -> Self:
+        """Done here, so that it also holds for results that versions before 0.3 stored."""
+        cancelled = [run for run in self.failed_runs if run.status == "cancelled"]
+        self.cancelled_runs += [RunReference(run=run.run, job_id=run.job_id) for run in cancelled]
+        self.failed_runs = [run for run in self.failed_runs if run.status == "failed"]
+        return self
 
 
 class ExperimentFrame(Record):
@@ -125,9 +137,7 @@ class ExperimentFrame(Record):
     """True where there are too many objectives for an exact hypervolume."""
 
 
-class RankSumTest(Record):
-    """A two-sided Wilcoxon rank-sum (Mann-Whitney) test of two algorithms on one problem."""
-
+class _Comparison(Record):
     problem: str
     """The problem's label."""
     measure: Measure
@@ -142,8 +152,21 @@ class RankSumTest(Record):
     """After Holm's correction over all pairs of algorithms on this problem and measure."""
     effect_size: float
     """Vargha and Delaney's A: the chance that a run beats one of `other`, a tie counting half."""
+
+
+class RankSumTest(_Comparison):
+    """A two-sided Wilcoxon rank-sum (Mann-Whitney) test of two algorithms on one problem."""
+
     verdict: Verdict
     """`algorithm` against `other`, where `adjusted_p_value` is below 0.05."""
+
+
+# A class and a list of its own, because released clients refuse a verdict that they do not know.
+class InconclusiveTest(_Comparison):
+    """A rank-sum test with too few runs to reach significance, however great the difference."""
+
+    verdict: Literal["too_few_runs"] = "too_few_runs"
+    """It says nothing either way."""
 
 
 class ExperimentResults(Record):
@@ -156,6 +179,8 @@ class ExperimentResults(Record):
     rows: list[ExperimentRow]
     """One for each problem and algorithm."""
     comparisons: list[RankSumTest]
-    """One for each problem, measure and pair of algorithms that both have runs to compare."""
+    """One for each problem, measure and pair of algorithms that have enough runs to compare."""
+    inconclusive: list[InconclusiveTest] = []
+    """The pairs that both have runs, but too few."""
     warnings: list[str]
     """What to know before trusting the statistics."""

@@ -1,6 +1,7 @@
 """From an experiment's ended runs to its results."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
+from itertools import product
 from math import inf
 from typing import NamedTuple, get_args
 
@@ -15,6 +16,7 @@ from cubefront.experiments.results import (
     ExperimentResults,
     ExperimentRow,
     FailedRun,
+    InconclusiveTest,
     Measure,
     RunReference,
 )
@@ -43,7 +45,7 @@ class Scoring:
     def __init__(self, spec: ExperimentSpec, fetch: Fetch, job_ids: Sequence[str] = ()) -> None:
         self._spec, self._fetch, self._job_ids = spec, fetch, job_ids
         self.results = ExperimentResults(
-            seeds=spec.seeds(), frames=[], rows=[], comparisons=[], warnings=[]
+            seeds=spec.seeds(), frames=[], rows=[], comparisons=[], inconclusive=[], warnings=[]
         )
 
     def finish(self) -> ExperimentResults:
@@ -69,10 +71,10 @@ class Scoring:
             results.frames.append(scorer.frame(label))
             results.rows += rows
             results.warnings += _warnings(label, rows)
-            for measure in get_args(Measure):
-                samples = {row.algorithm: _sample(row, measure) for row in rows}
-                results.comparisons += statistics.rank_sum_tests(label, measure, samples)
-                yield
+        if cancelled := sum(len(row.cancelled_runs) for row in results.rows):
+            total = len(results.rows) * spec.runs
+            results.warnings.append(f"{cancelled} of {total} runs were cancelled, and not scored.")
+        yield from _add_tests(results)
 
     def _scorer(self, problem: Problem, places: range) -> Generator[None, None, Scorer]:
         fronts = [np.empty((0, len(problem.objectives)))]
@@ -84,6 +86,34 @@ class Scoring:
         if len(union):
             union = union[moocore.is_nondominated(union)]
         return Scorer(problem, union, self._spec.front.size)
+
+
+def with_current_tests(results: ExperimentResults) -> ExperimentResults:
+    """Versions before 0.3 stored `no_difference` for too few runs, so their tests are redone."""
+    if "inconclusive" not in results.model_fields_set:
+        results.comparisons.clear()
+        for _ in _add_tests(results):
+            pass
+    return results
+
+
+def _add_tests(results: ExperimentResults) -> Iterator[None]:
+    for frame, measure in product(results.frames, get_args(Measure)):
+        rows = [row for row in results.rows if row.problem == frame.problem]
+        samples = {row.algorithm: _sample(row, measure) for row in rows}
+        for test in statistics.rank_sum_tests(frame.problem, measure, samples):
+            if isinstance(test, InconclusiveTest):
+                results.inconclusive.append(test)
+            else:
+                results.comparisons.append(test)
+        yield
+    if count := len(results.inconclusive):
+        algorithms = len(results.rows) // len(results.frames)
+        results.warnings.append(
+            f"Too few runs: {count} of {count + len(results.comparisons)} tests could not reach "
+            f"significance, and say nothing either way. Comparing {algorithms} algorithms takes at "
+            f"least {statistics.runs_needed(algorithms)} finished runs of each; 30 is usual."
+        )
 
 
 def _score(scorer: Scorer, run: FinishedRun | FailedRun) -> _Scored | FailedRun:
@@ -133,11 +163,8 @@ def _sample(row: ExperimentRow, measure: Measure) -> list[float]:
 def _warnings(problem: str, rows: Sequence[ExperimentRow]) -> Iterator[str]:
     for row in rows:
         runs = f"of {len(row.seconds.values)} runs of {quoted(row.algorithm)} on {quoted(problem)}"
-        failed = [run for run in row.failed_runs if run.status == "failed"]
-        if failed:
+        if failed := row.failed_runs:
             yield f"{len(failed)} {runs} failed. The first said: {failed[0].error}"
-        if cancelled := len(row.failed_runs) - len(failed):
-            yield f"{cancelled} {runs} were cancelled, and are not scored."
         if row.infeasible_runs:
             yield f"{row.infeasible_runs} {runs} found no feasible design, and score 0."
     spent = [row.evaluations.median for row in rows if row.evaluations.median]

@@ -17,6 +17,7 @@ from cubefront.core.limits import enforce
 from cubefront.core.spec import Name, Spec, type_name
 from cubefront.core.webhook import OptionalWebhook, refuse_webhook
 from cubefront.errors import FieldError, InputError
+from cubefront.experiments.statistics import SIGNIFICANCE, runs_needed
 from cubefront.job import FrontSpec, JobSpec, Seed, Stop, drawn
 from cubefront.problems.base import Problem, build_problem
 from cubefront.problems.external import ExternalSpec
@@ -86,6 +87,17 @@ class ExperimentSpec(CrossChecked):
         }
         return self.model_copy(update=filled)
 
+    def warnings(self) -> list[str]:
+        """What to know before it runs."""
+        algorithms = len(self.algorithms)
+        if (needed := runs_needed(algorithms, self.runs)) == self.runs:
+            return []
+        return [
+            f"Too few runs: with {self.runs} of each of {algorithms} algorithms, no test can reach "
+            f"significance at {SIGNIFICANCE:.0%}, however much they differ. Set `runs` to {needed} "
+            "or more; 30 is usual."
+        ]
+
     def seeds(self) -> list[int]:
         """The distinct seeds of a resolved spec's runs. More runs only add to the list."""
         assert self.seed is not None, "the spec must be resolved"
@@ -102,6 +114,11 @@ class ExperimentSpec(CrossChecked):
                     for run, seed in enumerate(seeds)
                 ]
         return jobs
+
+    def run_order(self) -> list[int]:
+        """Places in `jobs`, seed by seed, so that a cancel leaves every row as many runs."""
+        rows = len(self.problems) * len(self.algorithms)
+        return [row * self.runs + run for run in range(self.runs) for row in range(rows)]
 
     def _job(self, problem: int, algorithm: int) -> JobSpec:
         parts = {"problem": self.problems[problem], "algorithm": self.algorithms[algorithm]}

@@ -1,7 +1,9 @@
 """The statistics of repeated runs."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, count
+from math import comb, erfc, sqrt
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +12,14 @@ from cubefront.experiments.results import (
     Attainment,
     ConvergencePoint,
     FailedRun,
+    InconclusiveTest,
     Measure,
     RankSumTest,
     Spread,
-    Verdict,
 )
 
 SIGNIFICANCE = 0.05
+_EXACT_RUNS = 8  # SciPy's test is exact up to so many runs, unless some tie
 _LEVELS = [percent / 100 for percent in range(1, 101)]
 _CONVERGENCE_POINTS = 40
 # Two sums of one volume differ in their last digits; that is no reason to miss a level.
@@ -86,33 +89,52 @@ def holm(p_values: Sequence[float]) -> Vector:
     return adjusted
 
 
+def least_p_value(runs: int, other_runs: int) -> float:
+    """The test's p-value where every run of one algorithm beats every run of the other."""
+    if min(runs, other_runs) <= _EXACT_RUNS:
+        return 2 / comb(runs + other_runs, runs)
+    pairs = runs * other_runs
+    return erfc((pairs - 1) / sqrt(2 * pairs * (runs + other_runs + 1) / 3))
+
+
+def runs_needed(algorithms: int, at_least: int = 1) -> int:
+    """The fewest runs of each with which a test can be significant after Holm's correction."""
+    pairs = comb(algorithms, 2)
+    return next(n for n in count(at_least) if pairs * least_p_value(n, n) < SIGNIFICANCE)
+
+
 def rank_sum_tests(
     problem: str, measure: Measure, samples: Mapping[str, Sequence[float]]
-) -> list[RankSumTest]:
+) -> list[RankSumTest | InconclusiveTest]:
     """Compare each pair of algorithms that have values, as one family of tests."""
+    sign = 1 if measure == "hypervolume_ratio" else -1
+    scores = {name: sign * np.array(values) for name, values in samples.items() if len(values)}
+    pairs = list(combinations(scores, 2))
+    tests = [_rank_sum(scores[first], scores[second]) for first, second in pairs]
+    results: list[RankSumTest | InconclusiveTest] = []
+    for (first, second), (p, effect), adjusted in zip(
+        pairs, tests, holm([p for p, _ in tests]), strict=True
+    ):
+        fields = {"problem": problem, "measure": measure, "algorithm": first, "other": second}
+        figures = {"p_value": p, "adjusted_p_value": adjusted, "effect_size": effect}
+        test: dict[str, Any] = fields | figures
+        least = len(pairs) * least_p_value(len(scores[first]), len(scores[second]))
+        if adjusted < SIGNIFICANCE:
+            results.append(RankSumTest(**test, verdict="better" if effect > 0.5 else "worse"))
+        elif least >= SIGNIFICANCE or effect in (0, 1):  # Ties can cost a clean sweep its finding.
+            results.append(InconclusiveTest(**test))
+        else:
+            results.append(RankSumTest(**test, verdict="no_difference"))
+    return results
+
+
+def _rank_sum(first: Vector, second: Vector) -> tuple[float, float]:
+    """The p-value, and Vargha and Delaney's A."""
     from scipy.stats import mannwhitneyu
 
-    sign = 1 if measure == "hypervolume_ratio" else -1
-    merits = {name: sign * np.array(values) for name, values in samples.items() if len(values)}
-    pairs = list(combinations(merits, 2))
-    tests = [mannwhitneyu(merits[first], merits[second]) for first, second in pairs]
-    p_values = [float(np.nan_to_num(test.pvalue, nan=1)) for test in tests]  # NaN: all are tied.
-    results = []
-    for (first, second), test, p, adjusted in zip(
-        pairs, tests, p_values, holm(p_values), strict=True
-    ):
-        effect = test.statistic / (merits[first].size * merits[second].size)
-        direction: Verdict = "better" if effect > 0.5 else "worse"
-        results.append(
-            RankSumTest(
-                problem=problem,
-                measure=measure,
-                algorithm=first,
-                other=second,
-                p_value=p,
-                adjusted_p_value=adjusted,
-                effect_size=effect,
-                verdict=direction if adjusted < SIGNIFICANCE else "no_difference",
-            )
-        )
-    return results
+    test = mannwhitneyu(first, second)
+    p = float(np.nan_to_num(test.pvalue, nan=1))  # NaN: all are tied.
+    if min(first.size, second.size) <= _EXACT_RUNS:
+        # With ties SciPy approximates, and can claim more than so few runs could ever show.
+        p = max(p, least_p_value(first.size, second.size))
+    return p, test.statistic / (first.size * second.size)

@@ -115,6 +115,14 @@ def test_an_experiment(saved):
     assert results["rows"][0]["job_ids"][0] not in cubefront("jobs", "list").out
 
 
+def test_an_experiment_with_too_few_runs_says_so_at_once(saved):
+    algorithms = [{"type": "nsga2"}, {"type": "mopso"}]
+    spec = {"problems": [{"type": "mop2"}], "algorithms": algorithms, "runs": 1}
+    outcome = cubefront("experiments", "submit", saved(spec | {"stop": {"max_evaluations": 100}}))
+    assert outcome.err.startswith("Warning: Too few runs")
+    assert cubefront("experiments", "wait", outcome.out.strip()).out.count("(too few runs)") == 2
+
+
 def test_a_sweep_is_saved_as_a_table(saved):
     spec = {"problem": {"type": "rsdo"}, "sampling": {"type": "grid", "levels": 3}}
     out = cubefront("sweeps", "run", saved(spec), "--out", "cases.csv").out

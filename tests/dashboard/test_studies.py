@@ -33,7 +33,10 @@ def test_an_experiment_from_the_form_to_its_results(visit, server):
     field(page, "algorithms").get_by_label("Remove algorithm 1").click()
     page.locator(".more > summary").click()
     field(page, "problem_labels").locator("input").fill(MARKUP)
+    field(page, "runs").locator("input").fill("4")
+    expect(page.locator("form .warning")).to_have_count(0)
     field(page, "runs").locator("input").fill("3")
+    expect(page.locator("form .warning")).to_contain_text("with fewer than 4.")
     field(page, "stop.max_evaluations").locator("input").fill("400")
     press(page, "Start experiment")
 
@@ -60,6 +63,7 @@ def test_an_experiment_is_cancelled(visit, server):
     editor(page).fill(json.dumps(request(page) | {"runs": 2, "stop": {"max_seconds": 100}}))
     press(page, "Start experiment")
     expect(page.locator("tbody")).to_contain_text("running")
+    expect(page.locator(".warning:visible")).to_contain_text("Set runs to 5 or more")
     press(page, "Cancel")
     expect_status(page, "cancelled")
     expect(page.get_by_role("button", name="Download CSV")).to_be_visible()

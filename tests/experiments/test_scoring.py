@@ -29,7 +29,8 @@ def test_a_union_by_hand(study):
     assert row.hypervolume_ratio.values == pytest.approx(ratios)
     distances = [sqrt(0.5) / 3, 2 * sqrt(0.5) / 3, (2 + sqrt(0.5)) / 3, None, None, None]
     assert row.igd.values == pytest.approx(distances)
-    assert (row.best_run.run, row.infeasible_runs, row.failed_runs) == (1, 1, runs[4:])
+    assert (row.best_run.run, row.infeasible_runs, row.failed_runs) == (1, 1, runs[4:5])
+    assert [run.run for run in row.cancelled_runs] == [5]
     assert {a.level: a.probability for a in row.attainment}[0.4] == 2 / 5
     assert len(results.warnings) == 3
 
@@ -80,6 +81,27 @@ def test_awkward_problems_are_reported(study, line):
     assert (infeasible.infeasible_runs, infeasible.best_run) == (2, None)
     assert all(0.8 < row.hypervolume_ratio.median <= 1 for row in others)
     assert [frame.hypervolume_estimated for frame in results.frames] == [False] * 4 + [True]
+
+
+def test_too_few_runs_are_announced_first_and_an_interruption_keeps_whole_rounds(study, caplog):
+    calls = []
+
+    def simulate(design):
+        calls.append(caplog.messages)
+        if len(calls) > 4.5 * 20:
+            raise KeyboardInterrupt
+        return {"f": design["x"]}
+
+    variables = [{"name": "x", "lower": 0, "upper": 1}]
+    problem = {"type": "python", "function": simulate, "variables": variables}
+    changes = {"problems": [problem | {"objectives": [{"name": "f"}]}]}
+    with pytest.raises(KeyboardInterrupt) as interruption:
+        run_experiment(study | changes | {"stop": {"max_evaluations": 20}})
+    assert "Set `runs` to 4 or more" in calls[0][0]
+    results = interruption.value.result
+    assert [row.evaluations.values for row in results.rows] == [[20, 20, None]] * 2
+    assert [row.failed_runs for row in results.rows] == [[], []]
+    assert (results.comparisons, len(results.inconclusive)) == ([], 3)
 
 
 def test_unequal_budgets_are_pointed_out(study):

@@ -33,6 +33,14 @@ def test_every_row_has_the_same_seeds_and_more_runs_only_add_to_them(study):
     assert len(set(more) - set(resolve(study, runs=1000, seed=2).seeds())) == 1000
 
 
+@pytest.mark.parametrize(
+    ("algorithms", "runs", "warns"), [(1, 1, 0), (2, 3, 1), (2, 4, 0), (3, 4, 1), (17, 9, 1)]
+)
+def test_too_few_runs_for_so_many_algorithms_are_warned_of(study, algorithms, runs, warns):
+    spec = resolve(study, algorithms=[{"type": "mopso"}] * algorithms, runs=runs)
+    assert len(spec.warnings()) == warns
+
+
 def test_a_resolved_spec_repeats_itself(study):
     spec = resolve(study, seed=None)
     assert resolve(spec.model_dump(mode="json")).jobs() == spec.jobs()

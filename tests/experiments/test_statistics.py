@@ -6,7 +6,14 @@ from math import erfc, sqrt
 import numpy as np
 import pytest
 
-from cubefront.experiments.statistics import attainment, convergence, holm, rank_sum_tests, spread
+from cubefront.experiments.statistics import (
+    attainment,
+    convergence,
+    holm,
+    rank_sum_tests,
+    runs_needed,
+    spread,
+)
 
 
 def compare(measure="hypervolume_ratio", **samples):
@@ -72,10 +79,37 @@ def test_the_correction_can_take_a_finding_away():
     tests = compare(a=[1, 2, 3, 4], b=[5, 6, 7, 8], c=[9, 10, 11, 12], none=[])
     assert [test.p_value for test in tests] == pytest.approx([2 / 70] * 3)
     assert [test.adjusted_p_value for test in tests] == pytest.approx([6 / 70] * 3)
-    assert {test.verdict for test in tests} == {"no_difference"}
+    assert {test.verdict for test in tests} == {"too_few_runs"}
 
 
-@pytest.mark.parametrize("values", [[0.1, 0.5, 0.7], [1] * 30, [1], [np.inf] * 3])
+@pytest.mark.parametrize(
+    ("algorithms", "needed"), [(2, 4), (3, 5), (4, 5), (5, 6), (8, 7), (26, 11)]
+)
+def test_the_runs_needed_are_the_fewest_that_show_the_clearest_difference(algorithms, needed):
+    def verdicts(runs):
+        samples = {f"a{k}": np.linspace(-k, 0.5 - k, runs) for k in range(algorithms)}
+        return {test.verdict for test in compare(**samples)}
+
+    assert runs_needed(algorithms) == needed
+    assert (verdicts(needed - 1), verdicts(needed)) == ({"too_few_runs"}, {"better"})
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [([0.99, 0.98, 0.97], [0] * 3), ([1] * 3, [0] * 3), ([1, 3, 5], [2, 4, 6]), (range(30), [-1])],
+)
+def test_too_few_runs_get_no_verdict(first, second):
+    (test,) = compare(a=first, b=second)
+    assert test.verdict == "too_few_runs"
+    assert test.p_value > 0.05
+
+
+def test_a_clean_sweep_that_a_tie_keeps_from_significance_is_not_called_no_difference():
+    samples = {name: 10 * k + np.array([0, 0, 1, 2, 3]) for k, name in enumerate("abcd")}
+    assert {test.verdict for test in compare(**samples)} == {"too_few_runs"}
+
+
+@pytest.mark.parametrize("values", [[0.1, 0.5, 0.7, 0.8], [1] * 30, [np.inf] * 4])
 def test_identical_samples_do_not_differ(values):
     (test,) = compare(a=values, b=values)
     assert (test.adjusted_p_value, test.effect_size, test.verdict) == (1, 0.5, "no_difference")

@@ -14,6 +14,7 @@ import { FIRST_SAMPLING, experimentSchema, jobSchema, sweepSchema } from "../for
 import { trialCard } from "../forms/trial.js";
 import { heading } from "../layout.js";
 import { JOB, LONGEST_NAME } from "../names.js";
+import { tooFewRunsWarning } from "./experiment.js";
 
 const FIRST_EXPERIMENT = {
   problems: [{ type: "dtlz2", n_objectives: 3, n_variables: 5 }],
@@ -85,7 +86,7 @@ async function show(root, noun, schema, spec, signal, words) {
   });
   form.addEventListener("change", () => remember({ state: { draft: withoutSecret(form.value) } }));
   followLayout(form, signal);
-  const element = form.element(form.fields);
+  const element = form.element(form.fields, noun === "experiment" && tooFewRunsWarning(form));
   const side = el("div.side", damPreview(form, signal), trialCard(form), referenceCard(form, noun));
   // In one column, what helps comes after the whole form.
   const jump = button("Try it, and help ↓", () => side.scrollIntoView(), { class: "link jump" });
