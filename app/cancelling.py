@@ -6,12 +6,12 @@ from contextlib import suppress
 
 import sqlalchemy as sa
 
+from app.errors import HttpError
 from app.experiments.routes import cancel_experiment
 from app.http.caller import Call
 from app.jobs.routes import cancel_job
 from app.queue import transitions
 from app.queue.tables import tasks
-from app.refusals import Refusal
 from app.service import Service
 from app.settings import Settings
 from app.storage.database import Row
@@ -41,7 +41,7 @@ async def _cancel(service: Service, ids: Sequence[str]) -> int:
         with service.database.writing() as connection:
             rest = [task for task in unfinished if not _drop_if_waiting(connection, task)]
         for task in rest:
-            with suppress(Refusal):  # It has just been deleted.
+            with suppress(HttpError):  # It has just been deleted.
                 await _CANCEL[task.kind](Call(service, task.owner), task.id)
     return len(unfinished)
 

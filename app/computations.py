@@ -6,7 +6,7 @@ from collections.abc import Callable
 from threading import Thread
 from typing import ParamSpec, TypeVar
 
-from app.refusals import Refusal, limit_of
+from app.errors import HttpError, limit_of
 from app.settings import Settings
 from cubefront.errors import InputError
 from cubefront.problems.call_limits import in_thread, interrupt
@@ -52,7 +52,7 @@ class Computations:
                 raise
             limit = limit_of(seconds, "seconds", "max_computation_seconds")
             if not started:
-                raise Refusal(429, f"This waited for {limit}. Try again shortly.", 10) from None
+                raise HttpError(429, f"This waited for {limit}. Try again shortly.", 10) from None
             log.warning("A computation passed %s", limit)
             raise InputError("", f"This took longer than {limit}. Ask for less.") from None
 
@@ -60,7 +60,7 @@ class Computations:
         most = self._settings.max_waiting_computations
         if self._slots.locked() and self._waiting >= most:
             limit = limit_of(most, "waiting computations", "max_waiting_computations")
-            raise Refusal(429, f"Other requests have used up {limit}. Try again shortly.", 1)
+            raise HttpError(429, f"Other requests have used up {limit}. Try again shortly.", 1)
         self._waiting += 1
         try:
             await self._slots.acquire()

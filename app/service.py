@@ -28,12 +28,12 @@ class Service:
         self.database = Database(settings)
         self.write_probe = WriteProbe(self.database)
         self.computations = Computations(settings)
-        self.chores = Computations(settings, end_overdue=False)
+        self.job_steps = Computations(settings, end_overdue=False)
         """For the brief steps of a job's life, which must not queue behind analyses and fits.
         They may have results to store, so one that runs over is left to finish."""
         self.scoring = Computations(settings, end_overdue=False)
         """For cancelled experiments. However long it takes, the next request finds the results."""
-        self.turns: WeakValueDictionary[object, asyncio.Lock] = WeakValueDictionary()
+        self.locks: WeakValueDictionary[object, asyncio.Lock] = WeakValueDictionary()
         """Locks by any name, each of which lasts while a request holds it or waits for it."""
         self.lookups = Lookups()
         self.dispatcher = _dispatcher_for(settings, self.database)

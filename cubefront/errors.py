@@ -80,7 +80,7 @@ class RunError(CubefrontError):
     """A run that can give no result, such as one whose every evaluation failed."""
 
 
-def leave_result(error: BaseException, result: object) -> None:
+def attach_result(error: BaseException, result: object) -> None:
     """Let whatever cut some work short carry what was found until then."""
     error.result = result  # type: ignore[attr-defined]
     error.add_note("The evaluations so far are in this exception's `result`.")

@@ -12,10 +12,10 @@ from typing import Any, Self, TypeVar
 
 import sqlalchemy as sa
 
+from app.errors import limit_of
 from app.queue import transitions
 from app.queue.tables import tasks
 from app.queue.work import Claim, Outcome
-from app.refusals import limit_of
 from app.settings import Settings
 from app.storage.database import OUTAGES, Clock, Database, outage_reason
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from app.features import feature_modules
 from app.logs import log_context
 from app.queue import transitions
-from app.queue.oversight import mark_alive, mark_gone
+from app.queue.admin import mark_alive, mark_gone
 from app.queue.processes import worker_name
 from app.queue.tables import CHECKPOINT
 from app.queue.work import Claim, Work, open_work

@@ -6,10 +6,10 @@ from fastapi import Query, Response
 from pydantic import Json
 
 from app.analyses.settings import AnalysisSettings
+from app.errors import HttpError
 from app.http.caller import Caller
 from app.http.routing import Body, api_router
 from app.jobs.store import JOBS, JobId, read_front
-from app.refusals import Refusal
 from cubefront import physics
 from cubefront.core.spec import type_name
 from cubefront.dam.sections import DAM_PROBLEMS, DamSectionSpec, draw_section
@@ -83,7 +83,7 @@ async def draw_job_section(
     """The section of one design of a dam job, as SVG."""
     problem = (await JOBS.get(call, job_id)).spec["problem"]
     if problem["type"] not in map(type_name, DAM_PROBLEMS):
-        raise Refusal(
+        raise HttpError(
             409, f"Only a dam has a section, and this job's problem is {problem['type']}."
         )
     if solution is not None:

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from app.asktell.step import Step
 from app.asktell.tables import offers
-from app.refusals import Refusal
+from app.errors import HttpError
 from app.storage.database import Clock, Row
 from app.storage.owned import Condition
 from cubefront.errors import InputError
@@ -111,7 +111,7 @@ def tell(step: Step, results: Sequence[Told]) -> Receipt:
     """Take the results that are new. One that nothing waits for any more is recorded too."""
     new = _new_results(step, results)
     if new and step.status == "cancelled":
-        raise Refusal(409, f"The job's status is {step.status}, so it takes no more results.")
+        raise HttpError(409, f"The job's status is {step.status}, so it takes no more results.")
     running = step.status == "running"
     hashes = [{"job": step.id, "design": news.told.id, "hash": news.hash} for news in new]
     if new and running:
@@ -152,7 +152,7 @@ def _new_results(step: Step, results: Sequence[Told]) -> list[_News]:
             known[told.id] = hash
             new.append(_News(told, hash, offered[told.id]))
         elif known[told.id] != hash:
-            raise Refusal(
+            raise HttpError(
                 409,
                 f"Design {told.id} already has a different result, which stands. "
                 "Nothing in this request was taken; send it again without that design.",

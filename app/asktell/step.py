@@ -14,6 +14,7 @@ from typing import TypeVar, cast
 
 import sqlalchemy as sa
 
+from app.errors import HttpError
 from app.http.caller import Call
 from app.jobs.record import last_block, store_blocks
 from app.jobs.store import JOBS
@@ -21,7 +22,6 @@ from app.jobs.work import JobWork, reopen
 from app.queue import transitions
 from app.queue.tables import CHECKPOINT, PATCH, SPEC, document, tasks
 from app.queue.work import Outcome
-from app.refusals import Refusal
 from cubefront.engine.evaluation.record import Block
 from cubefront.job import JobSpec
 from cubefront.problems.external import ExternalProblem, ExternalSpec
@@ -55,7 +55,7 @@ class Step:
         self._kept = _recent.pop(row.token, None)
         spec = (self._kept.spec if self._kept else JobSpec.reopen(row.spec)).problem
         if not isinstance(spec, ExternalSpec):
-            raise Refusal(409, 'This job evaluates its own designs. Post an "external" problem.')
+            raise HttpError(409, 'This job evaluates its own designs. Post an "external" problem.')
         self.problem = cast(ExternalProblem, self._kept.problem) if self._kept else spec.build()
         self.status: Status = row.status
         self.progress = Progress(**row.progress)
@@ -127,5 +127,5 @@ async def take_step(call: Call, id: str, change: Callable[[Step], Answer]) -> An
                 return change(Step(call, id))
 
     # Within one server, requests take turns instead of redoing each other's work.
-    async with call.service.turns.setdefault((call.owner, id), asyncio.Lock()):
-        return await call.service.chores.run(attempt_until_stored)
+    async with call.service.locks.setdefault((call.owner, id), asyncio.Lock()):
+        return await call.service.job_steps.run(attempt_until_stored)

@@ -63,7 +63,7 @@ def list_keys(data_dir: DataDir = None, as_json: AsJson = False) -> None:
 def revoke_key(which: Which, data_dir: DataDir = None) -> None:
     """Refuse a key from now on. Revoking the last one does not open the service."""
     from app.keys import store
-    from app.queue.oversight import list_work
+    from app.queue.admin import list_work
 
     with migrated(data_dir) as connection:
         key = store.revoke_key(connection, which)

@@ -33,10 +33,10 @@ def list_work(
 ) -> None:
     """List the unfinished jobs, sweeps and experiments of every key, newest first."""
     from app.keys.store import list_keys
-    from app.queue import oversight
+    from app.queue import admin
 
     with migrated(data_dir) as connection:
-        rows = oversight.list_work(connection, _owner_id(connection, owner), ended_too=ended_too)
+        rows = admin.list_work(connection, _owner_id(connection, owner), ended_too=ended_too)
         names = {key.owner: key.name for key in list_keys(connection)}
     found = ({**row._asdict(), "key": names.get(row.owner)} for row in rows)
     headings = {"ID": "id", "Created": "created_at", "Kind": "kind", "Status": "status"}
@@ -53,14 +53,14 @@ def cancel(
 ) -> None:
     """Cancel some work, or all of one owner's. It keeps what it has found."""
     from app.cancelling import cancel_work
-    from app.queue import oversight
+    from app.queue import admin
     from app.settings import Settings
 
     if bool(ids) == (owner is not None):
         raise InputError("", "Give either ids or --owner.")
     with migrated(data_dir) as connection:
         whose = _owner_id(connection, owner)
-        ids = ids or [row.id for row in oversight.list_work(connection, whose)]
+        ids = ids or [row.id for row in admin.list_work(connection, whose)]
     with explained():
         count = cancel_work(Settings.load(data_dir=data_dir, workers=0), ids)
     note(f"Cancelled {count:,}.")
@@ -69,10 +69,10 @@ def cancel(
 @commands.command()
 def workers(data_dir: DataDir = None, as_json: AsJson = False) -> None:
     """List the worker processes that live, and what each is working on."""
-    from app.queue import oversight
+    from app.queue import admin
 
     with migrated(data_dir) as connection:
-        found = [row._asdict() for row in oversight.living_workers(connection)]
+        found = [row._asdict() for row in admin.living_workers(connection)]
     headings = {"Worker": "name", "Version": "version", "Started": "started_at", "On": "task_id"}
     print_list(found, 0, as_json, _cells(headings))
 

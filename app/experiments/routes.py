@@ -8,6 +8,7 @@ from fastapi import Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 
+from app.errors import HttpError
 from app.experiments.work import KIND, RESULTS, open_scoring, outcome_of
 from app.http.caller import Call, Caller, Once, Paging, Specs, Wait
 from app.http.downloads import ALSO_CSV, Format, csv_response, json_response
@@ -15,7 +16,6 @@ from app.http.routing import Body, api_router
 from app.queue import transitions
 from app.queue.collection import Tasks, task_fields, without_webhook
 from app.queue.tables import SPEC, tasks
-from app.refusals import Refusal
 from app.storage.database import Row
 from cubefront.experiments import (
     ExperimentResults,
@@ -159,7 +159,7 @@ async def _results(call: Call, id: str) -> tuple[bytes, bytes]:
     row = await EXPERIMENTS.documents(call, id, RESULTS, SPEC)
     if row.status in UNFINISHED:
         message = f"The experiment has not ended. Wait with GET /v1/experiments/{id}?wait=60."
-        raise Refusal(409, message)
+        raise HttpError(409, message)
     if row.results:
         return row.results, row.spec
 

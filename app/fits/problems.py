@@ -3,9 +3,9 @@
 from contextlib import suppress
 from typing import Any
 
+from app.errors import HttpError
 from app.fits.store import FITS, stored_model
 from app.http.caller import Call
-from app.refusals import Refusal
 from app.storage.database import Row
 from app.storage.owned import ID_FORM
 from cubefront.core.limits import enforce
@@ -33,13 +33,13 @@ def expand(problem: dict[str, Any], call: Call) -> dict[str, Any]:
 def _copy(model: Any, call: Call, field: str) -> dict[str, Any] | None:
     """The stored model that this is the id of, or a copy of."""
     if isinstance(model, dict) and ID_FORM.fullmatch(id := str(model.get("fit_id"))):
-        with suppress(Refusal):
+        with suppress(HttpError):
             return stored_model(_read(id, call))
     if not isinstance(model, str):
         return None
     try:
         row = _read(model, call)
-    except Refusal as absent:
+    except HttpError as absent:
         raise InputError(field, str(absent)) from None
     if not row.result["converged"]:
         message = "This fit did not converge. Fit again, or give its `model` here to use it anyway."

@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from fastapi import Depends, Header, Query, Request
 from fastapi.concurrency import run_in_threadpool
 
+from app.errors import limit_of
 from app.http.conventions import own_path
-from app.refusals import limit_of
 from app.service import Service
 from app.storage.owned import Idempotency, Window
 from cubefront.errors import InputError

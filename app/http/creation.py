@@ -13,7 +13,7 @@ async def create_computed(
     compute: Callable[[], Mapping[str, object]],
 ) -> str:
     """Store the row that `compute` gives, and give its id. A retry does not compute again."""
-    if earlier := await call.read(collection.earlier, once):
+    if earlier := await call.read(collection.created_by, once):
         return earlier
     values = await call.service.computations.run(compute)
     return await call.write(

@@ -9,9 +9,9 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from app.errors import HttpError
 from app.http.conventions import allowed_methods
 from app.logs import current_request_id, printable
-from app.refusals import Refusal
 from app.storage.database import OUTAGES, outage_reason
 from cubefront.core.spec import field_errors
 from cubefront.errors import CubefrontError, FieldError, InputError
@@ -40,7 +40,7 @@ def install_error_handlers(app: FastAPI) -> None:
 
 def error_response(error: Exception) -> Response:
     match error:
-        case Refusal():
+        case HttpError():
             return _problem(error.status, str(error), error.headers)
         case InputError():
             return _invalid(error.errors)

@@ -14,10 +14,10 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, WrapValidator
 from starlette.datastructures import MutableHeaders
 
+from app.errors import HttpError, limit_of
 from app.features import feature_modules
 from app.http.caller import Call, idempotency
 from app.http.conventions import own_path
-from app.refusals import Refusal, limit_of
 from app.settings import EnvironmentSettings, Settings
 from app.storage.owned import Idempotency
 from cubefront.core.spec import Spec
@@ -100,7 +100,7 @@ class _Route(APIRoute):
     async def _validate(self, request: _ReadRequest) -> Request:
         if self.body_field:
             call, light = Call.of(request), len(request.content) <= _LIGHT_BODY_BYTES
-            run: Any = run_in_threadpool if light else call.service.chores.run
+            run: Any = run_in_threadpool if light else call.service.job_steps.run
             await run(_parse, request, self.body_field.field_info.annotation, call)
             # `curl -d` calls its body a form; it has just proved to be JSON.
             MutableHeaders(scope=request.scope)["content-type"] = "application/json"
@@ -131,7 +131,7 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
 
 async def _receive(request: Request, most: int, setting: str) -> bytes:
     limit = limit_of(most, "bytes", setting)
-    too_large = Refusal(413, f"The body is over {limit}. Send less, or have the limit raised.")
+    too_large = HttpError(413, f"The body is over {limit}. Send less, or have the limit raised.")
     if int(request.headers.get("content-length", 0)) > most:
         raise too_large
     content = bytearray()

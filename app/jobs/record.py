@@ -5,9 +5,9 @@ from contextvars import Context
 
 import sqlalchemy as sa
 
+from app.errors import not_found
 from app.jobs.tables import evaluation_blocks
 from app.queue.tables import documents
-from app.refusals import not_found
 from app.storage.database import Database
 from cubefront.core.csv_export import csv_lines
 from cubefront.engine.evaluation.record import Block

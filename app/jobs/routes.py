@@ -10,6 +10,7 @@ from fastapi.sse import EventSourceResponse, ServerSentEvent
 
 from app.asktell import exchange
 from app.asktell.step import take_step
+from app.errors import HttpError
 from app.http.caller import Caller, Once, Paging, Specs, Wait
 from app.http.downloads import ALSO_CSV, Format, csv_response, json_response
 from app.http.routing import Body, api_router
@@ -21,7 +22,6 @@ from app.queue.collection import without_webhook
 from app.queue.naming import change_names, labelled
 from app.queue.tables import tasks
 from app.queue.watcher import State
-from app.refusals import Refusal
 from app.storage.database import utc_now
 from cubefront.core.labels import MOST_LABELS, label_pair
 from cubefront.core.spec import type_name
@@ -127,7 +127,7 @@ async def get_job_recommendation(
     """One design of the front: a balanced one, or the best by weights and limits."""
     front = await read_front(call, job_id)
     if not front.solutions:
-        raise Refusal(409, "The job's front holds no design, so there is none to recommend.")
+        raise HttpError(409, "The job's front holds no design, so there is none to recommend.")
     return await run_in_threadpool(recommend, front, preferences)
 
 

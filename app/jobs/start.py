@@ -3,10 +3,10 @@
 from http import HTTPStatus
 
 from app.datasets.store import load_table
+from app.errors import HttpError
 from app.http.caller import Call
 from app.jobs.record import StoredRecord
 from app.jobs.store import JOBS, read_front, read_metrics
-from app.refusals import Refusal
 from cubefront.engine.search.known import check_known, hints_of
 from cubefront.engine.start.from_table import from_table
 from cubefront.engine.start.warm_start import MOST_EARLIER, EarlierJob, WarmStart, from_job
@@ -24,7 +24,7 @@ async def earlier_results(call: Call, spec: JobSpec) -> WarmStart | None:
         if spec.start.job_id:
             return await _from_job(call, spec.start.job_id, spec)
         table = await call.read(load_table, spec.start.dataset_id or "")
-        return await call.service.chores.run(lambda: from_table(table, spec.problem.build()))
+        return await call.service.job_steps.run(lambda: from_table(table, spec.problem.build()))
     except InputError as error:
         raise error.under("start", "job_id" if spec.start.job_id else "dataset_id") from None
 
@@ -49,8 +49,8 @@ async def _from_job(call: Call, id: str, spec: JobSpec) -> WarmStart:
     try:
         solutions = (await read_front(call, id)).solutions
         point = (await read_metrics(call, id)).reference_point
-    except Refusal as refusal:
-        if refusal.status != HTTPStatus.CONFLICT:  # That says it failed before it had a front.
+    except HttpError as error:
+        if error.status != HTTPStatus.CONFLICT:  # That says it failed before it had a front.
             raise
 
     def take_over() -> WarmStart:
@@ -59,4 +59,4 @@ async def _from_job(call: Call, id: str, spec: JobSpec) -> WarmStart:
         past = EarlierJob(job.spec["problem"], None, latest, solutions, point)
         return from_job(past, spec.problem, spec.problem.build())
 
-    return await call.service.chores.run(take_over)
+    return await call.service.job_steps.run(take_over)

@@ -5,13 +5,13 @@ from typing import Annotated
 from fastapi import Path
 from fastapi.concurrency import run_in_threadpool
 
+from app.errors import HttpError
 from app.http.caller import Call
 from app.jobs.record import StoredRecord
 from app.jobs.work import FRONT, METRICS, reopen
 from app.queue.admission import JOB
 from app.queue.collection import Tasks, task_fields
 from app.queue.tables import CHECKPOINT, PATCH, SPEC, tasks
-from app.refusals import Refusal
 from app.storage.database import Row
 from cubefront.resources.jobs import Job
 from cubefront.resources.tasks import UNFINISHED
@@ -88,9 +88,9 @@ async def _result(call: Call, id: str, name: str) -> tuple[str, bytes]:
     if stored is not None:
         return status, stored
     if status == "failed":
-        raise Refusal(409, f"The job failed before it had any results. {error}")
+        raise HttpError(409, f"The job failed before it had any results. {error}")
     database = call.service.database
-    result = await call.service.chores.run(lambda: reopen(database, id, spec, *saved).result())
+    result = await call.service.job_steps.run(lambda: reopen(database, id, spec, *saved).result())
     return status, getattr(result, name).model_dump_json().encode()
 
 

@@ -9,9 +9,9 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.addresses import is_loopback
+from app.errors import HttpError
 from app.http.conventions import own_path
 from app.keys.store import any_key_exists, owner_of
-from app.refusals import Refusal
 from app.service import Service
 from cubefront.errors import quoted
 
@@ -45,9 +45,9 @@ class Guard:
         )
         owner = owners[authorization]
         if owner == ANONYMOUS and objection:
-            raise Refusal(403, objection)
+            raise HttpError(403, objection)
         if owner is None and protected:
-            raise Refusal(401, "Send a valid API key, as `Authorization: Bearer KEY`.")
+            raise HttpError(401, "Send a valid API key, as `Authorization: Bearer KEY`.")
         scope.setdefault("state", {})["owner"] = owner
 
     def _identify(self, authorizations: Iterable[str]) -> dict[str, str | None]:

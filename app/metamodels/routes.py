@@ -4,13 +4,13 @@ from fastapi import Query, Response
 
 from app.datasets.routes import DatasetId
 from app.datasets.store import load_table
+from app.errors import HttpError
 from app.fits.settings import FitSettings
 from app.http.caller import Caller, Once
 from app.http.downloads import ALSO_CSV, Format, csv_response, json_response
 from app.http.routing import Body, api_router
 from app.jobs.store import JOBS, JobId
 from app.queue.collection import without_webhook
-from app.refusals import Refusal
 from cubefront.errors import InputError
 from cubefront.job import JobSpec
 from cubefront.metamodels.problem import job_of_table
@@ -36,7 +36,7 @@ async def create_dataset_job(
         seconds = call.service.settings_of(FitSettings).max_fit_seconds
         return job_of_table(table, without_webhook(spec), seconds).resolved()
 
-    if earlier := await call.read(JOBS.rows.earlier, once):
+    if earlier := await call.read(JOBS.rows.created_by, once):
         job = await JOBS.get(call, earlier)
     else:
         built = await call.service.computations.run(build)
@@ -66,7 +66,7 @@ async def get_job_suggestions(
         try:
             found = suggest(JobSpec.reopen(job.spec), count)
         except InputError as error:
-            raise Refusal(409, str(error)) from None
+            raise HttpError(409, str(error)) from None
         if format == "csv":
             return csv_response(found.to_csv(), f"suggestions-{job_id}")
         return json_response(found.model_dump_json().encode())

@@ -10,7 +10,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from app.monitoring.probe import WriteProbe
-from app.queue.oversight import living_workers, waiting_since
+from app.queue.admin import living_workers, waiting_since
 from app.queue.tables import tasks
 from app.storage.database import OUTAGES, Database, utc_now
 from app.webhooks.tables import webhooks

@@ -7,7 +7,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 import cubefront
-from app.refusals import Refusal
+from app.errors import HttpError
 from app.service import Service
 from cubefront.core.spec import Record
 
@@ -34,8 +34,8 @@ def check_readiness(request: Request) -> Health:
     """Says that jobs can run: the database takes writes, and the broker or a worker answers."""
     service: Service = request.app.state.service
     service.write_probe.check()
-    if obstacle := service.dispatcher.obstacle():
-        raise Refusal(503, f"{obstacle} Jobs are accepted meanwhile, and wait.", retry_after=1)
+    if obstacle := service.dispatcher.why_unready():
+        raise HttpError(503, f"{obstacle} Jobs are accepted meanwhile, and wait.", retry_after=1)
     return Health(version=cubefront.__version__)
 
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from app.errors import HttpError, limit_of
 from app.queue.naming import index_names
 from app.queue.tables import documents, tasks
 from app.queue.transitions import turn_now_served
-from app.refusals import Refusal, limit_of
 from app.storage.owned import Collection, Idempotency, new_id
 from app.webhooks.tables import webhooks
 from cubefront.errors import InputError
@@ -50,7 +50,7 @@ def admit(
     if connection.dialect.name == "postgresql":
         # One admission at a time for each key, as on SQLite, so that its cap is exact.
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(1, sa.func.hashtext(owner))))
-    if id := _ALL.earlier(connection, owner, once):
+    if id := _ALL.created_by(connection, owner, once):
         return [id]
     _enforce_cap(connection, owner, 1 + len(jobs), most)
     turn = _next_turn(connection, owner, _LAST_SINGLE_TURN)
@@ -91,4 +91,6 @@ def _enforce_cap(connection: sa.Connection, owner: str, count: int, most: int) -
     if count > most:
         raise InputError("", f"This would queue {count:,} jobs, over {limit}. Ask for fewer.")
     if connection.execute(_UNFINISHED_COUNT, {"owner": owner}).scalar_one() + count > most:
-        raise Refusal(429, f"This would pass {limit}. Let some end, or cancel some.", retry_after=5)
+        raise HttpError(
+            429, f"This would pass {limit}. Let some end, or cancel some.", retry_after=5
+        )

@@ -57,7 +57,7 @@ class Publisher:
         if self._backlog() == 0:
             self.announce(ids)
 
-    def obstacle(self) -> str | None:
+    def why_unready(self) -> str | None:
         return "The broker does not answer." if self._backlog() is None else None
 
     def _backlog(self) -> int | None:

@@ -9,11 +9,11 @@ import pydantic_core
 import sqlalchemy as sa
 from pydantic import BaseModel
 
+from app.errors import HttpError, not_found
 from app.http.caller import Call
 from app.queue import transitions
 from app.queue.admission import JOB, Entry, admit
 from app.queue.tables import SPEC, document, document_size, tasks
-from app.refusals import Refusal, not_found
 from app.storage.database import Row
 from app.storage.owned import Collection, Condition, Idempotency, Window
 from app.webhooks.hosts import allowed_receiver
@@ -103,7 +103,7 @@ class Tasks(Generic[Resource]):
 
     async def retried(self, call: Call, once: Idempotency) -> Resource | None:
         """What this same request has already created, if anything."""
-        id = await call.read(self.rows.earlier, once)
+        id = await call.read(self.rows.created_by, once)
         return await self.get(call, id) if id else None
 
     async def page(
@@ -147,7 +147,7 @@ class Tasks(Generic[Resource]):
 
         def remove(connection: sa.Connection, owner: str) -> None:
             if parent := self.rows.get(connection, owner, id, tasks.c.parent_id).parent_id:
-                raise Refusal(409, f"This is a run of experiment {parent}. Delete that instead.")
+                raise HttpError(409, f"This is a run of experiment {parent}. Delete that instead.")
             self.rows.delete(connection, owner, id)
 
         await call.write(remove)

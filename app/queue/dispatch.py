@@ -18,5 +18,5 @@ class Dispatcher(Protocol):
     def remind(self, ids: Sequence[str]) -> None:
         """Tell of tasks that still wait, unless earlier word is still on its way."""
 
-    def obstacle(self) -> str | None:
+    def why_unready(self) -> str | None:
         """Why no task could start now, if so."""

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
-from app.queue.oversight import mark_gone
+from app.queue.admin import mark_gone
 from app.queue.processes import worker_command, worker_environment, worker_name
 from app.queue.sweeper import reclaim
 from app.queue.tables import tasks
@@ -44,7 +44,7 @@ class LocalWorkers:
 
     remind = announce
 
-    def obstacle(self) -> str | None:
+    def why_unready(self) -> str | None:
         if not self._slots or any(slot.ready for slot in self._slots):
             return None
         if codes := [slot.failed_start for slot in self._slots if slot.failed_start is not None]:

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from app.queue.tables import tags, tasks
 from app.storage.owned import Condition
-from cubefront.core.labels import few_enough
+from cubefront.core.labels import check_count
 from cubefront.errors import InputError
 from cubefront.resources.jobs import JobChanges
 
@@ -38,7 +38,7 @@ def change_names(connection: sa.Connection, owner: str, id: str, changes: JobCha
     cleared = given.get("labels", {}) is None
     merged = {} if cleared else (now.labels or {}) | given.get("labels", {})
     try:
-        labels = few_enough({name: value for name, value in merged.items() if value is not None})
+        labels = check_count({name: value for name, value in merged.items() if value is not None})
     except InputError as error:
         raise error.under("labels") from None
     values = {"name": given.get("name", now.name), "labels": labels}

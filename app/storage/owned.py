@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.schema import SchemaItem
 
-from app.refusals import not_found
+from app.errors import not_found
 from app.storage.database import Row, Timestamp, metadata, utc_now
 from cubefront.errors import InputError
 from cubefront.resources.pages import Page
@@ -135,7 +135,7 @@ class Collection:
         cursor = ids[-1] if len(found) > len(ids) else None
         return Page(items=[convert(row) for row in rows], next_cursor=cursor)
 
-    def earlier(
+    def created_by(
         self, connection: sa.Connection, owner: str, once: Idempotency | None
     ) -> str | None:
         """The id of what this same request has already created, if anything."""
@@ -170,7 +170,7 @@ class Collection:
         while True:
             if id := connection.scalar(insert.returning(self.table.c.id), row):
                 return id, True
-            if id := self.earlier(connection, owner, once):
+            if id := self.created_by(connection, owner, once):
                 return id, False
 
     def delete(self, connection: sa.Connection, owner: str, id: str) -> None:

@@ -18,7 +18,7 @@ import cubefront
 from app.settings import Settings
 from app.storage.database import OUTAGES, Database, Row, utc_now
 from app.webhooks.hosts import allowed_receiver
-from app.webhooks.store import claim_due, message_id, note_attempt
+from app.webhooks.store import claim_due, message_id, record_attempt
 from cubefront.core.webhook import signing_key
 from cubefront.errors import InputError
 from cubefront.resources.webhooks import DeliveryAttempt
@@ -93,7 +93,7 @@ class Sender:
         about = {"job_id": delivery.task_id, "receiver": delivery.receiver}
         with suppress(*OUTAGES):  # It falls due again.
             status = await asyncio.to_thread(
-                note_attempt, self._database, delivery.task_id, attempt
+                record_attempt, self._database, delivery.task_id, attempt
             )
             level = logging.WARNING if status == "failed" else logging.INFO
             log.log(level, "Webhook %s", status or "dropped", extra=about | {"error": error})

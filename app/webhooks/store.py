@@ -8,8 +8,8 @@ from http import HTTPStatus
 
 import sqlalchemy as sa
 
+from app.errors import HttpError
 from app.queue.tables import tasks
-from app.refusals import Refusal
 from app.storage.database import Clock, Database, Row
 from app.webhooks.tables import webhooks
 from cubefront.resources.webhooks import Delivery, DeliveryAttempt
@@ -62,7 +62,7 @@ def claim_due(database: Database, under_way: Counter[str], seconds: float) -> Se
         return connection.execute(_CLAIMED, {"ids": won}).all()
 
 
-def note_attempt(database: Database, id: str, attempt: DeliveryAttempt) -> str | None:
+def record_attempt(database: Database, id: str, attempt: DeliveryAttempt) -> str | None:
     """Store an attempt, and plan the next if one is needed. Gives the delivery's new status."""
     pending = (webhooks.c.task_id == id) & (webhooks.c.status == "pending")
     with database.writing() as connection:
@@ -93,7 +93,7 @@ def pause_after(failures: int) -> float:
 def describe_delivery(connection: sa.Connection, noun: str, id: str) -> Delivery:
     row = connection.execute(webhooks.select().where(webhooks.c.task_id == id)).first()
     if row is None:
-        raise Refusal(404, f"This {noun} was given no webhook.")
+        raise HttpError(404, f"This {noun} was given no webhook.")
     return Delivery(
         id=message_id(id),
         url=row.url,

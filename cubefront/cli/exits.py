@@ -35,14 +35,14 @@ def _code(error: CubefrontError) -> Exit:
     if isinstance(error, InputError):
         return Exit.BAD_INPUT
     from cubefront.client import ApiError, UnreachableError, WaitTimeoutError
-    from cubefront.client.connection import PASSING_STATUSES
+    from cubefront.client.connection import TRANSIENT_STATUSES
 
     match error:
         case UnreachableError():
             return Exit.UNAVAILABLE
         case WaitTimeoutError():
             return Exit.TIMED_OUT
-        case ApiError() if error.status in PASSING_STATUSES:
+        case ApiError() if error.status in TRANSIENT_STATUSES:
             return Exit.UNAVAILABLE
         case ApiError() if error.status < 500:
             return Exit.REFUSED

@@ -127,7 +127,7 @@ def run_sweep(
         if sweep.finished:
             note(f"The table is in {resume.archive('.csv', text)}")
     if sweep.finished and url:
-        with connect(url, patient=True) as client:
+        with connect(url, waits=True) as client:
             dataset = client.datasets.upload(text.encode(), name=spec.name, decimal="point").id
     data = {"status": status, "spec": spec, "progress": sweep.progress, "dataset_id": dataset}
     kept = f", kept as the dataset {dataset}" if dataset else ""

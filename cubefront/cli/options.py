@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from cubefront.client import Client
 
 _BRIEF_RETRY_SECONDS = 2
-_PATIENT_RETRY_SECONDS = 600
+_LONG_RETRY_SECONDS = 600
 
 
 Id = Annotated[str, typer.Argument(metavar="ID", help="As `list` shows it.")]
@@ -44,8 +44,8 @@ Out = Annotated[
 ]
 
 
-def connect(url: str | None, *, patient: bool = False) -> "Client":
+def connect(url: str | None, *, waits: bool = False) -> "Client":
     """A command says at once that no server answers, but one that waits outlasts a restart."""
     from cubefront.client import Client
 
-    return Client(url, retry_seconds=_PATIENT_RETRY_SECONDS if patient else _BRIEF_RETRY_SECONDS)
+    return Client(url, retry_seconds=_LONG_RETRY_SECONDS if waits else _BRIEF_RETRY_SECONDS)

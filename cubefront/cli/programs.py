@@ -65,7 +65,7 @@ def attending(problem: "CommandProblem", interruption: Interruption) -> Iterator
                 note(f"A design failed: {trial.error}. See {trial.folder}")
 
     warn(problem.spec_warnings)
-    interruption.hear_hang_up()  # The programs would not, and so would run on.
+    interruption.catch_hang_up()  # The programs would not, and so would run on.
     problem.on_trial, problem.stopping = announce, lambda: interruption.requested
     try:
         yield

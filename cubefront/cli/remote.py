@@ -49,7 +49,7 @@ def drive(
     spec = JobSpec.parse(fields if isinstance(start, dict) else fields | {"start": None})
     assert isinstance(spec.problem, CommandSpec)
     problem = spec.problem.build()
-    with Interruption() as interruption, connect(url, patient=True) as client, announcing_outages():
+    with Interruption() as interruption, connect(url, waits=True) as client, announcing_outages():
         resume = ResumeFile(spec, spec.problem, client.url, _digest(start))
         job = (
             _joined(client, job_id, spec.problem)

@@ -72,7 +72,7 @@ class Kind:
         timeout: float | None = None,
         interruption: Interruption | None = None,
     ) -> None:
-        with connect(url, patient=True) as client, announcing_outages():
+        with connect(url, waits=True) as client, announcing_outages():
             with progress_bar(interruption) as advance:
 
                 def watch(task: Any) -> None:

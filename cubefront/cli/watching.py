@@ -27,7 +27,7 @@ class Interruption:
         for number, handler in self._before.items():
             signal.signal(number, handler)
 
-    def hear_hang_up(self) -> None:
+    def catch_hang_up(self) -> None:
         """Take the terminal's closing for a Ctrl-C too, except under `nohup`."""
         if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
             self._before[signal.SIGHUP] = signal.signal(signal.SIGHUP, self._note)

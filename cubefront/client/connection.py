@@ -24,7 +24,7 @@ from cubefront.resources.errors import ProblemDetails
 Answer = TypeVar("Answer", bound=BaseModel)
 Query = Mapping[str, Any]
 
-PASSING_STATUSES = (429, 502, 503, 504)
+TRANSIENT_STATUSES = (429, 502, 503, 504)
 _FIRST_PAUSE = 0.1
 _LONGEST_PAUSE = 5.0
 _CONNECT_SECONDS = 5.0
@@ -108,7 +108,7 @@ class Connection:
                 error = self._unreachable(cause)
             else:
                 error = self._refusal(response)
-                if response.status_code not in PASSING_STATUSES:
+                if response.status_code not in TRANSIENT_STATUSES:
                     break
                 pause += _retry_after(response)
             # Counted from the first failure, which may itself have come after a long wait.

@@ -17,7 +17,7 @@ def _without_colon(name: str) -> str:
     return name
 
 
-def few_enough(labels: Mapping[str, str]) -> Mapping[str, str]:
+def check_count(labels: Mapping[str, str]) -> Mapping[str, str]:
     if len(labels) > MOST_LABELS:
         raise InputError("", f"A job has at most {MOST_LABELS} labels, not {len(labels):,}.")
     return labels
@@ -25,7 +25,7 @@ def few_enough(labels: Mapping[str, str]) -> Mapping[str, str]:
 
 LabelName = Annotated[Name, AfterValidator(_without_colon)]
 LabelValue = Annotated[str, Field(max_length=500, pattern=r"^[^\x00-\x1f\x7f]*$")]
-Labels = Annotated[dict[LabelName, LabelValue], AfterValidator(few_enough)]
+Labels = Annotated[dict[LabelName, LabelValue], AfterValidator(check_count)]
 
 
 def label_pair(text: str) -> tuple[str, str]:

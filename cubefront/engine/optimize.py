@@ -8,7 +8,7 @@ from typing import Any
 from cubefront.engine.run import Run
 from cubefront.engine.start.sources import is_table, warm_start_of
 from cubefront.engine.start.warm_start import WarmStart
-from cubefront.errors import InputError, RunError, leave_result
+from cubefront.errors import InputError, RunError, attach_result
 from cubefront.job import JobSpec, continued
 from cubefront.results import Progress, Result
 
@@ -48,6 +48,6 @@ def run_to_the_end(run: Run, on_progress: Callable[[Progress], object] | None) -
         run.stop("cancelled")
         if run.progress.evaluations:
             with suppress(RunError):
-                leave_result(error, run.result())
+                attach_result(error, run.result())
         raise
     return run.result()

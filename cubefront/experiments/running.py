@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
-from cubefront.errors import RunError, leave_result
+from cubefront.errors import RunError, attach_result
 from cubefront.experiments.results import ExperimentResults, FailedRun
 from cubefront.experiments.spec import ExperimentSpec
 from cubefront.job import JobSpec
@@ -45,6 +45,6 @@ def run_experiment(spec: ExperimentSpec | Mapping[str, Any]) -> ExperimentResult
             index = place % resolved.runs
             runs[place] = FailedRun(run=index, job_id=None, status="failed", error=str(error))
         except KeyboardInterrupt as interruption:
-            leave_result(interruption, scoring.finish())
+            attach_result(interruption, scoring.finish())
             raise
     return scoring.finish()

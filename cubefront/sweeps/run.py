@@ -13,7 +13,7 @@ from cubefront.core.spec import Record
 from cubefront.core.state import State, from_bytes, to_bytes
 from cubefront.engine.evaluation.evaluator import SERIAL, Evaluator, ExecutionOptions
 from cubefront.engine.evaluation.record import EvaluationRecord
-from cubefront.errors import RunError, leave_result
+from cubefront.errors import RunError, attach_result
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator.problem import misnamed
 from cubefront.sweeps.known import allowed_designs
@@ -52,7 +52,7 @@ def sweep(
     except BaseException as error:
         run.pause()
         if run.progress.evaluations:
-            leave_result(error, run.table())
+            attach_result(error, run.table())
         raise
     return run.table()
 

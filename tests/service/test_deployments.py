@@ -136,7 +136,7 @@ def test_redis_over_tls_is_verified(start, tmp_path, caplog):
     def answers(host, query=""):
         url = f"rediss://:{quote('hid/den', safe='')}@{host}:{port}/0?{query}"
         publisher = Publisher(Settings.load(broker_url=url))
-        return [publisher.obstacle(), publisher.obstacle()] == [None, None]
+        return [publisher.why_unready(), publisher.why_unready()] == [None, None]
 
     assert not answers("127.0.0.1")
     (said,) = caplog.messages

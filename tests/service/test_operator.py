@@ -10,7 +10,7 @@ from datetime import timedelta
 import pytest
 
 from app.queue import transitions
-from app.queue.oversight import mark_alive
+from app.queue.admin import mark_alive
 from app.queue.tables import tasks
 from app.storage.database import utc_now
 from benchmarks.servers import wait_for

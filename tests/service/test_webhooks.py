@@ -99,7 +99,7 @@ def test_pauses_grow_and_attempts_go_on_for_a_day(api, receiver, monkeypatch):
     path, times, status = ended(api, receiver), [utc_now()], "pending"
     while status == "pending":
         attempt = DeliveryAttempt(started_at=times[-1], seconds=0, status_code=500, error="No.")
-        status = store.note_attempt(api.database, path.rpartition("/")[2], attempt)
+        status = store.record_attempt(api.database, path.rpartition("/")[2], attempt)
         if due := api.get(f"{path}/webhook").json()["next_attempt_at"]:
             times.append(times[-1] + (datetime.fromisoformat(due) - utc_now()))
     pauses = [later - earlier for earlier, later in pairwise(times)]

@@ -49,7 +49,7 @@ class Archive(Stateful):
         self.kept, self.waiting = rows, self._none
 
 
-class NearMisses(Stateful):
+class LeastViolating(Stateful):
     """The least violating designs: the answer while nothing is feasible."""
 
     saved = stored("rows", "violation")

@@ -30,9 +30,9 @@ class DuplicateFilter(Stateful):
         return self._size - self.count
 
     def add(self, designs: Matrix) -> None:
-        self.claim(designs, len(designs))
+        self.add_new(designs, len(designs))
 
-    def claim(self, designs: Matrix, most: int) -> tuple[Matrix, Mask]:
+    def add_new(self, designs: Matrix, most: int) -> tuple[Matrix, Mask]:
         """Take up to so many of these that are new. Gives them all on their levels, and which."""
         if not self._needed:
             return designs, np.arange(len(designs)) < most
@@ -43,7 +43,7 @@ class DuplicateFilter(Stateful):
         self.count += int(new.sum())
         return space.unevened(designs), new
 
-    def renew(self, designs: Matrix) -> Matrix:
+    def make_unique(self, designs: Matrix) -> Matrix:
         """The designs on their levels, with repeats replaced; fewer if the space runs out."""
         if not self._needed:
             return designs

@@ -7,7 +7,7 @@ from cubefront.core.arrays import Mask, Matrix, Vector
 from cubefront.core.kernels.dominance import non_dominated
 from cubefront.core.pareto.selection import quick_subset, renewed_subset
 from cubefront.core.state import Stateful, stored
-from cubefront.engine.search.archive import Archive, NearMisses
+from cubefront.engine.search.archive import Archive, LeastViolating
 from cubefront.job import FrontSpec
 from cubefront.problems.layout import Layout
 from cubefront.problems.rows import HOLDS, Rows
@@ -35,7 +35,7 @@ class FrontArchive(Stateful):
         """The front at the last snapshot."""
         self.previewed = 0
         """How many of the archive's waiting designs that snapshot took in."""
-        self.near_misses = NearMisses(layout, spec.size)
+        self.near_misses = LeastViolating(layout, spec.size)
         self.first_failure = layout.no_rows()
         self.least_violation = np.inf
         self.unsifted = layout.no_rows()

@@ -50,21 +50,21 @@ class Placement(Stateful):
         """The designs on the constraints, with repeats replaced; fewer if none are left."""
         novelty = self._novelty
         if self._region is None:
-            return novelty.renew(designs)
+            return novelty.make_unique(designs)
         designs = self.settle(designs[: int(min(len(designs), self.unseen))])
-        designs, fresh = novelty.claim(designs, len(designs))
+        designs, fresh = novelty.add_new(designs, len(designs))
         for count in _NUDGES:
             if fresh.all():
                 return designs
             stale = np.flatnonzero(~fresh)
             nudged = self.settle(self._nudged(self._region, designs[stale], count))
-            designs[stale], fresh[stale] = novelty.claim(nudged, len(nudged))
+            designs[stale], fresh[stale] = novelty.add_new(nudged, len(nudged))
         stale = np.flatnonzero(~fresh)
         if self._strict:
             spares = self._spares(self._region, len(stale))
             self.dry = len(spares) < len(stale)
         else:
-            spares = novelty.renew(designs[stale])
+            spares = novelty.make_unique(designs[stale])
         designs[stale[: len(spares)]] = spares
         return np.delete(designs, stale[len(spares) :], axis=0)
 
@@ -87,7 +87,7 @@ class Placement(Stateful):
 
         def take(candidates: Matrix) -> int:
             nonlocal found
-            candidates, fresh = novelty.claim(candidates, count - len(found))
+            candidates, fresh = novelty.add_new(candidates, count - len(found))
             found = np.vstack((found, candidates[fresh]))
             return int(fresh.sum())
 

@@ -20,7 +20,7 @@ from cubefront.engine.search.history import History
 from cubefront.engine.search.placement import Placement
 from cubefront.engine.search.problem_info import learned, problem_info
 from cubefront.engine.search.repair import Repair
-from cubefront.engine.search.stagnation import StagnationWatch
+from cubefront.engine.search.stagnation import StagnationCheck
 from cubefront.job import JobSpec
 from cubefront.problems.base import Problem
 from cubefront.problems.rows import Rows
@@ -58,7 +58,7 @@ class Search(Stateful):
         self.repair = Repair(problem, shape, max(spec.algorithm.sizes(m).values()))
         self.front_archive = FrontArchive(spec.front, self.algorithm, problem)
         self.history = History(m)
-        self.stagnation = StagnationWatch(spec.stop.stagnation, m)
+        self.stagnation = StagnationCheck(spec.stop.stagnation, m)
         # Designs that are kept on an equality cannot show how far others would miss it.
         misses = shape.known.equalities if shape.known else {}
         self.scales = np.array([misses.get(name, 0.0) for name in problem.constraint_names])

@@ -9,7 +9,7 @@ from cubefront.indicators.yardstick import hypervolume, is_exact
 from cubefront.job import Stagnation
 
 
-class StagnationWatch(Stateful):
+class StagnationCheck(Stateful):
     saved = stored("front", "violation", "next_check")
 
     def __init__(self, rule: Stagnation | None, n_objectives: int) -> None:

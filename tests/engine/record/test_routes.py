@@ -6,12 +6,12 @@ import pytest
 
 import cubefront
 from app.asktell import step
+from app.errors import HttpError
 from app.jobs import record
 from app.jobs.work import open_work
 from app.queue import transitions
 from app.queue.tables import CHECKPOINT
 from app.queue.work import Outcome
-from app.refusals import Refusal
 from cubefront.engine.run import Run
 from cubefront.insights import explain
 from cubefront.job import JobSpec
@@ -127,7 +127,7 @@ def test_a_job_continues_from_one_that_is_then_deleted(make_api, database_url, s
 
 def test_a_busy_server_does_not_start_a_job_without_the_earlier_front(api, monkeypatch):
     async def busy(*_):
-        raise Refusal(429, "Try again shortly.", 1)
+        raise HttpError(429, "Try again shortly.", 1)
 
     start = {"start": {"job_id": id_of(finished(api, SPEC))}}
     monkeypatch.setattr("app.jobs.start.read_front", busy)

@@ -4,7 +4,7 @@ from app.settings import variable_name
 from cubefront.errors import CubefrontError, quoted
 
 
-class Refusal(CubefrontError):
+class HttpError(CubefrontError):
     """A request that is not carried out: its HTTP status, the cause and the fix."""
 
     def __init__(self, status: int, detail: str, retry_after: int | None = None) -> None:
@@ -15,8 +15,10 @@ class Refusal(CubefrontError):
             self.headers["WWW-Authenticate"] = "Bearer"
 
 
-def not_found(noun: str, id: str) -> Refusal:
-    return Refusal(404, f"There is no {noun} {quoted(id)}. Check the id, and the key that you use.")
+def not_found(noun: str, id: str) -> HttpError:
+    return HttpError(
+        404, f"There is no {noun} {quoted(id)}. Check the id, and the key that you use."
+    )
 
 
 def limit_of(most: float, unit: str, setting: str) -> str:
