@@ -1,7 +1,7 @@
 """`cubefront datasets`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,7 +15,7 @@ from cubefront.errors import FieldError, InputError
 if TYPE_CHECKING:
     from cubefront.resources.datasets import Dataset
 
-_PANEL = "Where the file does not speak for itself"
+_PANEL = "How to read the file"
 
 commands = command_group("dataset", "Upload tables, and read them back.")
 
@@ -26,6 +26,7 @@ def _option(help: str) -> object:
 
 @commands.command()
 def upload(
+    context: typer.Context,
     file: Annotated[
         Path,
         typer.Argument(metavar="FILE", help="A table or an export, or - for standard input."),
@@ -44,28 +45,24 @@ def upload(
     as_json: AsJson = False,
 ) -> None:
     """Store a table, and show how it was read."""
+    name = name or (None if file == STANDARD_INPUT else file.name[:200])
     content = read_bytes(file)
     try:
         with connect(url) as client:
-            dataset = client.datasets.upload(
-                content,
-                name=name or (None if file == STANDARD_INPUT else file.name[:200]),
-                encoding=encoding,
-                delimiter=delimiter,
-                decimal=decimal,
-                sheet=sheet,
-                header_row=header_row,
-                units_row=units_row,
-                last_row=last_row,
-                missing=missing,
-                text=text,
-            )
+            dataset = client.datasets.upload(content, name=name, **_read_options(context))
     except InputError as error:
-        raise InputError.of(_as_typed(mistake, file) for mistake in error.errors) from None
+        raise InputError.of(_under_flag(mistake, file) for mistake in error.errors) from None
     _print(dataset, as_json)
 
 
-def _as_typed(mistake: FieldError, file: Path) -> FieldError:
+def _read_options(context: typer.Context) -> dict[str, Any]:
+    """The flags that say how to read a file."""
+    from cubefront.tables import ReadOptions
+
+    return {name: context.params[name] for name in ReadOptions.model_fields}
+
+
+def _under_flag(mistake: FieldError, file: Path) -> FieldError:
     """A mistake under the file's or the flag's name, in place of the request's."""
     whole = mistake.field in ("", "body")
     return FieldError(
@@ -106,9 +103,10 @@ def show(id: Id, url: Url = None, as_json: AsJson = False) -> None:
 def rows(id: Id, url: Url = None, as_json: AsJson = False) -> None:
     """Print the rows as they were read, as CSV."""
     with connect(url) as client:
-        print_json(list(client.datasets.rows(id))) if as_json else print_file(
-            client.datasets.csv(id)
-        )
+        if as_json:
+            print_json(list(client.datasets.rows(id)))
+        else:
+            print_file(client.datasets.csv(id))
 
 
 @commands.command("list")

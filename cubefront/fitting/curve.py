@@ -14,7 +14,7 @@ from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.squares import Box
 from cubefront.problems.formula.language import Formula
 from cubefront.tables import Table
-from cubefront.tables.spelling import spellings
+from cubefront.tables.formula_names import column_references
 
 _DEFAULT_DEGREE = 2
 
@@ -77,7 +77,7 @@ def _parse(table: Table, spec: FitSpec, text: str) -> Formula:
         if column.name == column.header and column.name in spec.parameters:
             message = "A column has this name too. Give the parameter another."
             raise InputError(f"parameters.{column.name}", message)
-    names = [*(column.name for column in table.columns), *spellings(table, text)]
+    names = [*(column.name for column in table.columns), *column_references(table, text)]
     inputs = [name for name in dict.fromkeys(names) if name not in spec.parameters]
     formula = _formula(text, inputs, list(spec.parameters), "formula")
     for name in spec.parameters:

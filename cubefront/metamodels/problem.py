@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cubefront.core.limits import enforce
-from cubefront.errors import FieldError, InputError, quoted, unknown
+from cubefront.errors import FieldError, InputError, quoted
 from cubefront.fitting import fit
 from cubefront.job import JobSpec
 from cubefront.metamodels.spec import TableJobSpec, TableObjective
@@ -16,12 +16,12 @@ from cubefront.problems.base import BOUNDS
 from cubefront.problems.formula.language import FittedModel
 from cubefront.problems.variables import refuse_repeats
 from cubefront.tables import Column, Table
-from cubefront.tables.spelling import respell
+from cubefront.tables.formula_names import with_column_names
 
 Json = dict[str, Any]
 
-_MOST_COUNTED = 20
-"""Whole numbers that rise by 1 over no more than this are taken for a count."""
+_WIDEST_INTEGER_RANGE = 20
+"""An input of consecutive whole numbers is an integer if its range is at most this."""
 
 
 def job_of_table(table: Table, spec: TableJobSpec, max_seconds: float = inf) -> JobSpec:
@@ -37,7 +37,7 @@ def job_of_table(table: Table, spec: TableJobSpec, max_seconds: float = inf) -> 
     fields: dict[str, str] = {}
     for kind, parts in (("objectives", objectives), ("constraints", constraints)):
         for at, part in enumerate(parts):
-            part["formula"], used = respell(table, part["formula"])
+            part["formula"], used = with_column_names(table, part["formula"])
             fields |= {name: f"{kind}.{at}" for name in used if name not in (*inputs, *fields)}
     if not fields:
         raise InputError("objectives", "These use only inputs. Name a column of results.")
@@ -58,15 +58,13 @@ def job_of_table(table: Table, spec: TableJobSpec, max_seconds: float = inf) -> 
     try:
         return JobSpec.parse({"problem": problem, **options})
     except InputError as error:
-        raise InputError.of(map(_as_asked, error.errors)) from None
+        raise InputError.of(map(_under_request_field, error.errors)) from None
 
 
 def _column(table: Table, name: object, field: str) -> Column:
     if not isinstance(name, str):
         raise InputError(f"{field}.name", "Give the name of a column.")
-    if (place := table.find(name)) is None:
-        raise InputError(field, unknown("column", name, (c.name for c in table.columns)))
-    return table.columns[place]
+    return table.columns[table.position(name, field)]
 
 
 def _objective(table: Table, given: TableObjective, at: int, inputs: list[str]) -> Json:
@@ -105,7 +103,7 @@ def _variable(table: Table, name: str, given: Json, models: Mapping[str, FittedM
             variable |= {"type": "choice", "values": values.tolist()}
         else:
             counts = not (values % 1).any() and 1 in np.diff(values)
-            whole = counts and upper - lower <= _MOST_COUNTED and _stays_whole(given)
+            whole = counts and upper - lower <= _WIDEST_INTEGER_RANGE and _stays_whole(given)
             variable |= {"type": "integer" if whole else "real", "lower": lower, "upper": upper}
     return variable | given | {"name": name}
 
@@ -115,7 +113,7 @@ def _stays_whole(given: Json) -> bool:
     return not any(isinstance(number, float) and number % 1 for number in numbers)
 
 
-def _as_asked(mistake: FieldError) -> FieldError:
+def _under_request_field(mistake: FieldError) -> FieldError:
     """A mistake in the job, under the field of the request that led to it."""
     field = mistake.field.removeprefix("problem.").replace("variables", "inputs", 1)
     return FieldError("inputs" if field.startswith("models") else field, mistake.message)

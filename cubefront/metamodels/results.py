@@ -10,7 +10,7 @@ MOST_SUGGESTIONS = 20
 
 
 def check_count(count: object) -> None:
-    """Before the work, and not after it."""
+    """Refuse a number of suggestions before the job runs, so that its work is not lost."""
     if count not in range(MOST_SUGGESTIONS + 1):
         raise InputError("suggestions", f"Ask for 0 to {MOST_SUGGESTIONS} designs.")
 

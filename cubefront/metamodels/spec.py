@@ -19,8 +19,8 @@ class TableObjective(Objective):
     """Such as `2 * mass + price`; by default the column of this name."""
 
 
-def _or_text(kind: Any, field: str) -> BeforeValidator:
-    """Lets a text stand for an object with that one field."""
+def _or_string(kind: Any, field: str) -> BeforeValidator:
+    """Accepts a string in place of an object that has only that field."""
     return BeforeValidator(
         lambda value: {field: value} if isinstance(value, str) else value,
         json_schema_input_type=str | kind,
@@ -30,14 +30,16 @@ def _or_text(kind: Any, field: str) -> BeforeValidator:
 class TableJobSpec(Spec):
     """An optimization of the designs between a table's rows."""
 
-    inputs: list[Annotated[dict[str, Any], _or_text(dict[str, Any], "name")]] = Field(min_length=1)
+    inputs: list[Annotated[dict[str, Any], _or_string(dict[str, Any], "name")]] = Field(
+        min_length=1
+    )
     """The columns that make a design. Each is a name, or a variable with what differs from the
     data's own range or labels, such as `{"name": "depth", "upper": 250, "step": 5}`."""
-    objectives: list[Annotated[TableObjective, _or_text(TableObjective, "name")]] = Field(
+    objectives: list[Annotated[TableObjective, _or_string(TableObjective, "name")]] = Field(
         min_length=1
     )
     """What to minimize or maximize. A column's name alone minimizes it."""
-    constraints: list[Annotated[FormulaConstraint, _or_text(FormulaConstraint, "formula")]] = []
+    constraints: list[Annotated[FormulaConstraint, _or_string(FormulaConstraint, "formula")]] = []
     """The limits, such as `stress <= 200`."""
     name: Name | None = None
     """A label for the job."""

@@ -1,6 +1,5 @@
 """Asks the surrogate search what it would try next, had it evaluated the table's rows itself."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -24,27 +23,27 @@ from cubefront.problems.space import Space
 from cubefront.problems.variables import Choice
 
 _TRIES = 4
-"""For each design wanted. A small space may have none left."""
-_SAME = 1e-6
+"""Attempts for each suggestion. A small space may have no new design left."""
+_DUPLICATE = 1e-6
 
 
 def suggest(spec: JobSpec, count: int) -> Suggestions:
     """For a resolved job whose Gaussian processes take its variables as their inputs."""
     problem = spec.problem.build()
-    if not isinstance(problem, FormulaProblem) or not (models := _processes(problem)):
+    if not isinstance(problem, FormulaProblem) or not (models := _gaussian_processes(problem)):
         raise InputError(
             "",
             "Only a job on a table has suggestions: a formula problem with a Gaussian-process "
             "model whose inputs are its variables.",
         )
-    space, known = problem.space, _known(problem)
-    values, failed = _simulated(space, list(models.values()))
+    space, known = problem.space, _input_constraints(problem)
+    values, failed = _table_designs(space, list(models.values()))
     taken = space.encode(values)
     # The models' own formulas are only predictions, so the search must not take them as certain.
-    shape = replace(problem_info(spec, problem), formulas=None, known=known, costly=True)
-    shape = replace(shape, budget=len(values) + _TRIES * count + MOST_SUGGESTIONS)
+    info = replace(problem_info(spec, problem), formulas=None, known=known, costly=True)
+    info = replace(info, budget=len(values) + _TRIES * count + MOST_SUGGESTIONS)
     rng = generator(spec.seed or 0, 0)
-    search = Surrogate(shape, rng, SurrogateBudget(shape.budget), initial_designs=2)
+    search = Surrogate(info, rng, SurrogateBudget(info.budget), initial_designs=2)
     _tell(search, problem, values, failed)
 
     wanted, serial = len(taken) + count, 0
@@ -54,7 +53,7 @@ def suggest(spec: JobSpec, count: int) -> Suggestions:
         designs = search.ask(len(taken) / wanted, serial)
         serial += len(designs)
         for design in space.encode(space.decode(known.move(designs, rng) if known else designs)):
-            if len(taken) < wanted and (np.abs(taken - design).max(axis=1) > _SAME).all():
+            if len(taken) < wanted and (np.abs(taken - design).max(axis=1) > _DUPLICATE).all():
                 taken = np.vstack((taken, design))
     chosen = space.decode(taken[len(values) :])
     with np.errstate(all="ignore"):
@@ -62,7 +61,7 @@ def suggest(spec: JobSpec, count: int) -> Suggestions:
     return Suggestions(solutions=to_solutions(problem, predicted), results=list(models))
 
 
-def _processes(problem: FormulaProblem) -> dict[str, FittedModel]:
+def _gaussian_processes(problem: FormulaProblem) -> dict[str, FittedModel]:
     variables = {variable.name.lower() for variable in problem.space.variables}
     return {
         used.name: used.model
@@ -71,50 +70,44 @@ def _processes(problem: FormulaProblem) -> dict[str, FittedModel]:
     }
 
 
-def _known(problem: FormulaProblem) -> Region | None:
-    """The constraints that no model has a part in."""
+def _input_constraints(problem: FormulaProblem) -> Region | None:
+    """The constraints that depend on no model, and so are known exactly."""
     algebra, predicted = problem.algebra, {model.step for model in problem.models}
     assert algebra
     rows = [row for row in algebra.rows if predicted.isdisjoint(algebra.graph.needed([row.step]))]
     return Region(problem.space, replace(algebra, rows=rows)) if rows else None
 
 
-def _simulated(space: Space, models: list[FittedModel]) -> tuple[Matrix, Mask]:
+def _table_designs(space: Space, models: list[FittedModel]) -> tuple[Matrix, Mask]:
     """The values of the table's designs that the variables allow, and which gave no result."""
     failed: dict[tuple[float, ...], bool] = {}
     for fails in (True, False):
         for model in models:
             assert model.process
-            rows = model.process.failed if fails else model.process.rows
-            failed |= dict.fromkeys(_as_values(space, model, rows), fails)
+            rows = _as_values(space, model, model.process.failed if fails else model.process.rows)
+            failed |= dict.fromkeys(map(tuple, rows), fails)
     return np.array(list(failed)).reshape(-1, space.width), np.array(list(failed.values()), bool)
 
 
-def _as_values(
-    space: Space, model: FittedModel, rows: list[list[float]]
-) -> Iterator[tuple[float, ...]]:
+def _as_values(space: Space, model: FittedModel, rows: list[list[float]]) -> Matrix:
+    """A model's rows in the order and the encoding of the variables, without those not allowed."""
     own = {name.lower(): name for name in model.inputs}
-    for row in rows:
-        cells, values = dict(zip(model.inputs, row, strict=True)), []
-        for at, variable in enumerate(space.variables):
-            value = cells[name := own[variable.name.lower()]]
-            if not isinstance(variable, Choice):
-                allowed = bool(space.lower[at] <= value <= space.upper[at])
-            elif labels := variable.labels:
-                label = model.labels[name][int(value)]
-                allowed = label in labels
-                value = labels.index(label) if allowed else value
-            else:
-                allowed = value in variable.values
-            if not allowed:
-                break
-            values.append(value)
+    cells = dict(zip(model.inputs, np.reshape(rows, (-1, len(model.inputs))).T, strict=True))
+    values = np.column_stack([cells[own[variable.name.lower()]] for variable in space.variables])
+    for at, (variable, column) in enumerate(zip(space.variables, values.T, strict=True)):
+        if not isinstance(variable, Choice):
+            column[(column < space.lower[at]) | (column > space.upper[at])] = np.nan
+        elif variable.labels:
+            codes = {label: code for code, label in enumerate(variable.labels)}
+            labels = model.labels[own[variable.name.lower()]]
+            column[:] = [codes.get(labels[int(index)], np.nan) for index in column]
         else:
-            yield tuple(values)
+            column[~np.isin(column, np.array(variable.values))] = np.nan
+    return values[~np.isnan(values).any(axis=1)]
 
 
 def _tell(search: Algorithm, problem: FormulaProblem, values: Matrix, failed: Mask) -> None:
-    """At its own rows, a process gives what was observed, less the noise."""
+    """Tell the search the table's rows, as the models give them: without their noise."""
     if not len(values):
         return
     objectives, constraints = problem.evaluate(values)

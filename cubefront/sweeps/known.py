@@ -1,4 +1,4 @@
-"""A sweep's designs, kept to the constraints that a simulator knows in advance."""
+"""A sweep's designs, restricted by the constraints that need no simulation."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def allowed_designs(sampling: Sampling, problem: Problem, seed: int) -> tuple[Ma
     """The designs to evaluate, and warnings about them.
 
     A grid loses the designs that miss. A sample keeps its size: it is drawn from a larger one
-    where enough of that fits, since moving designs heaps them on the constraints' edges.
+    where enough of that fits, since moving designs crowds them on the constraints' boundaries.
     """
     known, designs = problem.known, sampling.designs(problem.space, seed)
     if known is None or (fits := known.allows(designs)).all():

@@ -70,7 +70,7 @@ class Grid(Spec):
         count = 1
         for variable in space.variables:
             levels = named.get(variable.name) or self._default_levels(variable)
-            for part in _parts(variable):
+            for part in _scalar_variables(variable):
                 try:
                     axes.append(_axis(part, levels))
                 except InputError as error:
@@ -93,7 +93,7 @@ class Grid(Spec):
         raise InputError(f"levels.{variable.name}", message)
 
 
-def _parts(variable: Variable) -> Iterable[Variable]:
+def _scalar_variables(variable: Variable) -> Iterable[Variable]:
     if isinstance(variable, Permutation):
         return [variable]
     if isinstance(variable, Choice):
@@ -162,7 +162,7 @@ class LatinHypercube(_Sample):
         from scipy.stats import qmc
 
         unit = qmc.LatinHypercube(space.width, rng=seed).random(self.size)
-        return _declared(space).decode(np.ascontiguousarray(unit))
+        return _unstretched(space).decode(np.ascontiguousarray(unit))
 
 
 class Sobol(_Sample):
@@ -175,11 +175,11 @@ class Sobol(_Sample):
         from scipy.stats import qmc
 
         unit = qmc.Sobol(space.width, rng=seed).random_base2(ceil(log2(self.size)))
-        return _declared(space).decode(unit[: self.size])
+        return _unstretched(space).decode(unit[: self.size])
 
 
-def _declared(space: Space) -> Space:
-    """A sample is even on the scales that the user chose."""
+def _unstretched(space: Space) -> Space:
+    """A sample is even on the scales that the user declared."""
     return Space(space.variables, stretch=False)
 
 

@@ -1,6 +1,6 @@
 """A sweep's evaluations as a table."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -26,23 +26,19 @@ def sweep_table(problem: Problem, rows: Rows, planned: int, warnings: list[str])
     before, after = around_feasible(constraints, details)
 
     def results(names: Names) -> Iterator[tuple[str, Series]]:
-        headers = [f"constraint {name}" for name in names.constraints]
-        yield from _numbers(headers, map(constraints.__getitem__, names.constraints))
-        yield from _numbers(names.details, map(details.__getitem__, names.details))
+        yield from (_numbers(f"constraint {name}", constraints[name]) for name in names.constraints)
+        yield from (_numbers(name, details[name]) for name in names.details)
 
-    headers, series = zip(
+    found = [
         *_variables(problem, rows.values),
-        *_numbers(problem.objective_names, rows.objectives.T),
+        *map(_numbers, problem.objective_names, rows.objectives.T),
         *results(before),
         ("feasible", Series(feasible.astype(float), ["false", "true"])),
         *results(after),
-        *(
-            [("error", Series.of_texts(map(rows.errors.get, range(rows.size))))]
-            if rows.errors
-            else []
-        ),
-        strict=True,
-    )
+    ]
+    if rows.errors:
+        found.append(("error", Series.of_texts(map(rows.errors.get, range(rows.size)))))
+    headers, series = zip(*found, strict=True)
     names = numbered([identifier(header) or "column" for header in headers])
     columns = list(map(Series.describe, series, names, headers, map(problem.units.get, headers)))
     warnings = [*problem.warnings(rows.values[:0]), *warnings, *_gaps(problem, rows, planned)]
@@ -72,6 +68,5 @@ def _gaps(problem: Problem, rows: Rows, planned: int) -> Iterator[str]:
         yield f"Only {rows.size:,} of {planned:,} designs were evaluated."
 
 
-def _numbers(headers: list[str], columns: Iterable[Vector]) -> Iterator[tuple[str, Series]]:
-    for header, column in zip(headers, columns, strict=True):
-        yield header, Series(np.where(np.isfinite(column), column, np.nan))
+def _numbers(header: str, values: Vector) -> tuple[str, Series]:
+    return header, Series(np.where(np.isfinite(values), values, np.nan))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cubefront.core.limits import enforce
-from cubefront.errors import InputError, dotted, quoted, unknown
+from cubefront.errors import InputError, dotted, quoted
 from cubefront.tables.grid import tidy
 from cubefront.tables.table import Column, Series, Table
 
@@ -53,10 +53,7 @@ def _check_units(table: Table, more: Table) -> None:
 def _by_place(table: Table, row: Mapping[str, Any], at: int) -> dict[int, Any]:
     cells: dict[int, Any] = {}
     for name, value in row.items():
-        if (place := table.find(name)) is None:
-            message = unknown("column", name, (column.name for column in table.columns))
-            raise InputError(dotted("rows", at, name), message)
-        if place in cells:
+        if (place := table.position(name, dotted("rows", at, name))) in cells:
             raise InputError(dotted("rows", at, name), "This column is given twice.")
         cells[place] = value
     return cells
@@ -77,6 +74,6 @@ def _number(column: Column, cell: Any, at: int) -> float:
 def _text(cell: Any) -> str | None:
     if isinstance(cell, float):
         return None if isnan(cell) else tidy(float(cell))
-    return (
-        None if cell is None else str(cell).lower() if isinstance(cell, bool) else tidy(str(cell))
-    )
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return None if cell is None else tidy(str(cell))

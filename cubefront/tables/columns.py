@@ -36,20 +36,20 @@ class ColumnReader:
         self.decimal = options.decimal
         """The decimal mark, if the options or this column's own cells settle it."""
         self._missing = set(options.missing)
-        self._remarks: list[str] = []
+        self._text_warnings: list[str] = []
         self.is_text = name in options.text or not self._parse()
 
-    def series(self, elsewhere: Collection[Decimal], usual: Decimal, warnings: list[str]) -> Series:
+    def series(self, others: Collection[Decimal], usual: Decimal, warnings: list[str]) -> Series:
         """The values, given the marks that other columns use and the one usual in such a file."""
         if self.is_text:
-            warnings += self._remarks
+            warnings += self._text_warnings
             return Series.of_texts(map(self._text, self.cells))
-        if self.decimal is None and self._doubtful < len(self.cells):
-            self.decimal = self._infer_decimal(elsewhere, usual, warnings)
-            if _MARKS[self.decimal] not in str(self.cells[self._doubtful]):
+        if self.decimal is None and self._first_ambiguous < len(self.cells):
+            self.decimal = self._infer_decimal(others, usual, warnings)
+            if _MARKS[self.decimal] not in str(self.cells[self._first_ambiguous]):
                 self._parse()  # The first reading took a mark of thousands for a decimal one.
         decimal = self.decimal or "point"
-        places, readings = np.asarray(self._written), np.asarray(self._readings[decimal])
+        places, readings = np.asarray(self._formatted), np.asarray(self._readings[decimal])
         for index in np.flatnonzero(~np.isfinite(readings))[:1]:
             at = int(places[index])
             if np.isnan(readings[index]):
@@ -68,13 +68,13 @@ class ColumnReader:
 
     def _parse(self) -> bool:
         """Sort the cells into numbers and missing values, and say if this is a numeric column."""
-        self._written = array("q")
+        self._formatted = array("q")
         """The cells whose numbers `float` cannot read."""
         self._readings = {decimal: array("d") for decimal in _MARKS}
         """Those numbers under each decimal mark, or NaN."""
-        self._doubtful_marks: set[bool] = set()
+        self._ambiguous_marks: set[bool] = set()
         self._absent, words = array("q"), array("q")
-        self._doubtful = len(self.cells)
+        self._first_ambiguous = len(self.cells)
         other_unit = None
         for at in self._read_plain():
             cell = self.cells[at]
@@ -82,20 +82,20 @@ class ColumnReader:
             if text in self._missing or is_no_value(text):
                 self._absent.append(at)
             elif number := read_number(cell):
-                self._note(at, number)
+                self._add_formatted(at, number)
                 if other_unit is None and number.unit not in ("", self.unit):
                     other_unit = at
             else:
                 words.append(at)
             if 2 * len(words) > len(self.cells) - len(self._absent):
                 self.decimal = self.unit = None
-                if self._written or any(map(is_number, islice(self.cells, _SAMPLE_CELLS))):
+                if self._formatted or any(map(is_number, islice(self.cells, _SAMPLE_CELLS))):
                     cause = "is not a number, nor is most of its column, which was kept as text."
-                    self._remarks.append(f"{self._cell(words[0])} {cause}")
+                    self._text_warnings.append(f"{self._cell(words[0])} {cause}")
                 elif _SEVERAL_NUMBERS.match(tidy(self.cells[words[0]])):
                     cause = "holds several numbers, so its column was kept as text."
                     advice = "Send a simulator's export as it was saved."
-                    self._remarks.append(f"{self._cell(words[0])} {cause} {advice}")
+                    self._text_warnings.append(f"{self._cell(words[0])} {cause} {advice}")
                 return False
         if words:
             raise self._error(
@@ -109,17 +109,17 @@ class ColumnReader:
             raise self._error("body", other_unit, f"{cause} Use one unit, or set `text`.")
         return True
 
-    def _note(self, at: int, number: Number) -> None:
-        """Keep a written number, and what it says of the column's unit and decimal mark."""
-        self._written.append(at)
+    def _add_formatted(self, at: int, number: Number) -> None:
+        """Keep a number that `float` cannot read, with its unit and its decimal mark."""
+        self._formatted.append(at)
         for decimal, readings in self._readings.items():
             readings.append(number.readings.get(decimal, nan))
         self.unit = self.unit or number.unit or None
         if self.decimal is None and len(number.readings) == 1:
             (self.decimal,) = number.readings
         elif number.ambiguous:
-            self._doubtful = min(at, self._doubtful)
-            self._doubtful_marks.add("," in str(self.cells[at]))
+            self._first_ambiguous = min(at, self._first_ambiguous)
+            self._ambiguous_marks.add("," in str(self.cells[at]))
 
     def _read_plain(self) -> Iterable[int]:
         """Convert at once what `float` can read, and list the cells that remain."""
@@ -141,24 +141,24 @@ class ColumnReader:
                     if not _LIKE_THOUSANDS.fullmatch(cell):
                         self.decimal = decimal
                         break
-                    self._doubtful = min(at, self._doubtful)
+                    self._first_ambiguous = min(at, self._first_ambiguous)
         return compress(count(), (~plain).tobytes())
 
     def _infer_decimal(
-        self, elsewhere: Collection[Decimal], usual: Decimal, warnings: list[str]
+        self, others: Collection[Decimal], usual: Decimal, warnings: list[str]
     ) -> Decimal:
         """The decimal mark of a column in which every mark may also group thousands."""
-        at = self._doubtful
+        at = self._first_ambiguous
         written: Decimal = "comma" if "," in str(self.cells[at]) else "point"
-        mixed = len(self._doubtful_marks) > 1
-        expected = set(elsewhere) == {written} if elsewhere else written == usual == "point"
+        mixed = len(self._ambiguous_marks) > 1
+        expected = set(others) == {written} if others else written == usual == "point"
         if expected and not mixed:
             return written
         number = read_number(self.cells[at])
         assert number
-        if len(elsewhere) == 1:
-            (decimal,) = elsewhere
-        elif not (elsewhere or mixed) and written in (usual, "point"):
+        if len(others) == 1:
+            (decimal,) = others
+        elif not (others or mixed) and written in (usual, "point"):
             decimal = written
         else:
             cause = "may mean {:g} or {:g}.".format(*number.readings.values())

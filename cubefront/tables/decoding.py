@@ -7,7 +7,7 @@ from itertools import islice
 from cubefront.errors import InputError, quoted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -28,7 +28,7 @@ _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\x00-\x7f]{4}|[¡-¯¶¸¼-¿][^\x00-\x
 
 def decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
     """A file's text. A guess at its encoding is never silent."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     if data.startswith(codecs.BOM_UTF8):
         data, encoding = data.removeprefix(codecs.BOM_UTF8), None
     if known := marked or encoding or _unmarked_utf16(data):
@@ -79,7 +79,7 @@ def _guess(data: bytes) -> tuple[str, str]:
     if len(text) - len(text.encode("ascii", "ignore")) >= 2 * invalid:
         strays = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
         return text.translate(strays), "UTF-8 with stray cp1252 letters"
-    # Where an old Mac or DOS file names an angle or a temperature, its degree sign gives it away.
+    # Old Mac and DOS code pages are recognized by the degree sign in a unit.
     for name, degrees in (("mac_roman", b"\xa1"), ("cp850", b"\xf8")):
         if re.search(rb"[(\[]%b[CF]?[)\]]" % degrees, data):
             return data.decode(name), name
@@ -89,7 +89,7 @@ def _guess(data: bytes) -> tuple[str, str]:
 
     from charset_normalizer import from_bytes
 
-    # Numbers say nothing about a language, and would drown the few words that do.
+    # Only the cells that are not ASCII are sampled: numbers would outweigh them.
     words = [cell for cell in re.split(rb"[\r\n\t,;]+", data) if not cell.isascii()]
     sample = b" ".join(list(dict.fromkeys(words))[:1000])
     for match in from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5):

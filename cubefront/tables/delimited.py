@@ -13,7 +13,7 @@ from cubefront.tables.headers import cut_at_spaces
 from cubefront.tables.notation import is_no_value, is_number, is_unit
 from cubefront.tables.options import Delimiter
 
-# In order of trust: commas and spaces also turn up inside numbers and names.
+# In order of preference: commas and spaces also turn up inside numbers and names.
 _CHARACTERS: dict[Delimiter, str] = {
     "tab": "\t",
     "semicolon": ";",

@@ -87,7 +87,7 @@ class Grid:
         enforce("max_table_cells", len(self) * width, "body")
 
     def into_columns(self, count: int) -> list[Packed[Cell]]:
-        """The first columns, with empty cells where a row ends early. The rows are given up."""
+        """The first columns, with empty cells where a row ends early. This empties the grid."""
         columns = [Packed[Cell]() for _ in range(count)]
         for block in self._blocks():
             filled = chain(zip_longest(*block, fillvalue=""), repeat(("",) * len(block)))

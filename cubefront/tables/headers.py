@@ -12,12 +12,12 @@ _ATTACHED = ("(", "[", "@")
 
 
 def cut_at_spaces(header: str, count: int, data: str) -> list[str] | None:
-    """The names above a line of data that has this many cells, or None if no reading gives them."""
-    return next((names for names in _readings(header, data) if len(names) == count), None)
+    """The names above a line of data that has this many cells, or None if no cut gives them."""
+    return next((names for names in _candidate_cuts(header, data) if len(names) == count), None)
 
 
-def _readings(header: str, data: str) -> Iterator[list[str]]:
-    """From the surest to the least sure."""
+def _candidate_cuts(header: str, data: str) -> Iterator[list[str]]:
+    """The most reliable first."""
     yield [name.strip() for name in header.strip().split("\t")]
     pieces = _GAP.split(header.strip())
     yield pieces

@@ -20,7 +20,6 @@ _COMMENT = re.compile(r"#\s|//|```")
 
 class Layout(NamedTuple):
     headings: list[Heading]
-    """Empty where no row names the columns."""
     header_row: int
     """Its number, or 0."""
     body: Grid
@@ -28,8 +27,8 @@ class Layout(NamedTuple):
     """The rows left out above the header."""
 
 
-class _Shape:
-    """What the data look like, so that other rows stand out against them."""
+class _DataShape:
+    """Which columns the rows of data fill, and which of them with numbers."""
 
     def __init__(self, sample: Sequence[Row]) -> None:
         numbers = [{at for at, c in enumerate(row.cells) if is_number(c)} for row in sample]
@@ -41,6 +40,7 @@ class _Shape:
         self.numeric = {at for at in counts if 2 * counts[at] >= filled[at]}
 
     def coverage(self, row: Row) -> float:
+        """The share of the data's columns that a row fills."""
         return len(self.used & _filled(row).keys()) / max(len(self.used), 1)
 
     def numbers(self, row: Row) -> int:
@@ -68,7 +68,7 @@ class _Shape:
 
 def find_layout(grid: Grid, options: ReadOptions, warnings: list[str]) -> Layout:
     """The grid itself is cut down to the rows of data."""
-    shape = _Shape(grid.head(_SAMPLE_ROWS, after=options.header_row or 0))
+    shape = _DataShape(grid.head(_SAMPLE_ROWS, after=options.header_row or 0))
     if options.header_row is not None:
         header = _row_numbered(grid, options.header_row, "header_row")
     elif not (header := _find_header(grid.head(_SAMPLE_ROWS), shape, options.units_row)):
@@ -93,7 +93,7 @@ def find_layout(grid: Grid, options: ReadOptions, warnings: list[str]) -> Layout
             )
             header, numbers = joined, numbers[:-1]
         if above:
-            report_left_out(first, numbers, "above the header", warnings)
+            _report_left_out(first, numbers, "above the header", warnings)
 
     units = _row_numbered(grid, options.units_row or 0, "units_row")
     if options.units_row is None and header and grid and shape.is_units(grid[0]):
@@ -104,8 +104,7 @@ def find_layout(grid: Grid, options: ReadOptions, warnings: list[str]) -> Layout
     grid.remove([units.number] if units else [])
     _remove_notes(grid, header, shape, warnings)
     if not header:
-        unnamed = Row(0, [""] * len(grid[0].cells)) if grid and units else None
-        return Layout(_headings(unnamed, units) if unnamed else [], 0, grid)
+        header = Row(0, [""] * len(grid[0].cells) if grid else [])
     return Layout(_headings(header, units), header.number, grid, above)
 
 
@@ -118,7 +117,7 @@ def _headings(header: Row, units: Row | None) -> list[Heading]:
     return headings
 
 
-def _find_header(rows: list[Row], shape: _Shape, units_row: int | None) -> Row | None:
+def _find_header(rows: list[Row], shape: _DataShape, units_row: int | None) -> Row | None:
     if not shape.numeric:
         return max(rows, key=shape.coverage)
     lead = list(takewhile(lambda row: not shape.is_data(row), rows))
@@ -132,7 +131,7 @@ def _find_header(rows: list[Row], shape: _Shape, units_row: int | None) -> Row |
     if not candidates:
         return None
     *earlier, header = candidates
-    if earlier and _rivals(earlier[-1], header, shape):
+    if earlier and _are_both_headers(earlier[-1], header, shape):
         place = next(at for at, text in _filled(header).items() if text in shape.words(header))
         raise InputError(
             "header_row",
@@ -143,7 +142,7 @@ def _find_header(rows: list[Row], shape: _Shape, units_row: int | None) -> Row |
     return header
 
 
-def _rivals(upper: Row, lower: Row, shape: _Shape) -> bool:
+def _are_both_headers(upper: Row, lower: Row, shape: _DataShape) -> bool:
     """Whether the upper row names the columns as well as the one directly below it does."""
     texts = list(_filled(upper).values())
     return (
@@ -155,7 +154,7 @@ def _rivals(upper: Row, lower: Row, shape: _Shape) -> bool:
     )
 
 
-def _with_groups(header: Row, above: Row, shape: _Shape) -> Row | None:
+def _with_groups(header: Row, above: Row, shape: _DataShape) -> Row | None:
     """The header with the row of group names above it, where it has gaps or repeats without."""
     names, groups = _filled(header), _filled(above)
     counts = Counter(names.values())
@@ -169,18 +168,18 @@ def _with_groups(header: Row, above: Row, shape: _Shape) -> Row | None:
     return Row(header.number, cells)
 
 
-def _remove_notes(grid: Grid, header: Row | None, shape: _Shape, warnings: list[str]) -> None:
-    """Take out remarks below the last row, comments, and repeats of the header."""
+def _remove_notes(grid: Grid, header: Row | None, shape: _DataShape, warnings: list[str]) -> None:
+    """Take out footnotes below the last row, comments, and repeats of the header."""
 
     def remove(indices: Iterable[int], why: str) -> None:
         if found := sorted(indices):
             numbers = grid.numbers[found]
-            report_left_out(grid[found[0]], numbers, why, warnings)
+            _report_left_out(grid[found[0]], numbers, why, warnings)
             grid.remove(numbers.tolist())
 
     if len(shape.used) > 1:
         upwards = reversed(range(len(grid)))
-        remove(takewhile(lambda index: _is_remark(grid[index], shape), upwards), "below the data")
+        remove(takewhile(lambda index: _is_footnote(grid[index], shape), upwards), "below the data")
     repeat = header.cells if header and shape.numeric else None
     notes = (
         index
@@ -191,12 +190,12 @@ def _remove_notes(grid: Grid, header: Row | None, shape: _Shape, warnings: list[
     remove(notes, "as a comment or a repeated header")
 
 
-def _is_remark(row: Row, shape: _Shape) -> bool:
+def _is_footnote(row: Row, shape: _DataShape) -> bool:
     alone = list(_filled(row)) == [min(shape.used)]
     return alone and any(not word[0].isdigit() for word in shape.words(row))
 
 
-def report_left_out(
+def _report_left_out(
     first: Row, numbers: Sequence[int] | RowNumbers, why: str, warnings: list[str]
 ) -> None:
     start = quoted(" ".join(_filled(first).values()))

@@ -1,4 +1,4 @@
-"""What users can say about a file where it does not speak for itself."""
+"""The options that settle what is ambiguous in a file."""
 
 from typing import Literal
 

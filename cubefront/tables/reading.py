@@ -70,8 +70,7 @@ def _read_layout(
 
 def _headings(layout: Layout, delimiter: Delimiter | None, warnings: list[str]) -> list[Heading]:
     """A heading for each column, once it is clear that the cells lie under the right ones."""
-    body = layout.body
-    headings = layout.headings or [Heading("", "")] * len(body[0].cells)
+    body, headings = layout.body, layout.headings
     first, longest = layout.header_row or body[0].number, int(body.lengths.max())
     headers = [heading.header for heading in headings]
     if delimiter == "comma" and len(joined := rejoin_brackets(headers)) == longest < len(headers):
@@ -86,7 +85,7 @@ def _headings(layout: Layout, delimiter: Delimiter | None, warnings: list[str]) 
                 "cells that hold the delimiter or a decimal comma, or set `delimiter`.",
             )
     width = _width(headers if layout.header_row else body[0].cells)
-    if delimiter == "space" and (width > longest or _has_loose_unit(headers)):
+    if delimiter == "space" and (width > longest or _has_detached_unit(headers)):
         raise misaligned(first, " ".join(headers), longest)
     if width > longest:
         warnings.append(
@@ -110,20 +109,15 @@ def _width(cells: Sequence[Cell]) -> int:
     return width
 
 
-def _has_loose_unit(headers: Sequence[str]) -> bool:
+def _has_detached_unit(headers: Sequence[str]) -> bool:
     """In `x (m) y` over three columns, the count is right only by chance."""
     return len({header.startswith(("(", "[")) for header in headers}) > 1
 
 
 def _assemble(layout: Layout, options: ReadOptions, usual: Decimal, warnings: list[str]) -> Table:
     last = layout.body[-1]
-    found = [
-        (heading, column)
-        for heading, column in zip(
-            layout.headings, layout.body.into_columns(len(layout.headings)), strict=True
-        )
-        if heading.header or any(map(tidy, column))
-    ]
+    every = zip(layout.headings, layout.body.into_columns(len(layout.headings)), strict=True)
+    found = [(heading, own) for heading, own in every if heading.header or any(map(tidy, own))]
     if not found:
         raise InputError("body", _EMPTY)
     headings, cells = zip(*found, strict=True)

@@ -115,11 +115,15 @@ class Table:
                 return keys.index(key)
         return None
 
+    def position(self, name: str, field: str = "") -> int:
+        """As `find`, but an unknown name is a mistake in this field of a request."""
+        if (position := self.find(name)) is None:
+            raise InputError(field, unknown("column", name, (c.name for c in self.columns)))
+        return position
+
     def numbers(self, name: str) -> Vector:
         """A column of numbers, with NaN for the missing ones."""
-        position = self.find(name)
-        if position is None:
-            raise InputError("", unknown("column", name, (column.name for column in self.columns)))
+        position = self.position(name)
         if self.series[position].labels is not None:
             raise InputError("", f"The column {name!r} holds text; only numbers can be fitted.")
         return self.series[position].values

@@ -10,15 +10,15 @@ from xml.parsers import expat
 
 from cubefront.core.limits import enforce
 from cubefront.errors import InputError, quoted, unknown
+from cubefront.tables.calamine_cells import sheet_rows
 from cubefront.tables.grid import Grid
 from cubefront.tables.notation import is_number
-from cubefront.tables.old_workbook import read_old_sheets
-from cubefront.tables.sheets import sheet_rows
-from cubefront.tables.survey import Survey, string_lengths
+from cubefront.tables.sheet_scan import SheetScan, string_lengths
+from cubefront.tables.xls import read_xls_sheets
 
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 1_000
-_DAMAGE = (
+_CORRUPTION_ERRORS = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError, ElementTree.ParseError),
     *(LookupError, ValueError, RuntimeError, EOFError, OSError),
 )
@@ -33,10 +33,10 @@ def read_workbook(data: bytes, sheet: str | None, warnings: list[str]) -> Grid:
     from python_calamine import CalamineError
 
     try:
-        sheets = (_read_sheets if data.startswith(_XLSX) else read_old_sheets)(data, sheet)
+        sheets = (_read_xlsx_sheets if data.startswith(_XLSX) else read_xls_sheets)(data, sheet)
     except InputError:
         raise
-    except (CalamineError, *_DAMAGE):
+    except (CalamineError, *_CORRUPTION_ERRORS):
         message = "This is not an xlsx workbook, or it is damaged. Save it again as xlsx or CSV."
         raise InputError("body", message) from None
     if not sheets:
@@ -50,7 +50,7 @@ def read_workbook(data: bytes, sheet: str | None, warnings: list[str]) -> Grid:
     return sheets[chosen]
 
 
-def _read_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
+def _read_xlsx_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
     from python_calamine import CalamineWorkbook
 
     archive = zipfile.ZipFile(io.BytesIO(data))
@@ -66,18 +66,18 @@ def _read_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
         parts = {wanted: parts[wanted]}
 
     lengths = string_lengths(archive)
-    surveys, cells = {}, 0
+    scans, cells = {}, 0
     for name, part in parts.items():
-        surveys[name] = survey = Survey(archive.open(part), lengths)
-        cells += survey.rows * survey.columns
-        unpacked += survey.shared_characters
+        scans[name] = scan = SheetScan(archive.open(part), lengths)
+        cells += scan.rows * scan.columns
+        unpacked += scan.shared_characters
         enforce("max_table_cells", cells, "body")
         enforce("max_workbook_bytes", unpacked, "body")
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         return {
-            name: _rows(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), survey)
-            for name, survey in surveys.items()
-            if survey.rows
+            name: _rows(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), scan)
+            for name, scan in scans.items()
+            if scan.rows
         }
 
 
@@ -93,8 +93,8 @@ def _sheet_parts(archive: zipfile.ZipFile, *, hidden: bool) -> dict[str, str]:
     return parts
 
 
-def _rows(values: list[list[Any]], survey: Survey) -> Grid:
-    for (row, column), mark in survey.faults.items():
+def _rows(values: list[list[Any]], scan: SheetScan) -> Grid:
+    for (row, column), mark in scan.errors.items():
         values += [[] for _ in range(row - len(values))]
         values[row - 1] += [""] * (column - len(values[row - 1]))
         values[row - 1][column - 1] = mark

@@ -11,6 +11,7 @@ from cubefront.tables.exports.base import Export, Line, Rows
 from cubefront.tables.grid import COLOUR_CODE, Grid
 from cubefront.tables.headers import misaligned
 from cubefront.tables.layout import Layout
+from cubefront.tables.names import Heading
 from cubefront.tables.options import Delimiter, ReadOptions
 
 __all__ = ["read_export", "with_parameter_names"]
@@ -43,8 +44,8 @@ def read_export(
             warnings.append("No row names the columns, so they are named by position.")
         body = Grid(_of_one_width(export.rows, export.width, warnings))
         body.enforce_limits()
-        layout = Layout(export.headings, export.header.number, body)
-        return layout if named else Layout([], 0, body), export.delimiter
+        headings = export.headings if named else [Heading("", "")] * export.width
+        return Layout(headings, export.header.number if named else 0, body), export.delimiter
     return None
 
 

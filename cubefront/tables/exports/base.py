@@ -1,6 +1,7 @@
 """What the readers of exports share."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from cubefront.tables.names import Heading
@@ -31,3 +32,8 @@ class Export(NamedTuple):
     width: int
     rows: Rows
     delimiter: Delimiter = "tab"
+
+
+def first_match(pattern: re.Pattern[str], lines: Sequence[Line]) -> int | None:
+    """The index of the first line that starts with this pattern."""
+    return next((at for at, line in enumerate(lines) if pattern.match(line.text)), None)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from cubefront.errors import InputError, quoted
 from cubefront.tables.delimited import detect, rows
-from cubefront.tables.exports.base import NO_HEADER, Export, Line, Lines, Rows
+from cubefront.tables.exports.base import NO_HEADER, Export, Line, Lines, Rows, first_match
 from cubefront.tables.grid import tidy
 from cubefront.tables.headers import cut_at_spaces, rejoin_brackets
 from cubefront.tables.names import Heading, split_unit
@@ -27,14 +27,13 @@ _SAMPLE_LINES = 20
 def read(
     top: Sequence[Line], lines: Lines, options: ReadOptions, warnings: list[str]
 ) -> Export | None:
-    start = next((at for at, line in enumerate(top[:_SAMPLE_LINES]) if _is_opening(line)), None)
-    if start is None:
+    if (start := first_match(_PROPERTY, top[:_SAMPLE_LINES])) is None:
         return None
     first = next((at for at in range(start, len(top)) if not _COMMENT.match(top[at].text)), None)
     if first is None:
         raise InputError("body", "This COMSOL export has no rows of data.")
-    lead, data = top[start:first], top[first]
-    for line in lead:
+    comments, data = top[start:first], top[first]
+    for line in comments:
         _refuse_section(line)
     sample = [line for line in top[first:] if not _COMMENT.match(line.text)][:_SAMPLE_LINES]
     delimiter = options.delimiter or _delimiter("\n".join(line.text for line in sample))
@@ -43,14 +42,14 @@ def read(
         return None  # Someone has put a plain header below the comments.
 
     def cells() -> Rows:
-        return ((line.number, _cut(line, delimiter, width)) for line in _data(lines(), lead))
+        return ((line.number, _cut(line, delimiter, width)) for line in _data(lines(), comments))
 
-    header = NO_HEADER if _PROPERTY.match(lead[-1].text) else lead[-1]
-    headings = _with_lengths(list(map(_heading, _names(header, data, delimiter, width))), lead)
-    # A complex column's real values are written plainly, so every row has a say.
+    header = NO_HEADER if _PROPERTY.match(comments[-1].text) else comments[-1]
+    headings = _with_lengths(list(map(_heading, _names(header, data, delimiter, width))), comments)
+    # A complex column's real values are written plainly, so every row is looked at.
     imaginary = {
         at
-        for line in _data(lines(), lead)
+        for line in _data(lines(), comments)
         if "i" in line.text
         for at, cell in enumerate(_cut(line, delimiter)[:width])
         if _COMPLEX.fullmatch(cell)
@@ -64,10 +63,6 @@ def read(
     ]
     parts = ((number, list(_parts(row, imaginary))) for number, row in cells())
     return Export(header, headings, width + len(imaginary), parts, delimiter)
-
-
-def _is_opening(line: Line) -> bool:
-    return _PROPERTY.match(line.text) is not None
 
 
 def _delimiter(sample: str) -> Delimiter:
@@ -85,14 +80,14 @@ def _cut(line: Line, delimiter: Delimiter, width: int = 0) -> list[str]:
     return found
 
 
-def _data(lines: Iterator[Line], lead: Sequence[Line]) -> Iterator[Line]:
+def _data(lines: Iterator[Line], comments: Sequence[Line]) -> Iterator[Line]:
     """The lines of data. A table may be appended to another with the same header."""
     for line in lines:
-        if line.number <= lead[-1].number:
+        if line.number <= comments[-1].number:
             continue
         if not _COMMENT.match(line.text):
             yield line
-        elif not (_PROPERTY.match(line.text) or line.text == lead[-1].text):
+        elif not (_PROPERTY.match(line.text) or line.text == comments[-1].text):
             _refuse_section(line)
             raise InputError(
                 "body",
@@ -141,9 +136,9 @@ def _heading(name: str) -> Heading:
     return Heading(header, header if "@" in header else label, unit)
 
 
-def _with_lengths(headings: list[Heading], lead: Sequence[Line]) -> list[Heading]:
+def _with_lengths(headings: list[Heading], comments: Sequence[Line]) -> list[Heading]:
     """The coordinates come first, and their unit is on a line of its own."""
-    properties = {match[1]: match[2] for line in lead if (match := _PROPERTY.match(line.text))}
+    properties = {match[1]: match[2] for line in comments if (match := _PROPERTY.match(line.text))}
     unit = properties.get("Length unit", "").strip() or None
     return [
         heading._replace(unit=unit) if heading.header.lower() in ("x", "y", "z", "r") else heading

@@ -27,7 +27,7 @@ _SAMPLE_LINES = 20
 def read(
     top: Sequence[Line], lines: Lines, options: ReadOptions, warnings: list[str]
 ) -> Export | None:
-    start = next((at for at in range(len(top[:_SAMPLE_LINES]) - 1) if _opens(top, at)), None)
+    start = next((at for at in range(len(top[:_SAMPLE_LINES]) - 1) if _is_header(top, at)), None)
     if start is None:
         return None
     header = top[start]
@@ -47,8 +47,7 @@ def read(
     return Export(header, headings, width, _rows(lines(), header, stepped, warnings))
 
 
-def _opens(top: Sequence[Line], at: int) -> bool:
-    """Whether this line is the header."""
+def _is_header(top: Sequence[Line], at: int) -> bool:
     names, below = _cut(top[at]), top[at + 1]
     if len(names) < 2 or _STEP.match(top[at].text):
         return False

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cubefront.errors import InputError, quoted
-from cubefront.tables.exports.base import NO_HEADER, Export, Line, Lines, Rows
+from cubefront.tables.exports.base import NO_HEADER, Export, Line, Lines, Rows, first_match
 from cubefront.tables.headers import cut_at_spaces, words
 from cubefront.tables.names import Heading
 from cubefront.tables.notation import is_number
@@ -27,21 +27,21 @@ _COMPONENTS = {
 }
 _NOT_FOUND = "-1e+300"
 """What a probe outside the mesh gives."""
-_DEEPEST = 4
+_MAX_NESTING = 4
 _SAMPLE_LINES = 20
 
 
 def read(
     top: Sequence[Line], lines: Lines, options: ReadOptions, warnings: list[str]
 ) -> Export | None:
-    start = next((at for at, line in enumerate(top[:_SAMPLE_LINES]) if _COMMENT.match(line[1])), 0)
+    start = first_match(_COMMENT, top[:_SAMPLE_LINES]) or 0
     first = next((at for at in range(start, len(top)) if not _COMMENT.match(top[at].text)), None)
     if first is None or options.delimiter not in (None, "space", "tab"):
         return None
-    lead, data = top[start:first], top[first]
-    header = next((line for line in reversed(lead) if line.text.strip("# \t")), NO_HEADER)
+    comments, data = top[start:first], top[first]
+    header = next((line for line in reversed(comments) if line.text.strip("# \t")), NO_HEADER)
     timed, vectors = _TIME.match(header.text), _VECTOR.search(data.text)
-    probes = any(_PROBE.match(line.text) for line in lead)
+    probes = any(_PROBE.match(line.text) for line in comments)
     if timed and vectors:
         header, data = (Line(at, text.translate(_DELIMITERS)) for at, text in (header, data))
     if not (_ROW.fullmatch(data.text) and (timed or probes or vectors)):
@@ -78,7 +78,7 @@ def _headings(name: str, value: str, depth: int = 0) -> Iterator[Heading]:
     """A heading for each number in a value, such as `((1 2 3) (4 5 6))` under `f(a b)`."""
     # In `max(T)`, T is a field and not the tesla.
     whole = Heading(name, name) if _FUNCTION.fullmatch(name) else Heading.of(name)
-    if not (value.startswith("(") and value.endswith(")")) or depth > _DEEPEST:
+    if not (value.startswith("(") and value.endswith(")")) or depth > _MAX_NESTING:
         yield whole
         return
     parts = words(value[1:-1])
@@ -99,10 +99,10 @@ def _rows(lines: Iterator[Line], first: int, header: Line) -> Rows:
             plain = text.translate(_DELIMITERS) if "(" in text else text
             cells = plain.translate(_BRACKETS).split()
             yield number, ["NaN" if cell == _NOT_FOUND else cell for cell in cells]
-        elif _TIME.match(text) and _bare(text) != _bare(header.text):
+        elif _TIME.match(text) and _header_words(text) != _header_words(header.text):
             message = f"Row {number}, {quoted(text)}, starts a table with other columns."
             raise InputError("body", f"{message} Remove it, or end at `last_row`.")
 
 
-def _bare(text: str) -> list[str]:
+def _header_words(text: str) -> list[str]:
     return text.translate(_DELIMITERS).split()

@@ -1,4 +1,4 @@
-"""A look through a worksheet before Calamine reads it.
+"""A scan of a worksheet's XML before Calamine reads it.
 
 Calamine is fast, but it allocates the whole rectangle around a sheet's cells and a copy of a shared
 string for each use, however small the file. It also reads `#DIV/0!` as an empty cell.
@@ -25,12 +25,12 @@ def string_lengths(archive: zipfile.ZipFile) -> list[int]:
     return lengths
 
 
-class Survey:
-    """The extent of a sheet's values, the text they unfold to, and the cells that hold faults."""
+class SheetScan:
+    """The extent of a sheet's values, the length of its shared strings, and its error cells."""
 
     def __init__(self, part: IO[bytes], string_lengths: list[int]) -> None:
         self.rows = self.columns = self.shared_characters = 0
-        self.faults: dict[tuple[int, int], str] = {}
+        self.errors: dict[tuple[int, int], str] = {}
         """Spreadsheet errors and formulas never calculated, by row and column from 1."""
         self._string_lengths = string_lengths
         self._row = self._column = 0
@@ -63,16 +63,16 @@ class Survey:
                 self.columns = self._column
             if tag == "f":
                 if self._type != "str":  # whose result may be the empty text
-                    self.faults[self._row, self._column] = NOT_CALCULATED
-            elif tag == "v" and (self.faults or self._type in ("s", "e")):
+                    self.errors[self._row, self._column] = NOT_CALCULATED
+            elif tag == "v" and (self.errors or self._type in ("s", "e")):
                 self._parser.CharacterDataHandler = self._value.append
 
     def _end_value(self) -> None:
         self._parser.CharacterDataHandler = None
         if text := "".join(self._value).strip():
-            self.faults.pop((self._row, self._column), None)
+            self.errors.pop((self._row, self._column), None)
             if self._type == "e":
-                self.faults[self._row, self._column] = text
+                self.errors[self._row, self._column] = text
             elif self._type == "s":
                 self.shared_characters += self._string_lengths[int(text)]
         self._value.clear()

@@ -1,5 +1,5 @@
 """From Calamine's values to cells. Run as a program, this reads an xls workbook for
-`old_workbook`, so it imports nothing of Cubefront's."""
+`xls.py`, so it imports nothing of Cubefront's."""
 
 import io
 import marshal

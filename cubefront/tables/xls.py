@@ -10,19 +10,19 @@ import sys
 
 from cubefront.core.limits import applied_limits
 from cubefront.errors import InputError, unknown
-from cubefront.tables import sheets
+from cubefront.tables import calamine_cells
 from cubefront.tables.grid import Grid
 
 _SECONDS = 60
 _INTERPRETER_BYTES = 64 * 2**20
 _COPIES = 2
-"""Calamine's cells, and then Python's."""
+"""The cells are in memory twice: in Calamine, and as Python objects."""
 
 
-def read_old_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
+def read_xls_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
     """The named sheet, or else the visible ones that hold anything."""
     memory = _INTERPRETER_BYTES + _COPIES * applied_limits().max_workbook_bytes
-    command = [sys.executable, "-P", sheets.__file__, str(memory)]
+    command = [sys.executable, "-P", calamine_cells.__file__, str(memory)]
     try:
         done = subprocess.run(
             command, input=data, capture_output=True, timeout=_SECONDS, check=True
