@@ -11,7 +11,7 @@ from cubefront.core.spec import Spec
 from cubefront.errors import InputError, refuse_all
 from cubefront.physics.soil import LARGEST
 from cubefront.physics.zones import either
-from cubefront.problems.variables import bounds_mistakes
+from cubefront.problems.variables import bounds_errors
 
 Angle = Annotated[float, Field(ge=0.1, le=85, allow_inf_nan=False)]
 Length = Annotated[float, Field(ge=0.1, le=10_000, allow_inf_nan=False)]
@@ -37,7 +37,7 @@ class Range(Spec):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        refuse_all(bounds_mistakes(self.lower, self.upper))
+        refuse_all(bounds_errors(self.lower, self.upper))
         return self
 
 

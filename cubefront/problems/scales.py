@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from functools import lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -173,11 +173,10 @@ class Listed:
         return (nearest + 0.5) / len(numbers)
 
 
-class Ranks:
+class Ranks(NamedTuple):
     """A permutation: each column's rank among them all (random keys, Bean 1994)."""
 
-    def __init__(self, columns: slice) -> None:
-        self.columns = columns
+    columns: slice
 
     def decode(self, unit: Matrix) -> Matrix:
         return unit.argsort(axis=1, kind="stable").argsort(axis=1).astype(float)

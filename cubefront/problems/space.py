@@ -57,6 +57,8 @@ class Space:
         self.logarithmic: Mask = np.repeat(
             [isinstance(v, Ranged) and v.scale == "log" for v in variables], sizes
         ) & (lower < upper)
+        self.ranged: Mask = np.repeat([isinstance(v, Ranged) for v in variables], sizes)
+        """The columns that hold any number, or any step, between their bounds."""
         self.unordered: Mask = np.repeat(
             [isinstance(v, Choice) and bool(v.labels) for v in variables], sizes
         )

@@ -1,4 +1,4 @@
-"""Telling a slip of the fingers from another name."""
+"""Telling a typo from a different name."""
 
 from collections.abc import Iterable
 
@@ -11,27 +11,27 @@ def typo_of(written: str, names: Iterable[str]) -> str | None:
 
     Another letter makes another word, such as `weight` for `height`, and so does another digit.
     """
-    own = _plain(written)
+    own = _folded(written)
     for name in names:
-        if len(meant := _plain(name)) >= _SHORTEST and name != written and own in _slips(meant):
+        if len(meant := _folded(name)) >= _SHORTEST and name != written and own in _typos(meant):
             return name
     return None
 
 
-def _plain(name: str) -> str:
+def _folded(name: str) -> str:
     return name.casefold().replace("_", "")
 
 
-def _slips(name: str) -> set[str]:
-    slips = {name}
+def _typos(name: str) -> set[str]:
+    typos = {name}
     for at, letter in enumerate(name):
         if not letter.isalpha():
             continue
         head, tail = name[:at], name[at + 1 :]
-        slips.add(head + 2 * letter + tail)
+        typos.add(head + 2 * letter + tail)
         # At an end, a letter often has a meaning, as in `dtemp` and `sigmax`.
         if head and (tail or (len(name) > _SHORTEST and letter not in _AXES)):
-            slips.add(head + tail)
+            typos.add(head + tail)
         if tail[:1].isalpha() and not {letter, tail[0]} <= _AXES:  # not `tau_xy`
-            slips.add(head + tail[0] + letter + tail[1:])
-    return slips
+            typos.add(head + tail[0] + letter + tail[1:])
+    return typos

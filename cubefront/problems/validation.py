@@ -1,4 +1,4 @@
-"""All of a problem's mistakes in one answer.
+"""All of a problem's errors in one answer.
 
 Checking stops at the first faulty formula, and never begins while a field is wrong. So each part at
 fault is replaced by a harmless one, and the rest is checked again.
@@ -18,12 +18,12 @@ from cubefront.problems.base import ProblemSpec
 from cubefront.problems.simulator.problem import Simulator
 
 _MOST_ROUNDS = 20
-_MOST_DOUBTED = 100
+_MOST_UNTYPED = 100
 _MOST_SECONDS = 0.5  # so that a large faulty request costs little more than a sound one
 _LISTS = ("variables", "objectives", "constraints")
 _MAPS = ("constants", "definitions")
 _UNNEEDED: dict[str, Any] = {"baseline": None, "function": print, "initial_results": []}
-"""Stand-ins for the fields that no formula depends on."""
+"""Placeholders for the fields that no formula depends on."""
 
 Reader = Callable[[Any], ProblemSpec]
 
@@ -48,29 +48,30 @@ def _checked(given: Any, read: Reader) -> ProblemSpec:
         found = latest = error.errors
     draft = _Draft.of(given)
     for _ in range(_MOST_ROUNDS):
-        if time.thread_time() > deadline or not (draft and all(map(draft.set_aside, latest))):
+        if time.thread_time() > deadline or not (draft and all(map(draft.replace_faulty, latest))):
             break
         try:
             _built(draft.fields, read)
             break
         except InputError as error:
             latest = error.errors
-            found = found + [own for own in latest if not draft.is_own_doing(own)]
+            found = found + [own for own in latest if not draft.may_be_caused_by_placeholder(own)]
     raise InputError.of(found)
 
 
 CHECKED = WrapValidator(_checked)
-"""For a request's `problem`: it is built as it is read, so other fields hide no mistake in it."""
+"""For a request's `problem`: it is built as it is read, so other fields hide no error in it."""
 
 
 class _Draft:
-    """The fields of a user's own problem, from which parts can be set aside."""
+    """The fields of a user's own problem, in which faulty parts can be replaced."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
         self.fields = fields
+        self._has_formulas = fields.get("type") == "formula"  # A simulator's parts need none.
         self._replaced: set[tuple[str, int | str]] = set()
-        self._unknown: list[str] = []
-        """Names whose stand-in may be of another kind than was meant, such as no vector."""
+        self._untyped: list[str] = []
+        """Names whose placeholder may be of another kind than was meant, such as no vector."""
 
     @classmethod
     def of(cls, given: Any) -> "_Draft | None":
@@ -82,38 +83,38 @@ class _Draft:
             return None
         return cls({**given, **{name: copy(given.get(name, own)) for name, own in fields.items()}})
 
-    def set_aside(self, mistake: FieldError) -> bool:
+    def replace_faulty(self, error: FieldError) -> bool:
         """Replace the part at fault, and say whether that was possible."""
-        if (field := mistake.field.partition(".")[0]) in _UNNEEDED:
+        if (field := error.field.partition(".")[0]) in _UNNEEDED:
             self.fields[field] = _UNNEEDED[field]
             return True
-        if (place := self._place(mistake)) is None:
+        if (place := self._place(error)) is None:
             return False
         if place not in self._replaced:
             self._replaced.add(place)
             group, key = place
-            self.fields[group][key] = self._stand_in(group, key, mistake)
+            self.fields[group][key] = self._placeholder(group, key, error)
         return True
 
-    def is_own_doing(self, mistake: FieldError) -> bool:
-        """Whether a stand-in may be the cause."""
-        if (place := self._place(mistake)) is None:
-            return bool(self._unknown) or not mistake.field.startswith(("baseline", "function"))
+    def may_be_caused_by_placeholder(self, error: FieldError) -> bool:
+        """Whether a placeholder may be the cause."""
+        if (place := self._place(error)) is None:
+            return bool(self._untyped) or not error.field.startswith(("baseline", "function"))
         part = self.fields[place[0]][place[1]]
         text = str(part.get("formula") if isinstance(part, Mapping) else part)
-        return place in self._replaced or any(_mentions(text, name) for name in self._unknown)
+        return place in self._replaced or any(_mentions(text, name) for name in self._untyped)
 
-    def _doubt(self, name: str) -> None:
-        """With a name goes each definition that uses it."""
+    def _mark_untyped(self, name: str) -> None:
+        """Mark a name, and each definition that uses it."""
         waiting = [name]
-        while waiting and len(self._unknown) < _MOST_DOUBTED:
-            if (name := waiting.pop()) not in self._unknown:
-                self._unknown.append(name)
+        while waiting and len(self._untyped) < _MOST_UNTYPED:
+            if (name := waiting.pop()) not in self._untyped:
+                self._untyped.append(name)
                 definitions = self._map("definitions").items()
                 waiting += [str(own) for own, text in definitions if _mentions(str(text), name)]
 
-    def _place(self, mistake: FieldError) -> tuple[str, int | str] | None:
-        group, _, rest = mistake.field.partition(".")
+    def _place(self, error: FieldError) -> tuple[str, int | str] | None:
+        group, _, rest = error.field.partition(".")
         key = rest.partition(".")[0]
         if group in _LISTS and key.isdecimal():
             return group, int(key)
@@ -122,25 +123,20 @@ class _Draft:
     def _map(self, group: str) -> Mapping[str, Any]:
         return self.fields[group] if self._has_formulas else {}
 
-    @property
-    def _has_formulas(self) -> bool:
-        """Whether every part has one. A simulator's parts need only a name."""
-        return self.fields.get("type") == "formula"
-
-    def _stand_in(self, group: str, key: int | str, mistake: FieldError) -> Any:
+    def _placeholder(self, group: str, key: int | str, error: FieldError) -> Any:
         if group in _MAPS:
-            self._doubt(str(key))
+            self._mark_untyped(str(key))
             return 1 if group == "constants" else "1"
         if group == "constraints" and self._has_formulas:
             return {"formula": "0 <= 1"}
         part = self.fields[group][key]
         part = part if isinstance(part, Mapping) else {}
-        named = "name" in part and mistake.field != f"{group}.{key}.name"
+        named = "name" in part and error.field != f"{group}.{key}.name"
         name = part["name"] if named else f"{group} {key}"
         if group != "variables":
             return {"name": name, "formula": "1"} if self._has_formulas else {"name": name}
         if not named or part.get("type", "real") not in ("real", "integer") or _is_vector(part):
-            self._doubt(str(part.get("name", name)))
+            self._mark_untyped(str(part.get("name", name)))
         return {"name": name, "lower": 0, "upper": 1}
 
 

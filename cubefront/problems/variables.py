@@ -59,7 +59,7 @@ class _Variable(CrossChecked):
     """Such as `mm`. It is shown beside the values, which are never converted."""
 
 
-def bounds_mistakes(lower: float, upper: float) -> Iterator[FieldError]:
+def bounds_errors(lower: float, upper: float) -> Iterator[FieldError]:
     if lower > upper:
         yield FieldError("lower", f"lower ({lower:g}) is above upper ({upper:g}); swap them.")
     elif not isfinite(upper - lower):
@@ -96,9 +96,9 @@ class Ranged(_Variable):
     def _checks(self) -> Checks:
         return (
             self._check_lengths,
-            lambda: self._check_elements(bounds_mistakes),
-            lambda: self._check_elements(self._scale_mistakes),
-            lambda: self._check_elements(self._step_mistakes),
+            lambda: self._check_elements(bounds_errors),
+            lambda: self._check_elements(self._scale_errors),
+            lambda: self._check_elements(self._step_errors),
         )
 
     @property
@@ -114,7 +114,7 @@ class Ranged(_Variable):
             if len(bound) != size
         )
 
-    def _check_elements(self, mistakes: Callable[[float, float], Iterator[FieldError]]) -> None:
+    def _check_elements(self, errors: Callable[[float, float], Iterator[FieldError]]) -> None:
         # One pair of bounds is checked once, whatever `size` is: its limit is applied later.
         lists = self._lists
         count = min(map(len, lists.values()), default=1)
@@ -123,15 +123,15 @@ class Ranged(_Variable):
             dict.fromkeys(
                 FieldError(f"{own.field}.{index}", own.message) if own.field in lists else own
                 for index, (lower, upper) in enumerate(zip(*ends, strict=False))
-                for own in mistakes(lower, upper)
+                for own in errors(lower, upper)
             )
         )
 
-    def _scale_mistakes(self, lower: float, upper: float) -> Iterator[FieldError]:
+    def _scale_errors(self, lower: float, upper: float) -> Iterator[FieldError]:
         if self.scale == "log" and lower <= min(upper, 0):
             yield FieldError("lower", f"A log scale needs a lower bound above 0, not {lower:g}.")
 
-    def _step_mistakes(self, lower: float, upper: float) -> Iterator[FieldError]:
+    def _step_errors(self, lower: float, upper: float) -> Iterator[FieldError]:
         step = self.step or (1 if isinstance(self, Integer) else None)
         if step is None:
             return
@@ -205,19 +205,22 @@ class Choice(_Variable):
         return [value for value in self.values if isinstance(value, str)]
 
     def _checks(self) -> Checks:
-        return (lambda: refuse_repeats("values", self.values), lambda: refuse_all(self._gaps()))
+        return (
+            lambda: refuse_repeats("values", self.values),
+            lambda: refuse_all(self._errors()),
+        )
 
-    def _gaps(self) -> Iterator[FieldError]:
+    def _errors(self) -> Iterator[FieldError]:
         if not self.values:
             yield FieldError("values", "Give at least one value.")
         elif isinstance(self.values, dict):
             (first, known), *others = self.values.items()
             for label, own in others:
-                strange = [name for name in own if name not in known]
-                for name in strange:
+                unexpected = [name for name in own if name not in known]
+                for name in unexpected:
                     yield FieldError(f"values.{label}.{name}", unknown("property", name, known))
-                # A strange name may be a missing one, misspelt.
-                for name in (name for name in known if name not in own and not strange):
+                # An unexpected name may be a missing one, misspelt.
+                for name in (name for name in known if name not in own and not unexpected):
                     message = f"Add the property {quoted(name)}, which {quoted(first)} has."
                     yield FieldError(f"values.{label}", message)
 

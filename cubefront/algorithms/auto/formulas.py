@@ -9,13 +9,11 @@ from cubefront.core.kernels.random import generator
 _STREAM = 100
 
 
-def formula_strategies(
-    shape: ProblemInfo, population: Algorithm, rng: Words
-) -> dict[str, Strategy]:
+def formula_strategies(info: ProblemInfo, population: Algorithm, rng: Words) -> dict[str, Strategy]:
     """They go first, since they want a batch only when they can improve on any other."""
     own = generator(int(rng[0]), _STREAM)
-    if shape.formulas and shape.formulas.linear:
-        return {"exact": Exact(shape, own)}
-    if shape.formulas and shape.formulas.smooth:
-        return {"polish": Polish(shape, population, own)}
+    if info.formulas and info.formulas.linear:
+        return {"exact": Exact(info, own)}
+    if info.formulas and info.formulas.nonlinear:
+        return {"polish": Polish(info, population, own)}
     return {}

@@ -46,8 +46,8 @@ class NoiseCheck(BatchSearch):
 
     def advance(self, outputs: Matrix, violation: Vector) -> None:
         self.running, worked = False, outputs[violation < inf, : len(self.limits)]
-        telling = len(worked) >= _LEAST_WORKING and np.ptp(self.batch, axis=0).max() < _CLOSE
-        self.settled = bool(telling or self.runs == _MOST_RUNS)
-        if telling:
+        conclusive = len(worked) >= _LEAST_WORKING and np.ptp(self.batch, axis=0).max() < _CLOSE
+        self.settled = bool(conclusive or self.runs == _MOST_RUNS)
+        if conclusive:
             gaps = np.sort(np.diff(np.sort(worked, axis=0), axis=0), axis=0)
             self.noisy = bool((gaps[-2] > self.limits).any())  # a jump gives one gap alone

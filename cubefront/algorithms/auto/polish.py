@@ -20,28 +20,28 @@ _CHEAP_SIZE = 50  # real variables; an evaluation with more counts for the cube 
 _BATCH = 8
 _STARTS = 4  # in a round, where one design is best
 _TIE_BREAK = 1e-4  # the weight of the other objectives at an end
-_WORTH_IT = 1e-3  # the mean gain of a batch, in spans of the front, for a round to go on
-_LAST_WORTH_IT = 2e-4
+_LEAST_MEAN_GAIN = 1e-3  # the mean gain of a batch, in spans of the front, for a round to go on
+_LEAST_MEAN_GAIN_AT_END = 2e-4
 _LEAST_GAIN = 1e-12
 
 
 class Polish(Strategy):
     saved = stored("rng", "rounds", "spent", "starts", "ends", "spans")
 
-    def __init__(self, shape: ProblemInfo, source: Algorithm, rng: Words) -> None:
+    def __init__(self, info: ProblemInfo, source: Algorithm, rng: Words) -> None:
         """It starts from the survivors of `source`."""
-        assert shape.formulas
-        assert shape.formulas.smooth
-        self._formulas, self._smooth = shape.formulas, shape.formulas.smooth
-        self._shape, self._source, self.rng = shape, source, rng
-        price = max(1.0, (len(self._smooth.columns) / _CHEAP_SIZE) ** 3)
-        self._allowance = min(shape.budget, _MOST_EVALUATIONS / price)
+        assert info.formulas
+        assert info.formulas.nonlinear
+        self._formulas, self._nonlinear = info.formulas, info.formulas.nonlinear
+        self._info, self._source, self.rng = info, source, rng
+        price = max(1.0, (len(self._nonlinear.columns) / _CHEAP_SIZE) ** 3)
+        self._budget = min(info.budget, _MOST_EVALUATIONS / price)
         self.rounds = self.spent = 0
-        self.starts = shape.empty_population()
+        self.starts = info.empty_population()
         """What is left of this round."""
         self.ends = np.empty(0, np.int64)
         """For each start, the objective that it is to make least, or -1 for all of them."""
-        self.spans = np.ones(shape.n_objectives)
+        self.spans = np.ones(info.n_objectives)
 
     def wants(self, progress: float) -> bool:
         due = self.rounds < len(_ROUNDS) and progress >= _ROUNDS[self.rounds]
@@ -57,7 +57,7 @@ class Polish(Strategy):
         while len(moved) < count and self._left > 1:
             at = len(moved)
             most = min(self._left - 1, _EVALUATIONS_EACH)
-            design, spent = self._smooth.descend(
+            design, spent = self._nonlinear.descend(
                 self.starts.designs[at], weights[at], ceilings[at], most
             )
             self.spent += spent + 1  # and one to judge it by
@@ -68,8 +68,8 @@ class Polish(Strategy):
         designs = self._formulas.feasible.approach(np.array(moved), self.rng)
         snap(designs)
         gains = self._gains(designs, weights[: len(moved)])
-        worth_it = _LAST_WORTH_IT if self.rounds == len(_ROUNDS) else _WORTH_IT
-        goes_on = (self.ends[:count] >= 0).all() or gains.mean() >= worth_it
+        least_gain = _LEAST_MEAN_GAIN_AT_END if self.rounds == len(_ROUNDS) else _LEAST_MEAN_GAIN
+        goes_on = (self.ends[:count] >= 0).all() or gains.mean() >= least_gain
         self._drop(count if goes_on else self.starts.size)
         return designs[gains > _LEAST_GAIN]
 
@@ -87,21 +87,21 @@ class Polish(Strategy):
 
     @property
     def _left(self) -> int:
-        return int(self._allowance * self.rounds / len(_ROUNDS)) - self.spent
+        return int(self._budget * self.rounds / len(_ROUNDS)) - self.spent
 
     def _plan(self, members: Population) -> None:
         members = members.take(np.flatnonzero(members.violation < np.inf))
         if not members.size:
             return
-        front, m = members.feasible_front(), self._shape.n_objectives
+        front, m = members.feasible_front(), self._info.n_objectives
         self.spans = spans((front if front.size > 1 else members).objectives)
         if m > 1 and front.size:
             ends = front.take(front.objectives.argmin(axis=0))
-            shuffled = np.argsort(self._shape.sample(front.size, self.rng)[:, 0])
+            shuffled = np.argsort(self._info.sample(front.size, self.rng)[:, 0])
             self.starts = ends.join(front.take(shuffled))
             self.ends = np.append(np.arange(m), np.full(front.size, -1))
         else:
-            self.starts = members.take(_spread(members, _STARTS))
+            self.starts = members.take(_farthest_first(members, _STARTS))
             self.ends = np.arange(self.starts.size) % m
 
     def _goals(self, count: int) -> tuple[Matrix, Matrix]:
@@ -114,12 +114,10 @@ class Polish(Strategy):
         """How much better each design is than its start; 0 where it is not, or is infeasible."""
         starts = self.starts.take(np.arange(len(designs)))
         values = self._formulas.space.decode(designs)
-        objectives = self._smooth.program(values)[:, : len(self.spans)]
+        objectives = self._nonlinear.program(values)[:, : len(self.spans)]
         gains = ((starts.objectives - objectives) * weights).sum(axis=1)
         gains[starts.violation > 0] = 1
-        usable = self._formulas.feasible.algebra.allows(values) & np.isfinite(objectives).all(
-            axis=1
-        )
+        usable = self._formulas.feasible.holds(designs) & np.isfinite(objectives).all(axis=1)
         return np.where(usable, np.maximum(gains, 0), 0)
 
     def _drop(self, count: int) -> None:
@@ -127,7 +125,7 @@ class Polish(Strategy):
         self.ends = self.ends[count:]
 
 
-def _spread(members: Population, count: int) -> Indices:
+def _farthest_first(members: Population, count: int) -> Indices:
     """The best member, and then each time the one farthest from those chosen."""
     chosen = [int(np.lexsort((members.objectives[:, 0], members.violation))[0])]
     distances = np.full(members.size, np.inf)

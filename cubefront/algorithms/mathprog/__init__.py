@@ -1,5 +1,5 @@
 """Mathematical programming on a problem's formulas.
 
-`region` keeps designs on constraints, `smooth` improves one with exact derivatives, and `linear`,
-`highs` and `zones` solve for the front of a linear problem. SciPy loads only when it is needed.
+`region` keeps designs on constraints, `nonlinear` improves one with exact derivatives, and `front`
+solves the program that `linear` writes. SciPy loads only when it is needed.
 """

@@ -2,21 +2,14 @@
 
 import numpy as np
 
-from cubefront.core.arrays import Mask, Matrix, Vector
+from cubefront.core.arrays import Matrix, Vector
 from cubefront.problems.space import Space
-from cubefront.problems.variables import Ranged
 
 _NEARBY = 0.05  # of the cube's side
 
 
-def ranged(space: Space) -> Mask:
-    """The columns that hold any number, or any step, between their bounds."""
-    kinds = [isinstance(variable, Ranged) for variable in space.variables]
-    return np.repeat(kinds, [variable.size or 1 for variable in space.variables])
-
-
-def reach(space: Space, unit: Matrix) -> Matrix:
-    """How much of each column's value the cube's side stands for, near each of these points."""
+def local_spans(space: Space, unit: Matrix) -> Matrix:
+    """The slope of each column's value by its place in the unit cube, near each point."""
     spans = np.tile(space.upper - space.lower, (len(unit), 1))
     curved = space.logarithmic | space.stretched
     if curved.any():

@@ -7,9 +7,9 @@ from itertools import accumulate
 import numpy as np
 
 from cubefront.algorithms.mathprog.linear import linearize
+from cubefront.algorithms.mathprog.nonlinear import NonlinearProgram
 from cubefront.algorithms.mathprog.program import LinearProgram
 from cubefront.algorithms.mathprog.region import Region
-from cubefront.algorithms.mathprog.smooth import Smooth
 from cubefront.problems.formula.language.algebra import Algebra
 from cubefront.problems.space import Space
 
@@ -27,7 +27,7 @@ class Formulation:
     @cached_property
     def linear(self) -> LinearProgram | None:
         """The whole problem as a linear program, if it is one."""
-        return linearize(self.space, self._algebra) if _is_modest(self._algebra) else None
+        return linearize(self.space, self._algebra) if _is_small(self._algebra) else None
 
     @cached_property
     def feasible(self) -> Region:
@@ -41,20 +41,20 @@ class Formulation:
         equalities = [row for row in algebra.rows if row.tolerance >= 0]
         rows = algebra.rows if len(algebra.rows) <= _MOST_ROWS else equalities
         algebra = replace(algebra, rows=rows, objectives=())
-        fits = rows and len(equalities) <= _MOST_EQUALITIES and _is_modest(algebra)
+        fits = rows and len(equalities) <= _MOST_EQUALITIES and _is_small(algebra)
         return Region(self.space, algebra) if fits else None
 
     @cached_property
-    def smooth(self) -> Smooth | None:
+    def nonlinear(self) -> NonlinearProgram | None:
         """None if no variable is real, or the derivatives would be too many."""
         algebra, real = self._algebra, np.count_nonzero(self.space.levels == 0)
         if not 0 < real <= _MOST_REAL_COLUMNS or len(algebra.rows) > _MOST_ROWS:
             return None
-        return Smooth(self.space, algebra) if _is_modest(algebra) else None
+        return NonlinearProgram(self.space, algebra) if _is_small(algebra) else None
 
 
-def _is_modest(algebra: Algebra) -> bool:
-    """Whether each result can be gone through by itself, though they may share most steps."""
+def _is_small(algebra: Algebra) -> bool:
+    """Whether the steps are few enough, with shared ones counted once for each result."""
     results = (*algebra.objectives, *(row.step for row in algebra.rows))
     sizes = (len(algebra.graph.needed([result])) for result in results)
     return all(steps <= _MOST_STEPS for steps in accumulate(sizes))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.algorithms.mathprog.highs import EXACT_GAP, Cuts, Verdict, solve
-from cubefront.algorithms.mathprog.program import LinearProgram, grain, typical
+from cubefront.algorithms.mathprog.highs import EXACT_GAP, Cuts, Status, solve
+from cubefront.algorithms.mathprog.program import LinearProgram, granularity, typical_size
 from cubefront.algorithms.mathprog.zones import Zones
 from cubefront.core.arrays import Mask, Matrix, Vector
 from cubefront.core.kernels.normalization import MARGIN
@@ -24,32 +24,35 @@ _WORK = 60_000  # nodes in all, for a program of up to `_SMALL` entries; a large
 _SMALL = 2_000
 _ROOT = 40  # nodes that a solve costs before it branches
 _NODES = 3_000  # in one solve, or with one objective:
-_ONLY_NODES = 15_000
-_HASTY_NODES = 50  # and once the proof is lost:
-_HASTY_GAP = 0.02  # of a zone
+_SCALAR_NODES = 15_000
+_HEURISTIC_NODES = 50  # and once the proof is lost:
+_HEURISTIC_GAP = 0.02  # of a zone
 _COST_SCALE = 1_000  # so that the solver's absolute gap is far below the resolution
-_PULL = 0.01  # of the weighted sum, beside the pull to a zone's middle
+_AUGMENTATION = 0.01  # of the weighted sum, beside the Chebyshev term that aims at a zone's middle
 _NARROWEST = 1e-3  # of the range: a zone's side, as far as weights go
 _COARSE = 1.5  # times the front's true range
-_OUTSIZE = 4  # times an even share of the front
+_OVERSIZED = 4  # times an even share of the front
 _OUTSIDE = 1e-9  # what a zone beyond the reference point counts for
 
 
-class Found(NamedTuple):
+class Optimum(NamedTuple):
     values: Vector
     objectives: Vector
 
 
 class LinearFront(Stateful):
     saved = stored(
-        *("lows", "ideal", "ranges", "points", "claims", "zones", "work", "nodes", "sure"),
-        *("empty",),
+        *("ideal", "ranges", "points", "zones", "work", "nodes"),
+        lows="payoff",
+        claims="targets",
+        sure="certified",
+        empty="no_solution",
     )
 
     def __init__(self, program: LinearProgram, reference: Vector | None, finite: bool) -> None:
         """With `finite`, every variable is discrete."""
         self._program, self._reference, self._finite = program, reference, finite
-        self._factors = program.objectives.dense(len(program.whole))
+        self._factors = program.objectives.dense(len(program.integer))
         self._constants = program.objectives.constants
         entries = len(program.constraints.factors) + np.count_nonzero(self._factors)
         self._node_cost = max(1.0, entries / _SMALL)
@@ -57,96 +60,98 @@ class LinearFront(Stateful):
         alone = np.eye(m, dtype=bool)
         self._ends = np.vstack((alone, ~alone)) if m > 2 else alone
         """The objectives that count at each end of the front: just one, or all but one."""
-        self.lows = np.empty((0, m))
-        """For each end so far, a point at which those are least."""
+        self.payoff = np.empty((0, m))
+        """The payoff table: for each end so far, a point at which those are least."""
         self.ideal, self.ranges = np.zeros(m), np.ones(m)
         self.points = np.empty((0, m))
-        self.claims = np.empty((0, m))
-        """Points still to be matched or beaten by an optimal one. Infinity is no limit."""
+        self.targets = np.empty((0, m))
+        """Points that an optimal one is yet to weakly dominate. Infinity is no limit."""
         self.zones = Zones(m)
         self.work = 0.0
         self.nodes = 0
-        """What the last solve took. It stands in for the count of one that gives none."""
-        self.sure = program.well_scaled
+        """The nodes of the last solve, as an estimate for a solve that reports none."""
+        self.certified = program.well_scaled
         """Whether every solve so far ended in a proof."""
-        self.empty = False
+        self.no_solution = False
         """Whether it ended with no point at all."""
 
     @cached_property
-    def _grains(self) -> Vector:
-        whole = self._program.whole
-        return np.array([0.0 if row[~whole].any() else grain(row) for row in self._factors])
+    def _granularities(self) -> Vector:
+        integer = self._program.integer
+        return np.array([0.0 if row[~integer].any() else granularity(row) for row in self._factors])
 
     @property
     def resolution(self) -> Vector:
         """How much better a value must be to count as better."""
-        return np.where(self._grains > 0, self._grains / 2, RESOLUTION * self.ranges)
+        return np.where(self._granularities > 0, self._granularities / 2, RESOLUTION * self.ranges)
 
     @property
-    def spent(self) -> bool:
-        return self.empty or self.work >= _WORK
+    def exhausted(self) -> bool:
+        return self.no_solution or self.work >= _WORK
 
     def has(self, count: int) -> bool:
         """Whether it has so many points, or all that there are."""
         enough = len(self.points) >= count or not len(self.zones)
-        return enough and not len(self.claims)
+        return enough and not len(self.targets)
 
     def covered(self, points: Matrix, by: Matrix) -> Mask:
-        """Which points one of the others matches or beats."""
+        """Which points are weakly dominated, to within the resolution."""
         limits = points[:, None] + self.resolution / 2
         return np.any(np.all(by <= limits, axis=2), axis=1)
 
-    def step(self) -> Found | None:
+    def step(self) -> Optimum | None:
         """One solve, and the new point if it gave one."""
-        if len(self.lows) < len(self._ends):
-            return self._minimize(self._ends[len(self.lows)])
-        return self._settle_claim() if len(self.claims) else self._explore()
+        if len(self.payoff) < len(self._ends):
+            return self._minimize(self._ends[len(self.payoff)])
+        return self._reach_target() if len(self.targets) else self._explore()
 
-    def _minimize(self, counted: Mask) -> Found | None:
+    def _minimize(self, counted: Mask) -> Optimum | None:
         factors, alone = (counted / self.ranges) @ self._factors, len(counted) == 1
-        found = self._solve(factors / typical(factors), None, _ONLY_NODES if alone else _NODES)
+        found = self._solve(
+            factors / typical_size(factors), None, _SCALAR_NODES if alone else _NODES
+        )
         if found is None:
-            self.empty, self.sure = True, self.sure and not len(self.lows)
+            self.no_solution, self.certified = True, self.certified and not len(self.payoff)
             return None
-        self.lows = np.vstack((self.lows, found.objectives))
-        if len(self.lows) >= len(counted):
-            self.ideal = self.lows.min(axis=0)
-            self._measure(self.lows)
-        if len(self.lows) == len(self._ends) and not alone:
-            self.claims = np.where(self._ends, self.lows, np.inf)
+        self.payoff = np.vstack((self.payoff, found.objectives))
+        if len(self.payoff) >= len(counted):
+            self.ideal = self.payoff.min(axis=0)
+            self._set_ranges(self.payoff)
+        if len(self.payoff) == len(self._ends) and not alone:
+            self.targets = np.where(self._ends, self.payoff, np.inf)
         return self._add(found) if alone else None
 
-    def _measure(self, points: Matrix) -> None:
+    def _set_ranges(self, points: Matrix) -> None:
         spreads = points.max(axis=0) - self.ideal
-        sizes = np.maximum(np.abs(self.ideal), [typical(row) for row in self._factors])
+        sizes = np.maximum(np.abs(self.ideal), [typical_size(row) for row in self._factors])
         self.ranges = np.where(spreads > 1e-9 * sizes, spreads, _NARROWEST * sizes)
 
-    def _settle_claim(self) -> Found | None:
-        claim, self.claims = self.claims[0], self.claims[1:]
-        is_end = bool(np.isinf(claim).any())
-        limits = claim + self._grains / 2 + 1e-13 * np.abs(claim)
-        found = self._solve(self._sum(self.ranges), self._below(limits), _NODES)
+    def _reach_target(self) -> Optimum | None:
+        target, self.targets = self.targets[0], self.targets[1:]
+        is_end = bool(np.isinf(target).any())
+        limits = target + self._granularities / 2 + 1e-13 * np.abs(target)
+        found = self._solve(self._weighted_sum(self.ranges), self._below(limits), _NODES)
         if found is None:
-            self.sure &= not is_end
+            self.certified &= not is_end
             if not is_end:  # It beats them all by using an equality's tolerance.
-                self.points = np.vstack((self.points, claim))
+                self.points = np.vstack((self.points, target))
             return None
         new = self._add(found)
         if is_end:
-            self.lows[-1 - len(self.claims)] = found.objectives
-            if not len(self.claims):
-                self._remeasure()
+            self.payoff[-1 - len(self.targets)] = found.objectives
+            if not len(self.targets):
+                self._refine_ranges()
         return new
 
-    def _remeasure(self) -> None:
+    def _refine_ranges(self) -> None:
         """The first solves may have strayed far from the front, and so set too coarse a scale."""
         before = self.ranges
-        self._measure(self.lows)
+        self._set_ranges(self.payoff)
         if (before > _COARSE * self.ranges).any():
             self.points, self.zones = self.points[:0], Zones(len(self.ideal))
-            self.claims = np.where(self._ends, self.lows, np.inf)
+            self.targets = np.where(self._ends, self.payoff, np.inf)
 
-    def _explore(self) -> Found | None:
+    def _explore(self) -> Optimum | None:
         lows = self.zones.boxes(self.points, self.ideal)
         highs = np.minimum(self.zones.corners, self.ideal + (1 + MARGIN) * self.ranges)
         highs = np.where(highs > lows, highs, lows + MARGIN * self.ranges)
@@ -160,23 +165,23 @@ class LinearFront(Stateful):
         corner, high = self.zones.corners[at], highs[at]
         self.zones.trim(volumes)
         sides = np.maximum(high - lows[at], _NARROWEST * self.ranges)
-        costs, cuts = self._sum(sides), self._below(corner - self.resolution)
-        # A plain sum is quicker to prove, but on a flat stretch it only nibbles at a zone.
-        if not self._finite or self._is_outsize(volumes[at]):
+        costs, cuts = self._weighted_sum(sides), self._below(corner - self.resolution)
+        # A plain sum is quicker to prove, but on a flat stretch it cuts only a sliver off a zone.
+        if not self._finite or self._is_oversized(volumes[at]):
             costs, cuts = self._toward_middle(costs, cuts, high, sides)
         found = self._solve(costs, cuts, _NODES)
         if found is None or np.any(found.objectives > corner - self.resolution / 2):
             self.zones.close(corner)
-            self.sure &= found is None and bool(self.zones.all_kept or len(self.zones))
+            self.certified &= found is None and bool(self.zones.all_kept or len(self.zones))
             return None
         # What is left of a zone that had no point deep inside it is a sliver, however wide.
         depth = max(float(((high - found.objectives) / sides).min()), RESOLUTION)
         return self._add(found, np.inf if self._finite else 2 * depth * volumes[at])
 
-    def _is_outsize(self, volume: float) -> bool:
+    def _is_oversized(self, volume: float) -> bool:
         """Whether a zone is far larger than so many points would leave if they lay evenly."""
         share_of_front = volume ** (1 - 1 / len(self.ideal))
-        return bool(share_of_front * len(self.points) > _OUTSIZE)
+        return bool(share_of_front * len(self.points) > _OVERSIZED)
 
     def _toward_middle(
         self, costs: Vector, cuts: Cuts, high: Vector, sides: Vector
@@ -186,31 +191,31 @@ class LinearFront(Stateful):
             [[cuts.factors, np.zeros((len(cuts.limits), 1))], [self._factors, sides[:, None]]]
         )
         limits = np.append(cuts.limits, high - self._constants)
-        return np.append(costs * _PULL, -_COST_SCALE), Cuts(factors, limits)
+        return np.append(costs * _AUGMENTATION, -_COST_SCALE), Cuts(factors, limits)
 
-    def _sum(self, sides: Vector) -> Vector:
+    def _weighted_sum(self, sides: Vector) -> Vector:
         return (_COST_SCALE / sides) @ self._factors
 
     def _below(self, limits: Vector) -> Cuts:
         bounded = np.isfinite(limits)
         return Cuts(self._factors[bounded], (limits - self._constants)[bounded])
 
-    def _solve(self, costs: Vector, cuts: Cuts | None, nodes: int) -> Found | None:
-        hasty = not self.sure and cuts is not None
-        nodes = max(1, int((_HASTY_NODES if hasty else nodes) / self._node_cost))
-        gap = _HASTY_GAP * _COST_SCALE if hasty and not len(self.claims) else EXACT_GAP
-        answer = solve(self._program, costs, cuts, nodes=nodes, gap=gap)
-        self.nodes = self.nodes if answer.nodes is None else answer.nodes
+    def _solve(self, costs: Vector, cuts: Cuts | None, nodes: int) -> Optimum | None:
+        heuristic = not self.certified and cuts is not None
+        nodes = max(1, int((_HEURISTIC_NODES if heuristic else nodes) / self._node_cost))
+        gap = _HEURISTIC_GAP * _COST_SCALE if heuristic and not len(self.targets) else EXACT_GAP
+        result = solve(self._program, costs, cuts, nodes=nodes, gap=gap)
+        self.nodes = self.nodes if result.nodes is None else result.nodes
         self.work += (_ROOT + self.nodes) * self._node_cost
-        self.sure &= answer.verdict is not Verdict.UNSURE
-        if answer.x is None:
+        self.certified &= result.status is not Status.UNKNOWN
+        if result.x is None:
             return None
-        return Found(self._program.values(answer.x), self._program.objectives(answer.x))
+        return Optimum(self._program.values(result.x), self._program.objectives(result.x))
 
-    def _add(self, found: Found, promise: float = np.inf) -> Found | None:
+    def _add(self, found: Optimum, cap: float = np.inf) -> Optimum | None:
         if self.covered(found.objectives[None], self.points)[0]:
             return None
         self.points = np.vstack((self.points, found.objectives))
         self.ranges = np.maximum(self.ranges, found.objectives - self.ideal)
-        self.zones.split(found.objectives, self.ideal + self.resolution, promise)
+        self.zones.split(found.objectives, self.ideal + self.resolution, cap)
         return found

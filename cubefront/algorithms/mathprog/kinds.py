@@ -14,14 +14,14 @@ _MANY = 3  # columns, past which it does not matter how many
 
 
 class Kind(IntEnum):
-    PLAIN = auto()
+    AFFINE = auto()
     """A number, a variable, or a sum of those with fixed factors."""
     TABLE = auto()
     """Any other function of one discrete column or two, such as `metal.price` or `n^2`."""
     SUM = auto()
-    SWITCHED = auto()
+    CONDITIONAL = auto()
     """A product with a function of one discrete column, or a choice by one, as in `on * power`."""
-    CURVED = auto()
+    NONLINEAR = auto()
 
 
 class Kinds:
@@ -44,7 +44,7 @@ class Kinds:
         counts = [int(self._counts[column]) for column in self.columns[step]]
         return len(counts) <= most_columns and 0 < prod(counts) <= MOST_LEVELS
 
-    def switched(self, step: int) -> tuple[int, ...]:
+    def conditional_operands(self, step: int) -> tuple[int, ...]:
         """The operand that a discrete column decides, and then the others."""
         op, a, b, c = self._graph.steps[step]
         orders: dict[Op, list[tuple[int, ...]]] = {
@@ -55,28 +55,28 @@ class Kinds:
         return next((order for order in orders.get(op, []) if self.has_table(order[0], 1)), ())
 
     def parts(self, results: Iterable[int]) -> list[int]:
-        """These steps and what they are made of, in order, but for what goes into a table."""
+        """These steps and what they are made of, in order, except for the operands of a table."""
         found = set(results)
         waiting = list(found)
         while waiting:
             if self[step := waiting.pop()] != Kind.TABLE:
                 operands = self._graph.operands(step)
-                if self[step] == Kind.SWITCHED:
-                    operands = self.switched(step)[1:]
+                if self[step] == Kind.CONDITIONAL:
+                    operands = self.conditional_operands(step)[1:]
                 waiting += set(operands) - found
                 found.update(operands)
         return sorted(found)
 
     def _kind(self, step: int) -> Kind:
         terms = [self[own] for own, _ in linear_terms(self._graph, step)]
-        if not self._graph.operands(step) or (terms and max(terms) == Kind.PLAIN):
-            return Kind.PLAIN
+        if not self._graph.operands(step) or (terms and max(terms) == Kind.AFFINE):
+            return Kind.AFFINE
         if self.has_table(step, 1):
             return Kind.TABLE
-        if terms and Kind.CURVED not in terms:
+        if terms and Kind.NONLINEAR not in terms:
             return Kind.SUM
         if self.has_table(step):
             return Kind.TABLE
-        switched = self.switched(step)
-        fits = switched and all(self[own] != Kind.CURVED for own in switched[1:])
-        return Kind.SWITCHED if fits else Kind.CURVED
+        operands = self.conditional_operands(step)
+        fits = operands and all(self[own] != Kind.NONLINEAR for own in operands[1:])
+        return Kind.CONDITIONAL if fits else Kind.NONLINEAR

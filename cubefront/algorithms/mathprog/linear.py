@@ -1,16 +1,23 @@
 """Rewrites formulas as a mixed-integer linear program, where that can be done exactly.
 
-More than sums is linear once each value of a discrete variable has a switch of its own, a variable
-that is 1 at that value and else 0. `kinds` says what.
+Many functions of a discrete variable are linear in its indicators: a binary variable for each of
+its values, which is 1 at that value and else 0. `kinds` says which functions.
 """
 
 from collections import defaultdict
 
 import numpy as np
 
-from cubefront.algorithms.mathprog.columns import level_values, ranged
+from cubefront.algorithms.mathprog.columns import level_values
 from cubefront.algorithms.mathprog.kinds import MOST_LEVELS, Kind, Kinds
-from cubefront.algorithms.mathprog.program import ONE, Builder, Form, LinearProgram, combined, total
+from cubefront.algorithms.mathprog.program import (
+    ONE,
+    LinearForm,
+    LinearProgram,
+    ProgramBuilder,
+    combined,
+    total,
+)
 from cubefront.core.arrays import Matrix
 from cubefront.problems.formula.language.algebra import Algebra, Row, linear_terms
 from cubefront.problems.formula.language.machine import Op
@@ -24,7 +31,7 @@ _STRICT_GAP = 1e-9  # of a row's extent
 _INSIDE = 1 - 1e-6  # of a tolerance, so that rounding cannot take a design outside it
 
 
-class _Unfit(Exception):
+class _NotLinearizable(Exception):
     """The program would be too large, or a formula has no value at some level."""
 
 
@@ -37,44 +44,44 @@ def linearize(space: Space, algebra: Algebra, *, relaxed: bool = False) -> Linea
     """
     results = [*algebra.objectives, *(row.step for row in algebra.rows)]
     kinds = Kinds(algebra.graph, space.counts, results)
-    if not relaxed and any(kinds[step] == Kind.CURVED for step in results):
+    if not relaxed and any(kinds[step] == Kind.NONLINEAR for step in results):
         return None
-    rows = [row for row in algebra.rows if kinds[row.step] != Kind.CURVED]
+    rows = [row for row in algebra.rows if kinds[row.step] != Kind.NONLINEAR]
     try:
         with np.errstate(all="ignore"):
-            return _Writer(space, algebra, kinds).write(rows, relaxed)
-    except _Unfit:
+            return _Linearizer(space, algebra, kinds).write(rows, relaxed)
+    except _NotLinearizable:
         return None
 
 
-class _Writer:
+class _Linearizer:
     def __init__(self, space: Space, algebra: Algebra, kinds: Kinds) -> None:
         self.space, self.kinds = space, kinds
         self.graph, self.objectives = algebra.graph, algebra.objectives
         self._levels = level_values(space, int(np.clip(space.counts.max(), 1, MOST_LEVELS)))
-        self._builder = Builder()
-        self._values: list[Form] = []
-        self._switches: dict[tuple[int, ...], list[Form]] = {(): [{ONE: 1.0}]}
-        self._parts: dict[tuple[int, tuple[int, ...]], list[Form]] = {}
-        self._forms: dict[int, Form] = {}
+        self._builder = ProgramBuilder()
+        self._values: list[LinearForm] = []
+        self._indicators: dict[tuple[int, ...], list[LinearForm]] = {(): [{ONE: 1.0}]}
+        self._parts: dict[tuple[int, tuple[int, ...]], list[LinearForm]] = {}
+        self._forms: dict[int, LinearForm] = {}
         self._products = 0
 
     def write(self, rows: list[Row], relaxed: bool) -> LinearProgram | None:
         kinds = self.kinds
         self._declare_columns()
-        summed = [row.step for row in rows if not self._is_listed(row)]
+        summed = [row.step for row in rows if not self._is_tabulated(row)]
         for step in kinds.parts([*self.objectives, *summed]):
-            if kinds[step] == Kind.SWITCHED:
-                self._forms[step] = self._switched_form(step)
+            if kinds[step] == Kind.CONDITIONAL:
+                self._forms[step] = self._conditional_form(step)
             elif kinds[step] == Kind.TABLE:
-                switches = self._switches_of(kinds.columns[step])
-                self._forms[step] = combined(zip(switches, self._table(step).flat, strict=True))
+                indicators = self._indicators_of(kinds.columns[step])
+                self._forms[step] = combined(zip(indicators, self._table(step).flat, strict=True))
             self._check_size()
         for row in rows:
-            if self._is_listed(row):
-                self._rule_out(row)
+            if self._is_tabulated(row):
+                self._forbid_levels(row)
             else:
-                self._require(row, relaxed)
+                self._add_row(row, relaxed)
             self._check_size()
         return self._builder.finish([self._form(step) for step in self.objectives], self._values)
 
@@ -89,57 +96,59 @@ class _Writer:
 
     def _declare_columns(self) -> None:
         space, builder = self.space, self._builder
-        for column, is_ranged in enumerate(ranged(space)):
+        for column, is_ranged in enumerate(space.ranged):
             lower, upper, step = space.lower[column], space.upper[column], space.steps[column]
             if not is_ranged:
                 if space.counts[column] > MOST_LEVELS:
-                    raise _Unfit
+                    raise _NotLinearizable
                 levels = self._levels[: space.counts[column], column]
-                self._values.append(combined(zip(self._new_switches(column), levels, strict=True)))
+                self._values.append(
+                    combined(zip(self._new_indicators(column), levels, strict=True))
+                )
             elif step or upper - lower < 1:  # A narrow range would be lost in the tolerances.
-                own = builder.variable(0, space.counts[column] - 1 if step else 1, whole=step > 0)
+                own = builder.variable(0, space.counts[column] - 1 if step else 1, integer=step > 0)
                 self._values.append(combined([({ONE: lower}, 1), (own, step or upper - lower)]))
             else:
-                self._values.append(builder.variable(lower, upper, whole=False))
+                self._values.append(builder.variable(lower, upper, integer=False))
         for start, stop in space.permutations:
-            for rivals in zip(*(self._switches[c,] for c in range(start, stop)), strict=True):
-                builder.require(total(rivals), 1, 1)
+            for same_rank in zip(*(self._indicators[c,] for c in range(start, stop)), strict=True):
+                builder.add_row(total(same_rank), 1, 1)
 
-    def _new_switches(self, column: int) -> list[Form]:
+    def _new_indicators(self, column: int) -> list[LinearForm]:
         count = self.space.counts[column]
-        switches = [self._builder.variable(0, 1, whole=True) for _ in range(count)]
-        self._builder.require(total(switches), 1, 1)
+        indicators = [self._builder.variable(0, 1, integer=True) for _ in range(count)]
+        self._builder.add_row(total(indicators), 1, 1)
         self._check_size()
-        self._switches[column,] = switches
-        return switches
+        self._indicators[column,] = indicators
+        return indicators
 
-    def _switches_of(self, columns: tuple[int, ...]) -> list[Form]:
-        """A switch for each value of a column, or for each pair of values of two."""
-        if columns in self._switches:
-            return self._switches[columns]
+    def _indicators_of(self, columns: tuple[int, ...]) -> list[LinearForm]:
+        """An indicator for each value of a column, or for each pair of values of two."""
+        if columns in self._indicators:
+            return self._indicators[columns]
         if len(columns) > 1:
-            self._switches[columns] = self._pairs(*(self._switches_of((c,)) for c in columns))
-            return self._switches[columns]
+            self._indicators[columns] = self._pairs(*(self._indicators_of((c,)) for c in columns))
+            return self._indicators[columns]
         (column,) = columns
         index = {variable: 1.0 for variable in self._values[column] if variable != ONE}
         if self.space.counts[column] == 2:
-            self._switches[columns] = [combined([({ONE: 1.0}, 1), (index, -1)]), index]
+            self._indicators[columns] = [combined([({ONE: 1.0}, 1), (index, -1)]), index]
         else:
-            places = ((switch, at) for at, switch in enumerate(self._new_switches(column)))
-            self._builder.require(combined([*places, (index, -1)]), 0, 0)
-        return self._switches[columns]
+            places = ((indicator, at) for at, indicator in enumerate(self._new_indicators(column)))
+            self._builder.add_row(combined([*places, (index, -1)]), 0, 0)
+        return self._indicators[columns]
 
-    def _pairs(self, first: list[Form], second: list[Form]) -> list[Form]:
+    def _pairs(self, first: list[LinearForm], second: list[LinearForm]) -> list[LinearForm]:
         if len(self.space.permutations):  # A tour, whose own moves are a hundred times quicker.
-            raise _Unfit
+            raise _NotLinearizable
         builder = self._builder
         self._products += len(first) * len(second)
-        grid = [[builder.variable(0, 1, whole=True) for _ in second] for _ in first]
-        for switch, line in zip(first + second, [*grid, *zip(*grid, strict=True)], strict=True):
-            builder.require(combined([(total(line), 1), (switch, -1)]), 0, 0)
-        return [switch for line in grid for switch in line]
+        grid = [[builder.variable(0, 1, integer=True) for _ in second] for _ in first]
+        for indicator, line in zip(first + second, [*grid, *zip(*grid, strict=True)], strict=True):
+            builder.add_row(combined([(total(line), 1), (indicator, -1)]), 0, 0)
+        return [indicator for line in grid for indicator in line]
 
-    def _form(self, result: int) -> Form:
+    def _form(self, result: int) -> LinearForm:
         """Passes a factor down from the result, so that a long sum takes one visit to each term."""
         factors: dict[int, float] = defaultdict(float, {result: 1.0})
         leaves = []
@@ -153,18 +162,18 @@ class _Writer:
                 leaves.append((self._leaf(step), factors[step]))
         return combined(leaves)
 
-    def _leaf(self, step: int) -> Form:
+    def _leaf(self, step: int) -> LinearForm:
         if step in self.graph.constants:
             return {ONE: self.graph.constants[step]}
         if step in self._forms:
             return self._forms[step]
         return self._values[self.kinds.columns[step][0]]
 
-    def _switched_form(self, step: int) -> Form:
-        decider, *others = self.kinds.switched(step)
-        table, op = self._table(decider).ravel(), self.graph.steps[step][0]
+    def _conditional_form(self, step: int) -> LinearForm:
+        selector, *others = self.kinds.conditional_operands(step)
+        table, op = self._table(selector).ravel(), self.graph.steps[step][0]
         if not np.isfinite(table).all():
-            raise _Unfit
+            raise _NotLinearizable
         if op == Op.SELECT:
             factors = [(table != 0) * 1.0, (table == 0) * 1.0]
         else:
@@ -172,62 +181,63 @@ class _Writer:
         return combined(
             term
             for other, times in zip(others, factors, strict=True)
-            for term in zip(self._split(other, self.kinds.columns[decider]), times, strict=True)
+            for term in zip(self._split(other, self.kinds.columns[selector]), times, strict=True)
         )
 
-    def _split(self, step: int, columns: tuple[int, ...]) -> list[Form]:
+    def _split(self, step: int, columns: tuple[int, ...]) -> list[LinearForm]:
         """For each of a column's values, a form that equals the step at that value and else 0."""
         if (step, columns) in self._parts:
             return self._parts[step, columns]
-        builder, form, switches = self._builder, self._form(step), self._switches_of(columns)
-        least, most = builder.extent(form)
+        builder, form, indicators = self._builder, self._form(step), self._indicators_of(columns)
+        least, most = builder.value_range(form)
         if least == most:
-            return [combined([(switch, least)]) for switch in switches]
+            return [combined([(indicator, least)]) for indicator in indicators]
         size, parts = min(max(-least, most), 1.0), []
-        for switch in switches:
-            own = builder.variable(min(least, 0) / size, max(most, 0) / size, whole=False)
+        for indicator in indicators:
+            own = builder.variable(min(least, 0) / size, max(most, 0) / size, integer=False)
             parts.append(combined([(own, size)]))
-            builder.require(combined([(own, size), (switch, -most)]))
-            builder.require(combined([(own, -size), (switch, least)]))
-        builder.require(combined([(total(parts), 1), (form, -1)]), 0, 0)
+            builder.add_row(combined([(own, size), (indicator, -most)]))
+            builder.add_row(combined([(own, -size), (indicator, least)]))
+        builder.add_row(combined([(total(parts), 1), (form, -1)]), 0, 0)
         self._products += len(parts)
         self._parts[step, columns] = parts
         return parts
 
-    def _is_listed(self, row: Row) -> bool:
-        return self.kinds[row.step] != Kind.PLAIN and self.kinds.has_table(row.step)
+    def _is_tabulated(self, row: Row) -> bool:
+        return self.kinds[row.step] != Kind.AFFINE and self.kinds.has_table(row.step)
 
-    def _rule_out(self, row: Row) -> None:
-        """Forbid the values, or pairs of values, that miss a row. No tolerance blurs this."""
+    def _forbid_levels(self, row: Row) -> None:
+        """Forbid the values, or pairs of values, that miss a row. This needs no tolerance."""
         table, columns = self._table(row.step), self.kinds.columns[row.step]
         excess = table if row.tolerance < 0 else np.abs(table) - row.tolerance
         misses = 1.0 * ~((excess < 0 if row.strict else excess <= 0) & np.isfinite(table))
-        firsts, lasts = self._switches_of(columns[:-1]), self._switches_of(columns[-1:])
+        firsts, lasts = self._indicators_of(columns[:-1]), self._indicators_of(columns[-1:])
         for first, line in zip(firsts, misses.reshape(len(firsts), -1), strict=True):
             if line.any():
-                self._builder.require(
+                self._builder.add_row(
                     combined([(first, 1), *zip(lasts, line, strict=True)]), most=1
                 )
 
-    def _require(self, row: Row, relaxed: bool) -> None:
+    def _add_row(self, row: Row, relaxed: bool) -> None:
         builder, form = self._builder, self._form(row.step)
         if row.tolerance >= 0:
             inside = _INSIDE if row.tolerance > DEFAULT_TOLERANCE else 0
             discrete = self.space.counts[list(self.graph.inputs(row.step))].all()
             band = row.tolerance * (1 if relaxed or discrete else inside)
-            builder.require(form, -band, band)
-        elif row.strict and (grain := builder.grain(form)):
+            builder.add_row(form, -band, band)
+        elif row.strict and (granularity := builder.granularity(form)):
             constant = form.get(ONE, 0.0)
-            builder.require(
-                form, most=constant + grain * np.ceil(-constant / grain - 1 - _STRICT_GAP)
+            builder.add_row(
+                form,
+                most=constant + granularity * np.ceil(-constant / granularity - 1 - _STRICT_GAP),
             )
         else:
-            least, most = builder.extent(form)
-            builder.require(form, most=-_STRICT_GAP * (most - least) * row.strict * (not relaxed))
+            least, most = builder.value_range(form)
+            builder.add_row(form, most=-_STRICT_GAP * (most - least) * row.strict * (not relaxed))
 
     def _check_size(self) -> None:
         builder = self._builder
-        if len(builder.whole) > _MOST_VARIABLES or builder.entries > _MOST_ENTRIES:
-            raise _Unfit
+        if len(builder.integer) > _MOST_VARIABLES or builder.entries > _MOST_ENTRIES:
+            raise _NotLinearizable
         if self._products > _MOST_PRODUCTS:
-            raise _Unfit
+            raise _NotLinearizable

@@ -8,7 +8,7 @@ import numpy as np
 
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 
-Form = dict[int, float]
+LinearForm = dict[int, float]
 """A factor for each of some variables. That of `ONE` is the constant."""
 ONE = -1
 
@@ -16,36 +16,36 @@ ONE = -1
 _WIDEST_RATIO = 1e7
 _LARGEST_BOUND = 1e9
 _DIGITS = 9
-_FINEST_GRAIN = 1e-5  # of the largest factor
+_FINEST_GRANULARITY = 1e-5  # of the largest factor
 
 
-def combined(terms: Iterable[tuple[Form, float]]) -> Form:
+def combined(terms: Iterable[tuple[LinearForm, float]]) -> LinearForm:
     """The sum of forms, each times a number."""
-    sums: Form = defaultdict(float)
+    sums: LinearForm = defaultdict(float)
     for form, times in terms:
         for variable, factor in form.items():
             sums[variable] += times * factor
     return {variable: factor for variable, factor in sums.items() if factor}
 
 
-def total(forms: Iterable[Form]) -> Form:
+def total(forms: Iterable[LinearForm]) -> LinearForm:
     return combined((form, 1) for form in forms)
 
 
-def typical(factors: Vector) -> float:
+def typical_size(factors: Vector) -> float:
     """The magnitude midway, on a log scale, between the least and the greatest that are not 0."""
     sizes = np.abs(factors[factors != 0])
     return float(np.sqrt(sizes.min()) * np.sqrt(sizes.max())) if len(sizes) else 1.0
 
 
-def grain(factors: Vector) -> float:
+def granularity(factors: Vector) -> float:
     """The least change that whole numbers times these factors can make; 0 if it is too fine."""
     largest = np.abs(factors).max(initial=0)
     for digits in range(_DIGITS):
         scaled = factors * 10.0**digits
         if 0 < largest * 10.0**digits < 2**53 and np.allclose(scaled, np.rint(scaled), 1e-13, 0):
             common = float(np.gcd.reduce(np.rint(scaled).astype(np.int64))) / 10.0**digits
-            return common if common >= _FINEST_GRAIN * largest else 0.0
+            return common if common >= _FINEST_GRANULARITY * largest else 0.0
     return 0.0
 
 
@@ -59,7 +59,7 @@ class Affine:
     constants: Vector
 
     @classmethod
-    def of(cls, forms: list[Form]) -> "Affine":
+    def of(cls, forms: list[LinearForm]) -> "Affine":
         terms = [(row, *term) for row, form in enumerate(forms) for term in form.items()]
         rows, columns, factors = np.array([t for t in terms if t[1] != ONE], float).reshape(-1, 3).T
         constants = np.array([form.get(ONE, 0.0) for form in forms], float)
@@ -79,7 +79,7 @@ class Affine:
 class LinearProgram:
     bounds: Matrix
     """The variables' lower bounds, and their upper ones."""
-    whole: Mask
+    integer: Mask
     constraints: Affine
     limits: Matrix
     """The least that each constraint may be, and the most."""
@@ -89,26 +89,26 @@ class LinearProgram:
     well_scaled: bool
 
 
-class Builder:
+class ProgramBuilder:
     def __init__(self) -> None:
         self.bounds: list[tuple[float, float]] = []
-        self.whole: list[bool] = []
+        self.integer: list[bool] = []
         self.entries = 0
-        self._constraints: list[Form] = []
+        self._constraints: list[LinearForm] = []
         self._limits: list[tuple[float, float]] = []
 
-    def variable(self, lower: float, upper: float, *, whole: bool) -> Form:
+    def variable(self, lower: float, upper: float, *, integer: bool) -> LinearForm:
         self.bounds.append((lower, upper))
-        self.whole.append(whole)
-        return {len(self.whole) - 1: 1.0}
+        self.integer.append(integer)
+        return {len(self.integer) - 1: 1.0}
 
-    def require(self, form: Form, least: float = -np.inf, most: float = 0.0) -> None:
-        scale = typical(_factors(form))
+    def add_row(self, form: LinearForm, least: float = -np.inf, most: float = 0.0) -> None:
+        scale = typical_size(_factors(form))
         self._constraints.append(combined([(form, 1 / scale)]))
         self._limits.append((least / scale, most / scale))
         self.entries += len(form)
 
-    def extent(self, form: Form) -> tuple[float, float]:
+    def value_range(self, form: LinearForm) -> tuple[float, float]:
         """The least and the most that a form can be within the bounds."""
         ends = [
             sorted(factor * end for end in ((1, 1) if variable == ONE else self.bounds[variable]))
@@ -116,13 +116,13 @@ class Builder:
         ]
         return sum(end[0] for end in ends), sum(end[1] for end in ends)
 
-    def is_whole(self, form: Form) -> bool:
-        return all(self.whole[variable] for variable in form if variable != ONE)
+    def granularity(self, form: LinearForm) -> float:
+        discrete = all(self.integer[variable] for variable in form if variable != ONE)
+        return granularity(_factors(form)) if discrete else 0.0
 
-    def grain(self, form: Form) -> float:
-        return grain(_factors(form)) if self.is_whole(form) else 0.0
-
-    def finish(self, objectives: list[Form], values: list[Form]) -> LinearProgram | None:
+    def finish(
+        self, objectives: list[LinearForm], values: list[LinearForm]
+    ) -> LinearProgram | None:
         """The program, unless a number in it is not finite."""
         forms = [*self._constraints, *objectives]
         if not np.isfinite([factor for form in forms for factor in form.values()]).all():
@@ -131,7 +131,7 @@ class Builder:
         sizes = (np.abs(_factors(form)) for form in forms)
         return LinearProgram(
             bounds,
-            np.array(self.whole, bool),
+            np.array(self.integer, bool),
             Affine.of(self._constraints),
             np.array(self._limits, float).reshape(-1, 2).T.copy(),
             Affine.of(objectives),
@@ -141,5 +141,5 @@ class Builder:
         )
 
 
-def _factors(form: Form) -> Vector:
+def _factors(form: LinearForm) -> Vector:
     return np.array([factor for variable, factor in form.items() if variable != ONE], float)

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cubefront.algorithms.mathprog.columns import ranged, reach
-from cubefront.algorithms.mathprog.highs import Verdict, solve
+from cubefront.algorithms.mathprog.columns import local_spans
+from cubefront.algorithms.mathprog.highs import Status, solve
 from cubefront.algorithms.mathprog.linear import linearize
 from cubefront.algorithms.mathprog.program import LinearProgram
 from cubefront.core.arrays import Mask, Matrix, Words
@@ -25,7 +25,7 @@ _IDLE_ROUNDS = 6
 _BISECTIONS = 12
 _FIRST_STARTS = 32
 _RANDOM_VALUES = 1_000_000
-_MOST_LISTED = 100_000
+_MOST_ENUMERATED = 100_000
 _NODES = 5_000
 
 
@@ -36,8 +36,7 @@ class Region:
         """`hints` are designs that may well meet the constraints, such as a baseline."""
         self.space, self.algebra = space, algebra
         self._hints = np.empty((0, space.width)) if hints is None else hints
-        self._movable = ranged(space) & (space.lower < space.upper)
-        self._box = np.array([space.lower, space.upper, space.steps])
+        self._movable = space.ranged & (space.lower < space.upper)
 
     def holds(self, unit: Matrix) -> Mask:
         """Which designs meet every constraint."""
@@ -46,10 +45,9 @@ class Region:
     @cached_property
     def equalities(self) -> dict[str, float]:
         """By name, how far a random design misses each equality; 0 where none does."""
-        rows = self.algebra.rows
         misses = self._misses(uniform_designs(generator(0, 0), _FIRST_STARTS, self.space.width))
-        typical = np.median(misses, axis=0).tolist()
-        return {r.constraint: by for r, by in zip(rows, typical, strict=True) if r.tolerance >= 0}
+        medians = zip(self.algebra.rows, np.median(misses, axis=0).tolist(), strict=True)
+        return {row.constraint: median for row, median in medians if row.tolerance >= 0}
 
     @np.errstate(all="ignore")
     def approach(self, unit: Matrix, rng: Words) -> Matrix:
@@ -81,48 +79,48 @@ class Region:
     def examples(self) -> Matrix:
         """Some designs that meet the constraints. Raises `InputError` if there are none."""
         rng, width = generator(0, 0), self.space.width
-        if self.listed is not None:
-            found, certain = self.listed, True
+        if self.enumerated is not None:
+            found, certain = self.enumerated, True
         else:
             starts = np.vstack((self._hints, uniform_designs(rng, _FIRST_STARTS, width)))
-            found, certain = self._kept(self.approach(starts, rng)), False
+            found, certain = self._feasible_among(self.approach(starts, rng)), False
             if not len(found):
                 solved, certain = self.solved(rng)
-                blind = self._kept(uniform_designs(rng, _RANDOM_VALUES // width, width))
-                starts = solved if certain else np.vstack((solved, blind[:_FIRST_STARTS], starts))
-                found = self._kept(self._search(starts, rng))
+                sampled = self._feasible_among(uniform_designs(rng, _RANDOM_VALUES // width, width))
+                starts = solved if certain else np.vstack((solved, sampled[:_FIRST_STARTS], starts))
+                found = self._feasible_among(self._search(starts, rng))
         if not len(found):
-            raise InputError("problem.constraints", self._refusal(certain, rng))
+            raise InputError("problem.constraints", self._infeasibility_message(certain, rng))
         return found[:: -(-len(found) // _FIRST_STARTS)]
 
     @cached_property
-    def listed(self) -> Matrix | None:
+    def enumerated(self) -> Matrix | None:
         """Every design that meets the constraints, if the space is small enough to go through."""
         space = self.space
         count = float(np.prod(space.counts, dtype=float))
-        if not 0 < count <= min(_MOST_LISTED, 2 * _RANDOM_VALUES / space.width):
+        if not 0 < count <= min(_MOST_ENUMERATED, 2 * _RANDOM_VALUES / space.width):
             return None
         indices, position = np.empty((int(count), space.width)), np.arange(int(count))
         for column, levels in enumerate(space.counts):
             position, indices[:, column] = np.divmod(position, levels)
-        return self._kept(space.unevened((indices + 0.5) / space.counts))
+        return self._feasible_among(space.unevened((indices + 0.5) / space.counts))
 
     def solved(self, rng: Words) -> tuple[Matrix, bool]:
         """A random design that meets the linear constraints, if any; whether surely none does."""
         program, nothing = self._relaxed, np.empty((0, self.space.width))
         if program is None:
             return nothing, False
-        costs = uniform_designs(rng, 1, len(program.whole))[0] - 0.5
-        answer = solve(program, costs, nodes=_NODES, gap=np.inf)
-        if answer.x is None:
-            return nothing, answer.verdict is Verdict.INFEASIBLE and program.well_scaled
-        return self.approach(self.space.encode(program.values(answer.x)[None]), rng), False
+        costs = uniform_designs(rng, 1, len(program.integer))[0] - 0.5
+        result = solve(program, costs, nodes=_NODES, gap=np.inf)
+        if result.x is None:
+            return nothing, result.status is Status.INFEASIBLE and program.well_scaled
+        return self.approach(self.space.encode(program.values(result.x)[None]), rng), False
 
     @cached_property
     def _relaxed(self) -> LinearProgram | None:
         return linearize(self.space, self.algebra, relaxed=True)
 
-    def _kept(self, unit: Matrix) -> Matrix:
+    def _feasible_among(self, unit: Matrix) -> Matrix:
         return unit[self.holds(unit)]
 
     def _misses(self, unit: Matrix) -> Matrix:
@@ -144,16 +142,19 @@ class Region:
 
     @cached_property
     def _pattern(self) -> Pattern:
-        jacobian, algebra = self._jacobian, self.algebra
-        starts = np.searchsorted(jacobian.columns, np.arange(self.space.width + 1))
-        return Pattern(starts, jacobian.rows, algebra.tolerances, algebra.strict, self._box)
+        jacobian, algebra, space = self._jacobian, self.algebra, self.space
+        starts = np.searchsorted(jacobian.columns, np.arange(space.width + 1))
+        box = np.array([space.lower, space.upper, space.steps])
+        return Pattern(starts, jacobian.rows, algebra.tolerances, algebra.strict, box)
 
     def _newton_pass(self, unit: Matrix, rng: Words) -> Matrix:
         space = self.space
         before = space.decode(unit)
         values = before.copy()
         residuals, slopes = self.algebra.residuals(values), self._jacobian.entries(values)
-        satisfy(values, reach(space, unit) * self._movable, residuals, slopes, self._pattern, rng)
+        satisfy(
+            values, local_spans(space, unit) * self._movable, residuals, slopes, self._pattern, rng
+        )
         changed = (values != before) & np.isfinite(values)
         return np.where(changed, space.encode(np.where(changed, values, before)), unit)
 
@@ -189,7 +190,7 @@ class Region:
             reached = np.where(self.holds(trials)[:, None], trials, reached)
         return reached
 
-    def _refusal(self, certain: bool, rng: Words) -> str:
+    def _infeasibility_message(self, certain: bool, rng: Words) -> str:
         trials = self.approach(uniform_designs(rng, _FIRST_STARTS, self.space.width), rng)
         missed = self._misses(trials) > 0
         never = np.logical_and.reduce(missed)

@@ -1,6 +1,6 @@
-"""Where in objective space a design could still be that none of those found matches or beats.
+"""The search region: the part of objective space that no point found so far weakly dominates.
 
-That space is a union of zones, each all the points below its corner: the local upper bounds of
+It is a union of zones, each all the points below its corner: the local upper bounds of
 Klamroth, Lacour and Vanderpooten (2015). A new point splits each zone that holds it.
 """
 
@@ -13,14 +13,14 @@ _MOST_ZONES = 1_000
 
 
 class Zones(Stateful):
-    saved = stored("corners", "promise", "all_kept")
+    saved = stored("corners", "all_kept", promise="volume_caps")
 
     def __init__(self, n_objectives: int) -> None:
         self.corners = np.full((1, n_objectives), np.inf)
-        self.promise = np.full(1, np.inf)
-        """The most that each zone's volume may count for."""
+        self.volume_caps = np.full(1, np.inf)
+        """A cap on the volume that each zone is ranked by."""
         self.all_kept = True
-        """Whether no zone was dropped unseen, so that none left means that no point is left."""
+        """Whether no zone was dropped unsearched. Only then does an empty region prove anything."""
 
     def __len__(self) -> int:
         return len(self.corners)
@@ -28,20 +28,23 @@ class Zones(Stateful):
     def close(self, corner: Vector) -> None:
         self._keep(np.any(self.corners != corner, axis=1))
 
-    def split(self, point: Vector, floor: Vector, promise: float = np.inf) -> None:
+    def split(self, point: Vector, floor: Vector, cap: float = np.inf) -> None:
         """Take out what a point matches or beats. A corner at or below `floor` holds nothing."""
-        struck = np.all(point < self.corners, axis=1)
-        parents, inherited = self.corners[struck], np.minimum(self.promise[struck], promise)
-        self._keep(~struck)
+        containing = np.all(point < self.corners, axis=1)
+        parents, inherited = (
+            self.corners[containing],
+            np.minimum(self.volume_caps[containing], cap),
+        )
+        self._keep(~containing)
         for k in np.flatnonzero(point > floor):
             children = parents.copy()
             children[:, k] = point[k]
             children, first = np.unique(children, axis=0, return_index=True)
-            rivals = np.vstack((children, self.corners[self.corners[:, k] == point[k]]))
-            covers = np.all(children[:, None] <= rivals, axis=2).sum(axis=1)
+            others = np.vstack((children, self.corners[self.corners[:, k] == point[k]]))
+            covers = np.all(children[:, None] <= others, axis=2).sum(axis=1)
             needed = covers == 1  # by itself alone
             self.corners = np.vstack((self.corners, children[needed]))
-            self.promise = np.append(self.promise, inherited[first][needed])
+            self.volume_caps = np.append(self.volume_caps, inherited[first][needed])
 
     def boxes(self, points: Matrix, ideal: Vector) -> Matrix:
         """Where each zone's part of the front likely begins: at the best of its neighbours."""
@@ -55,14 +58,14 @@ class Zones(Stateful):
 
     def best(self, volumes: Vector) -> int:
         """The zone to look in next."""
-        return int(np.minimum(volumes, self.promise).argmax())
+        return int(np.minimum(volumes, self.volume_caps).argmax())
 
     def trim(self, volumes: Vector) -> None:
-        """If there are too many, drop the least promising."""
+        """If there are too many, drop the smallest."""
         if len(self) > _MOST_ZONES:
-            order = np.argsort(-np.minimum(volumes, self.promise), kind="stable")
+            order = np.argsort(-np.minimum(volumes, self.volume_caps), kind="stable")
             self._keep(order.argsort() < _MOST_ZONES)
             self.all_kept = False
 
     def _keep(self, kept: Mask) -> None:
-        self.corners, self.promise = self.corners[kept], self.promise[kept]
+        self.corners, self.volume_caps = self.corners[kept], self.volume_caps[kept]

@@ -36,7 +36,7 @@ class FrontSelector(NamedTuple):
         pool, previewed = front_archive.candidates()
         signs, inherited = self.problem.signs, self.inherited
         if proven:
-            optimal = ~_all_but_beaten(pool.objectives * signs)
+            optimal = ~_nearly_dominated(pool.objectives * signs)
             pool, previewed = pool.take(optimal), previewed[optimal]
         favoured = previewed if pool.size else None
         pool = pool if pool.size else front_archive.near_misses.rows
@@ -45,9 +45,11 @@ class FrontSelector(NamedTuple):
         if not inherited.size:
             return pool.take(chosen)
         if proven:
-            inherited = pool.take(_heirs(points, inherited.objectives * signs + _rounding(points)))
+            inherited = pool.take(
+                _successors(points, inherited.objectives * signs + _rounding(points))
+            )
         elif pool.size and not self.problem.refines:  # A quick value cannot rule out an exact one.
-            chosen = np.union1d(chosen, _heirs(points, inherited.objectives * signs))
+            chosen = np.union1d(chosen, _successors(points, inherited.objectives * signs))
         best, known = pool.take(chosen), {values.tobytes() for values in inherited.values}
         new = np.array([values.tobytes() not in known for values in best.values], bool)
         return inherited.join(best.take(new))
@@ -67,7 +69,7 @@ class FrontSelector(NamedTuple):
         chosen, held_back = self._subset(points[pool], self.spec.size), False
         earlier = points[np.flatnonzero(violation[: self.inherited.size] == 0)]
         if len(pool) > self.spec.size and len(earlier):
-            chosen, held_back = self._succeeding(points[pool], chosen, earlier)
+            chosen, held_back = self._no_worse_than(points[pool], chosen, earlier)
         return shortlist.take(pool[chosen]), held_back
 
     def _subset(self, points: Matrix, size: int, favoured: Mask | None = None) -> Indices:
@@ -75,15 +77,15 @@ class FrontSelector(NamedTuple):
             return even_subset(points, size, self.reference)
         return best_subset(points, size, self.reference, favoured)
 
-    def _succeeding(self, pool: Matrix, chosen: Indices, old: Matrix) -> tuple[Indices, bool]:
+    def _no_worse_than(self, pool: Matrix, chosen: Indices, old: Matrix) -> tuple[Indices, bool]:
         """The chosen rows, changed as little as it takes to be no worse than the old points."""
         chosen = self._with_ends(pool, chosen, old)
-        if not self._falls_behind(pool[chosen], old):
+        if not self._is_worse(pool[chosen], old):
             return chosen, False
         covering = _covering(pool, old, self.spec.size)
         shared = default_reference(pool) if self.reference is None else self.reference
         free, bound = (hypervolume(pool[rows], shared) for rows in (chosen, covering))
-        # Wider bounds can extend a front, and its places are then missed in the old frame.
+        # Wider bounds can extend a front, and its places are then missed at the old reference.
         if free > bound and not len(self.inherited_reference):
             return chosen, False
         return covering, free > _CLEARLY_MORE * bound
@@ -93,23 +95,23 @@ class FrontSelector(NamedTuple):
         lost = pool[chosen].min(axis=0) > old.min(axis=0)
         if not lost.any() or len(chosen) <= len(lost):
             return chosen
-        rows = np.union1d(chosen, _heirs(pool, old[old.argmin(axis=0)[lost]]))
+        rows = np.union1d(chosen, _successors(pool, old[old.argmin(axis=0)[lost]]))
         ends = np.unique(rows[pool[rows].argmin(axis=0)])
         rest = np.setdiff1d(rows, ends)
         rest = rest[self._subset(pool[rest], len(chosen) - len(ends))]
         return in_order(pool, np.concatenate((ends, rest)))
 
-    def _falls_behind(self, new: Matrix, old: Matrix) -> bool:
-        """Whether it has less hypervolume in either job's frame, or lost an end of the front."""
+    def _is_worse(self, new: Matrix, old: Matrix) -> bool:
+        """Whether it lost an end of the front, or hypervolume at either job's reference point."""
         if (new.min(axis=0) > old.min(axis=0)).any():
             return True
-        frames = [default_reference(new), default_reference(old), self.inherited_reference]
-        frames += [] if self.reference is None else [self.reference]
+        references = [default_reference(new), default_reference(old), self.inherited_reference]
+        references += [] if self.reference is None else [self.reference]
         exact = is_exact(*new.shape)
         return any(
-            hypervolume(new, frame, exact=exact) < hypervolume(old, frame, exact=exact)
-            for frame in frames
-            if len(frame)
+            hypervolume(new, reference, exact=exact) < hypervolume(old, reference, exact=exact)
+            for reference in references
+            if len(reference)
         )
 
 
@@ -117,7 +119,7 @@ def _rounding(points: Matrix) -> Vector:
     return _ROUNDING * np.ptp(points, axis=0)
 
 
-def _all_but_beaten(points: Matrix) -> Mask:
+def _nearly_dominated(points: Matrix) -> Mask:
     """A solver's better design can be worse by a rounding error, and so fail to dominate."""
     slack, gain = _rounding(points), RESOLUTION * np.ptp(points, axis=0)
     return np.array(
@@ -125,19 +127,21 @@ def _all_but_beaten(points: Matrix) -> Mask:
     )
 
 
-def _heirs(pool: Matrix, old: Matrix) -> Indices:
+def _successors(pool: Matrix, old: Matrix) -> Indices:
     """For each old point the best of those that are at least as good, or failing that any."""
-    totals = _unit(pool).sum(axis=1)
+    totals = _normalized(pool).sum(axis=1)
     return np.array([np.where((pool <= p).all(axis=1), totals, np.inf).argmin() for p in old])
 
 
-def _unit(points: Matrix) -> Matrix:
+def _normalized(points: Matrix) -> Matrix:
     return points / np.maximum(np.ptp(points, axis=0), TINY)
 
 
 def _covering(pool: Matrix, old: Matrix, size: int) -> Indices:
-    """The old points' heirs, which no measure can count a loss.
+    """The old points' successors, which are no worse by any measure.
 
     The places that are left go to the points farthest from those chosen.
     """
-    return in_order(pool, far_apart(_unit(pool), size, sorted(_heirs(pool, old).tolist())))
+    return in_order(
+        pool, far_apart(_normalized(pool), size, sorted(_successors(pool, old).tolist()))
+    )

@@ -5,7 +5,6 @@ from itertools import groupby
 import numpy as np
 
 from cubefront.algorithms.base import ProblemInfo
-from cubefront.algorithms.mathprog.columns import ranged
 from cubefront.algorithms.mathprog.formulation import Formulation
 from cubefront.core.arrays import IndexMatrix, Mask, Vector
 from cubefront.engine.search.known import known_region
@@ -56,7 +55,7 @@ def _vectors(space: Space) -> IndexMatrix:
 
 
 def _ratios(space: Space) -> Vector | None:
-    linear = ranged(space) & ~space.logarithmic & ~space.stretched & (space.lower > 0)
+    linear = space.ranged & ~space.logarithmic & ~space.stretched & (space.lower > 0)
     ratios: Vector = np.divide(space.upper, space.lower, out=np.ones(space.width), where=linear)
     return ratios if linear.any() else None
 

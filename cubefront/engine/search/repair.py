@@ -23,11 +23,11 @@ _ANCHORS = 200
 _JACOBIAN_VALUES = 4_000_000
 _LONGEST_STEP = 0.5
 _PASSES = 4  # Each pins the columns that the one before pushed to a bound.
-_RIDGE, _FARTHEST = 1e-10, 1e6
+_RIDGE, _LARGEST_RESIDUAL = 1e-10, 1e6
 _MOST_SPARE = 50  # designs in the first batch, beyond one for each column
-_CLOSING_IN = 0.1  # of the last residual
+_CONVERGING = 0.1  # of the last residual
 _CLOSED = 1e-3  # of a predicted residual
-_FLAT = 1e-6  # designs on a known equality differ only by rounding across it, which shows no slope
+_RANK_CUTOFF = 1e-6  # designs on a known equality differ across it only by rounding
 
 
 class Tangents(NamedTuple):
@@ -47,8 +47,8 @@ class Tangents(NamedTuple):
         """Broyden's update: the least change to each Jacobian that explains the new residuals."""
         step = designs - self.designs
         along = step / np.maximum((step * step).sum(axis=1, keepdims=True), 1e-24)
-        surprise = residuals - self.predict(designs)
-        jacobians = self.jacobians + surprise[:, :, None] * along[:, None]
+        error = residuals - self.predict(designs)
+        jacobians = self.jacobians + error[:, :, None] * along[:, None]
         return Tangents(designs, residuals, jacobians)
 
     def project(self, designs: Matrix, movable: Mask) -> Matrix:
@@ -69,7 +69,7 @@ class Tangents(NamedTuple):
         for _ in range(_PASSES):
             slopes = self.jacobians / norms[:, :, None] * free[:, None]
             gram = slopes @ slopes.transpose(0, 2, 1) + _RIDGE * np.eye(slopes.shape[1])
-            misses = np.clip(self.predict(designs) / norms, -_FARTHEST, _FARTHEST)
+            misses = np.clip(self.predict(designs) / norms, -_LARGEST_RESIDUAL, _LARGEST_RESIDUAL)
             step = (np.linalg.solve(gram, misses[:, :, None]) * slopes).sum(axis=1)
             longest = np.abs(step).max(axis=1, keepdims=True)
             target = designs - step * (_LONGEST_STEP / np.maximum(longest, _LONGEST_STEP))
@@ -83,23 +83,23 @@ class Tangents(NamedTuple):
 class Repair(Stateful):
     saved = stored("anchors", "bases", "held", "constraints", "rows", "retries")
 
-    def __init__(self, problem: Problem, shape: ProblemInfo, batch_size: int) -> None:
-        nobody, known = shape.empty_population(), shape.known.equalities if shape.known else ()
+    def __init__(self, problem: Problem, info: ProblemInfo, batch_size: int) -> None:
+        no_designs, known = info.empty_population(), info.known.equalities if info.known else ()
         self._columns = np.flatnonzero(problem.tolerances >= 0)
         self._tolerances = problem.tolerances[self._columns]
         self._movable = problem.space.levels == 0
         needed = any(problem.constraint_names[column] not in known for column in self._columns)
         size = (len(self._columns), problem.space.width)
-        self._survey = min(2 * size[1], size[1] + _MOST_SPARE) + 2
-        values, rows = size[0] * max(size), max(batch_size, self._survey)
+        self._first_batch = min(2 * size[1], size[1] + _MOST_SPARE) + 2
+        values, rows = size[0] * max(size), max(batch_size, self._first_batch)
         self.active = needed and bool(self._movable.any()) and values * rows <= _JACOBIAN_VALUES
         self._capacity = min(_ANCHORS, _JACOBIAN_VALUES // max(values, 1))
-        empty = Tangents(nobody.designs, np.empty((0, size[0])), np.empty((0, *size)))
+        empty = Tangents(no_designs.designs, np.empty((0, size[0])), np.empty((0, *size)))
         self.anchors = empty
         """Recent designs that met the equalities, or until one does, that were evaluated."""
         self.bases = empty
         """For each design under evaluation, what its step was worked out from."""
-        self.held = nobody
+        self.held = no_designs
         """The algorithm's batch, with the best try so far in each row."""
         self.constraints = np.empty((0, len(problem.constraints)))
         """The constraints' values for `held`."""
@@ -109,7 +109,7 @@ class Repair(Stateful):
 
     def shortfall(self, count: int) -> int:
         """How many random designs a first batch lacks for the Jacobians to be fitted on it."""
-        return 0 if len(self.anchors.designs) else max(self._survey - count, 0)
+        return 0 if len(self.anchors.designs) else max(self._first_batch - count, 0)
 
     def aim(self, designs: Matrix) -> Matrix:
         """A fresh batch, projected."""
@@ -141,15 +141,15 @@ class Repair(Stateful):
             now = self.bases.take(works).moved_to(designs, residuals)
         else:
             now = _regress(designs, residuals)
-        sound = np.isfinite(now.jacobians).all(axis=(1, 2))
-        pool = Tangents(*map(np.concatenate, zip(now.take(sound), self.anchors, strict=True)))
+        finite = np.isfinite(now.jacobians).all(axis=(1, 2))
+        pool = Tangents(*map(np.concatenate, zip(now.take(finite), self.anchors, strict=True)))
         met = self._meets(pool)
         self.anchors = (pool.take(met) if met.any() else pool).take(slice(self._capacity))
-        worth_it = sound & ~self._meets(now)
+        retried = finite & ~self._meets(now)
         if self.retries >= _FREE_RETRIES:
             before = np.abs(self.bases.residuals[works]).max(axis=1)
-            worth_it &= np.abs(residuals).max(axis=1) < _CLOSING_IN * before
-        again = np.flatnonzero(worth_it)[: room if self.retries < _MOST_RETRIES else 0]
+            retried &= np.abs(residuals).max(axis=1) < _CONVERGING * before
+        again = np.flatnonzero(retried)[: room if self.retries < _MOST_RETRIES else 0]
         self.rows, self.bases = rows[works[again]], now.take(again)
 
     def _meets(self, points: Tangents) -> Mask:
@@ -162,7 +162,7 @@ def _regress(designs: Matrix, residuals: Matrix) -> Tangents:
     centred = designs - designs.mean(axis=0)
     bent = width if count > 2 * width + 1 else 0
     terms = np.hstack((np.ones((count, 1)), centred, centred[:, :bent] ** 2))
-    weights = np.linalg.lstsq(terms, residuals, rcond=_FLAT)[0].T
+    weights = np.linalg.lstsq(terms, residuals, rcond=_RANK_CUTOFF)[0].T
     jacobians = np.tile(weights[:, 1 : width + 1], (count, 1, 1))
     jacobians[:, :, :bent] += 2 * weights[:, width + 1 :] * centred[:, None, :bent]
     return Tangents(designs, residuals, jacobians)

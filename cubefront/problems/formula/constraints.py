@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cubefront.errors import InputError, quoted
-from cubefront.problems.formula.language.algebra import Row, inequality
+from cubefront.problems.formula.language.algebra import Row
 from cubefront.problems.formula.language.compiler import Tree
-from cubefront.problems.formula.language.conditions import total_excess
+from cubefront.problems.formula.language.conditions import gap_of, total_excess
 from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.system import Output, System
 from cubefront.problems.formula.language.values import Condition, Labels, Numbers
@@ -53,7 +53,8 @@ def compile_constraint(
         (constraint, Output(step, label, tree))
         for constraint, step in _columns(system.graph, condition, name, tolerance)
     ]
-    rows = [inequality(system.graph, excess, name) for excess in condition.excesses]
+    gaps = (gap_of(system.graph, excess) for excess in condition.excesses)
+    rows = [Row(step, name, strict=strict) for step, strict in gaps]
     rows += [Row(own.step, c.name, c.tolerance) for c, own in columns if c.tolerance is not None]
     return Compiled(columns, rows)
 

@@ -17,7 +17,7 @@ from cubefront.problems.formula.constraints import (
 from cubefront.problems.formula.fitted import ModelInUse
 from cubefront.problems.formula.language.algebra import Algebra
 from cubefront.problems.formula.language.compiler import Tree
-from cubefront.problems.formula.language.machine import Op, Program
+from cubefront.problems.formula.language.machine import Program
 from cubefront.problems.formula.language.source import Source
 from cubefront.problems.formula.language.system import Output, System
 from cubefront.problems.formula.language.values import Numbers, Table
@@ -37,8 +37,9 @@ class FormulaProblem(Problem):
         declare_variables(self._system, Space(formulas.variables))
         self._declare_names()
         self._outputs = self._compile_objectives()
+        graph = self._system.graph
         objectives = [
-            output.step if objective.goal == "minimize" else self._negated(output.step)
+            output.step if objective.goal == "minimize" else graph.times(-1, output.step)
             for output, objective in zip(self._outputs, formulas.objectives, strict=True)
         ]
         constraints, rows = [], []
@@ -47,13 +48,12 @@ class FormulaProblem(Problem):
             self._outputs += [output for _, output in compiled.columns]
             rows += compiled.rows
         super().__init__(formulas.variables, formulas.objectives, constraints, formulas.baseline)
-        self._program = self._system.graph.program([output.step for output in self._outputs])
+        self._program = graph.program([output.step for output in self._outputs])
         self.models = [
             ModelInUse(self._system, name, model)
             for name, model in formulas.models.items()
             if not isinstance(model, str)
         ]
-        graph = self._system.graph
         self.algebra = None if self._unfetched else Algebra(graph, rows, objectives)
 
     def evaluate(self, values: Matrix) -> Outputs:
@@ -64,8 +64,6 @@ class FormulaProblem(Problem):
                 "its formula, parameters and inputs.",
             )
         results, count = self._program(values), len(self.objectives)
-        if not self.constraints:
-            return Outputs(results, np.empty((len(values), 0)))
         return Outputs(results[:, :count].copy(), results[:, count:].copy())
 
     def details(self, values: Matrix) -> Mapping[str, Vector]:
@@ -91,9 +89,8 @@ class FormulaProblem(Problem):
         return self._system.explain(self._outputs, values) or super().explain_failure(values)
 
     def warnings(self, front: Matrix) -> list[str]:
-        if self._unfetched:
-            return []
-        return [warning for model in self.models for warning in model.warnings(front)]
+        models = [] if self._unfetched else self.models
+        return [warning for model in models for warning in model.warnings(front)]
 
     def _declare_names(self) -> None:
         system, graph = self._system, self._system.graph
@@ -140,9 +137,6 @@ class FormulaProblem(Problem):
             tree = self._parse(given.formula, f"constraints.{index}.formula")
             name = given.name or default_name(index, taken)
             yield compile_constraint(self._system, tree, index, name, given.tolerance)
-
-    def _negated(self, step: int) -> int:
-        return self._system.graph.apply(Op.MULTIPLY, step, self._system.graph.number(-1))
 
     def _parse(self, text: str, field: str) -> Tree:
         return self._system.compiler.parse(Source(text, field))

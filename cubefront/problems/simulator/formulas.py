@@ -111,9 +111,9 @@ class OutputFormulas:
         return f", but {quoted(meant)} is {kind}, so it is probably misspelt"
 
     def misspelt(self, outputs: Collection[str], complete: bool) -> Iterator[InputError]:
-        """The names that are no `outputs`, if there are no others; or else slips for a variable.
+        """An error for each unknown name: any, if `outputs` is `complete`, or else a typo.
 
-        One in backticks is taken at its word.
+        A name in backticks is always taken to be an output.
         """
         for tree in self._trees.values():
             for _, name, position, _ in (node for node in tree.nodes if node.kind == "name"):

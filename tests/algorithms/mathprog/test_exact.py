@@ -171,7 +171,7 @@ def test_a_budget_too_small_for_the_front_proves_nothing():
 
 
 def test_a_solver_cut_short_proves_nothing_and_the_search_goes_on(monkeypatch):
-    monkeypatch.setattr("cubefront.algorithms.mathprog.front._ONLY_NODES", 1)
+    monkeypatch.setattr("cubefront.algorithms.mathprog.front._SCALAR_NODES", 1)
     weights = np.random.default_rng(1).integers(10_000, 99_999, (3, 25))
     problem = formulas([integer("x", 0, 1, size=25)], ["max sum(dot(W, x))"], ["dot(W, x) <= 6e5"])
     problem["constants"] = {"W": weights.tolist()}

@@ -68,7 +68,7 @@ def test_the_hidden_evaluations_stay_within_the_budget(monkeypatch):
             }
         )
     )
-    smooth, rows = run.search.algorithm.strategies["polish"]._smooth, []
+    smooth, rows = run.search.algorithm.strategies["polish"]._nonlinear, []
     program = smooth.program
     monkeypatch.setattr(
         smooth, "program", lambda values: rows.append(len(values)) or program(values)

@@ -1,4 +1,4 @@
-"""A problem as arithmetic that can be looked into, for methods that use more than its values."""
+"""A problem's formulas in symbolic form, for methods that use their structure."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,14 +10,13 @@ import numpy as np
 
 from cubefront.core.arrays import Mask, Matrix, Vector
 from cubefront.errors import quoted_names
-from cubefront.problems.formula.language.conditions import gap_of
 from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.machine import Op, Program
 
 INEQUALITY = -1.0
-"""Stands in for the tolerance of what is no equality."""
+"""The `tolerance` that marks a row as an inequality."""
 
-_FAR = 1e30  # the miss of a row that is not a number
+_FAR = 1e30  # the violation of a row that is not a number
 
 
 class Row(NamedTuple):
@@ -96,8 +95,3 @@ def linear_terms(graph: Graph, step: int) -> list[tuple[int, float]]:
     if op == Op.DIVIDE and graph.constants.get(b):
         return [(a, 1 / graph.constants[b])]
     return []
-
-
-def inequality(graph: Graph, excess: int, constraint: str) -> Row:
-    step, strict = gap_of(graph, excess)
-    return Row(step, constraint, strict=strict)

@@ -11,7 +11,7 @@ from cubefront.problems.formula.language import conditions, indexing
 from cubefront.problems.formula.language.functions import CONSTANTS, FUNCTIONS
 from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.parser import Node, parse
-from cubefront.problems.formula.language.source import Mistake, Source
+from cubefront.problems.formula.language.source import FormulaError, Source
 from cubefront.problems.formula.language.tokens import canonical, is_plain_name
 from cubefront.problems.formula.language.values import (
     Condition,
@@ -76,8 +76,8 @@ class Compiler:
                     operands = stack[first:]
                     self.charge(tree.source, self._cost(node, operands))
                     stack[first:] = [self._operation(node, operands, names)]
-            except Mistake as mistake:
-                raise tree.source.error(node.position, str(mistake)) from None
+            except FormulaError as error:
+                raise tree.source.error(node.position, str(error)) from None
         self._check_work(tree.source)
         if not isinstance(stack[0], Named):
             raise tree.source.error(0, "Remove the quotes from around the formula.")
@@ -88,12 +88,16 @@ class Compiler:
         root = tree.nodes[-1]
         try:
             if root.kind == "compare":
-                raise Mistake("Give a value, not a comparison. Of 'y = …', write the right side.")
+                raise FormulaError(
+                    "Give a value, not a comparison. Of 'y = …', write the right side."
+                )
             result = numeric(value)
             if result.is_vector:
-                raise Mistake("This gives a vector; make it one number with sum, max or an index.")
-        except Mistake as mistake:
-            raise tree.source.error(root.position, str(mistake)) from None
+                raise FormulaError(
+                    "This gives a vector; make it one number with sum, max or an index."
+                )
+        except FormulaError as error:
+            raise tree.source.error(root.position, str(error)) from None
         return result.steps[0]
 
     def charge(self, source: Source, work: int) -> None:
@@ -105,7 +109,7 @@ class Compiler:
     def _cost(self, node: Node, operands: list[Value]) -> int:
         """About how many steps an operation takes, beyond the one counted when it was parsed."""
         if node.kind == "index":
-            return indexing.cost(self.graph, operands[0], self._axes(node, operands))
+            return indexing.cost(self.graph, node.text, *operands)
         widest = extra = 0
         for operand in operands:
             if isinstance(operand, Numbers | Labels) and operand.is_vector:
@@ -118,9 +122,6 @@ class Compiler:
                 extra += len(operand.flat)
         return widest * max(1, len(operands) - 1) + extra
 
-    def _axes(self, node: Node, operands: list[Value]) -> list[indexing.Axis]:
-        return indexing.axes_of(self.graph, node.text, operands[1:])
-
     def _check_work(self, source: Source) -> None:
         self._checked_work = self._work
         enforce("max_formula_operations", max(self._work, len(self.graph.steps)), source.field)
@@ -132,12 +133,12 @@ class Compiler:
             return Numbers([self.graph.number(CONSTANTS[written])])
         for value in values.values():
             if isinstance(value, Labels) and written in value.labels:
-                raise Mistake(f"Put a label in quotes: {quoted(written)}.")
+                raise FormulaError(f"Put a label in quotes: {quoted(written)}.")
         spellings = (name if is_plain_name(name) else f"`{name}`" for name in names.known)
         message = unknown("name", written, spellings)
         if written.lower() in FUNCTIONS:
             message += f" To call the function, add brackets: {written}(…)."
-        raise Mistake(message)
+        raise FormulaError(message)
 
     def _operation(self, node: Node, operands: list[Value], names: Names) -> Value:
         match node.kind:
@@ -150,11 +151,11 @@ class Compiler:
             case "property":
                 return self._property(operands[0], node.text)
             case "index":
-                return indexing.index(self.graph, operands[0], self._axes(node, operands))
+                return indexing.index(self.graph, node.text, *operands)
             case "list":
                 elements = list(map(numeric, operands))
                 if any(element.is_vector for element in elements):
-                    raise Mistake("A list holds numbers, not vectors.")
+                    raise FormulaError("A list holds numbers, not vectors.")
                 return Numbers([element.steps[0] for element in elements], is_vector=True)
             case _:
                 return node.text if node.kind == "label" else None
@@ -163,30 +164,30 @@ class Compiler:
         function = FUNCTIONS.get(name.lower())
         if function is None:
             if names.find(name) or name in CONSTANTS:
-                raise Mistake(
+                raise FormulaError(
                     f"{quoted(name)} is not a function. Write {name}*(…) to multiply, "
                     f"or {name}[…] for an element."
                 )
             if name.lower() in ("sind", "cosd", "tand"):
-                raise Mistake(f"Angles are in radians: write {name[:3]}(radians(…)).")
-            raise Mistake(unknown("function", name, filter(str.isidentifier, FUNCTIONS)))
+                raise FormulaError(f"Angles are in radians: write {name[:3]}(radians(…)).")
+            raise FormulaError(unknown("function", name, filter(str.isidentifier, FUNCTIONS)))
         build, fewest, most, takes_tables = function
         if not fewest <= len(operands) <= most:
             wanted = f"{fewest} or {'more' if most == inf else most}" if most > fewest else fewest
             message = f"{name} takes {wanted} argument{'s' * (most != 1)}, not {len(operands)}."
             if len(operands) > most:
                 message += " Write decimals with a point: 1.5, not 1,5."
-            raise Mistake(message)
+            raise FormulaError(message)
         if name == "LOG" and len(operands) == 1:
-            raise Mistake("LOG is base 10 in spreadsheets only; write log10 or ln.")
+            raise FormulaError("LOG is base 10 in spreadsheets only; write log10 or ln.")
         arguments = (o if takes_tables and isinstance(o, Table) else numeric(o) for o in operands)
         return build(self.graph, *arguments)
 
     def _property(self, owner: Value, written: str) -> Numbers:
         if not isinstance(owner, Labels):
-            raise Mistake("Only a choice of labels has properties. To multiply, write *.")
+            raise FormulaError("Only a choice of labels has properties. To multiply, write *.")
         name = written if written in owner.properties else Names(owner.properties).find(written)
         if name is None:
-            raise Mistake(unknown("property", written, owner.properties))
+            raise FormulaError(unknown("property", written, owner.properties))
         table = owner.properties[name]
         return Numbers(self.graph.lookup(table, owner.steps), owner.is_vector)

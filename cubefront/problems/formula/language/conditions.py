@@ -5,7 +5,7 @@ from functools import partial, reduce
 from cubefront.errors import unknown
 from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.machine import Op
-from cubefront.problems.formula.language.source import Mistake
+from cubefront.problems.formula.language.source import FormulaError
 from cubefront.problems.formula.language.values import (
     Condition,
     Labels,
@@ -59,7 +59,7 @@ def gap_of(graph: Graph, excess: int) -> tuple[int, bool]:
 
 def _same_label(graph: Graph, symbol: str, choice: Labels, other: Value) -> Numbers:
     if symbol not in ("==", "=", "!=") or not isinstance(other, Labels | str):
-        raise Mistake("Compare a label by == or != with another, or with one in quotes.")
+        raise FormulaError("Compare a label by == or != with another, or with one in quotes.")
     indices = {label: index for index, label in enumerate(choice.labels)}
     if isinstance(other, Labels):
         table = tuple(float(indices.get(label, -1)) for label in other.labels)
@@ -67,7 +67,7 @@ def _same_label(graph: Graph, symbol: str, choice: Labels, other: Value) -> Numb
     elif other in indices:
         wanted = Numbers([graph.number(indices[other])])
     else:
-        raise Mistake(unknown("label", other, indices))
+        raise FormulaError(unknown("label", other, indices))
     held = Numbers(choice.steps, choice.is_vector)
     return elementwise(partial(graph.apply, Op.EQUAL), held, wanted)
 

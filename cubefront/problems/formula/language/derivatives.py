@@ -57,11 +57,8 @@ def _chain(graph: Graph, a: int, b: int) -> int:
 def _partials(graph: Graph, y: int) -> list[int]:
     """The derivative of a step by each of its operands in turn; none where it is flat."""
     op, a, b, _ = graph.steps[y]
-    do, number = graph.apply, graph.number
+    do, number, times = graph.apply, graph.number, graph.times
     zero, one = number(0), number(1)
-
-    def times(factor: float, x: int) -> int:
-        return do(Op.MULTIPLY, number(factor), x)
 
     def square_plus(sign: float, x: int, offset: float) -> int:
         return do(Op.ADD, times(sign, do(Op.MULTIPLY, x, x)), number(offset))

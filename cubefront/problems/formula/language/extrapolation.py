@@ -1,4 +1,4 @@
-"""Where a front asks more of a fitted model than its data can tell."""
+"""Warnings for a front that uses a fitted model beyond its data."""
 
 from collections.abc import Iterator, Mapping, Sequence
 

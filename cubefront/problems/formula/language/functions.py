@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cubefront.problems.formula.language import conditions
 from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.machine import Op
-from cubefront.problems.formula.language.source import Mistake
+from cubefront.problems.formula.language.source import FormulaError
 from cubefront.problems.formula.language.values import Numbers, Table, elementwise
 
 CONSTANTS = {"pi": math.pi, "Pi": math.pi, "PI": math.pi, "π": math.pi, "e": math.e}
@@ -31,18 +31,18 @@ def _each(build: Callable[..., int], fewest: int = 1, most: int | None = None) -
 
 
 def _step(op: Op, arity: int = 1) -> Function:
-    return Function(lambda g, *args: elementwise(partial(g.apply, op), *args), arity, arity)
+    return _each(lambda g, *steps: g.apply(op, *steps), arity)
 
 
 def _scaled(factor: float) -> Function:
-    return _each(lambda g, x: g.apply(Op.MULTIPLY, x, g.number(factor)))
+    return _each(lambda g, x: g.times(factor, x))
 
 
 def _reciprocal(op: Op) -> Function:
     return _each(lambda g, x: g.apply(Op.DIVIDE, g.number(1), g.apply(op, x)))
 
 
-def _gathering(build: Callable[[Graph, list[int]], int]) -> Function:
+def _reducing(build: Callable[[Graph, list[int]], int]) -> Function:
     """A function of one vector's elements, or else of several arguments, element by element."""
 
     def call(graph: Graph, *arguments: Numbers) -> Numbers:
@@ -53,7 +53,7 @@ def _gathering(build: Callable[[Graph, list[int]], int]) -> Function:
     return Function(call, 1, math.inf)
 
 
-def _pooling(build: Callable[[Graph, list[int]], int]) -> Function:
+def _reducing_all(build: Callable[[Graph, list[int]], int]) -> Function:
     """A function of all the elements of all its arguments."""
     return Function(
         lambda g, *args: Numbers([build(g, [step for a in args for step in a.steps])]), 1, math.inf
@@ -64,7 +64,7 @@ def _fold(op: Op, empty: float | None, graph: Graph, steps: list[int]) -> int:
     if steps:
         return reduce(partial(graph.apply, op), steps)
     if empty is None:
-        raise Mistake("This vector is empty; widen the slice.")
+        raise FormulaError("This vector is empty; widen the slice.")
     return graph.number(empty)
 
 
@@ -116,7 +116,9 @@ def _lines_times(
 ) -> Numbers:
     size = len(lines[0])
     if isinstance(vector, Table) or len(vector.steps) != size:
-        raise Mistake(f"This matrix has {size} {across}, so dot needs a vector of {size} elements.")
+        raise FormulaError(
+            f"This matrix has {size} {across}, so dot needs a vector of {size} elements."
+        )
     factors = (Numbers(list(map(graph.number, line)), vector.is_vector) for line in lines)
     return Numbers([_dot(graph, line, vector).steps[0] for line in factors], is_vector=True)
 
@@ -128,7 +130,7 @@ def _len(graph: Graph, value: Numbers | Table) -> Numbers:
 def _range(graph: Graph, count: Numbers) -> Numbers:
     size = math.nan if count.is_vector else graph.constants.get(count.steps[0], math.nan)
     if not (size.is_integer() and 0 < size <= _LONGEST_RANGE):
-        raise Mistake(f"range takes a fixed whole number from 1 to {_LONGEST_RANGE:,}.")
+        raise FormulaError(f"range takes a fixed whole number from 1 to {_LONGEST_RANGE:,}.")
     return Numbers(list(map(graph.number, range(int(size)))), is_vector=True)
 
 
@@ -138,7 +140,7 @@ def _cumsum(graph: Graph, vector: Numbers) -> Numbers:
 
 def _diff(graph: Graph, vector: Numbers) -> Numbers:
     if not vector.is_vector:
-        raise Mistake("diff takes a vector, and gives the differences of its neighbours.")
+        raise FormulaError("diff takes a vector, and gives the differences of its neighbours.")
     return Numbers([graph.apply(Op.SUBTRACT, b, a) for a, b in pairwise(vector.steps)], True)
 
 
@@ -163,12 +165,12 @@ FUNCTIONS: dict[str, Function] = {
     "csc": _reciprocal(Op.SIN),
     "clip": _each(lambda g, x, low, high: g.apply(Op.MIN, g.apply(Op.MAX, x, low), high), 3),
     "pi": Function(lambda g: Numbers([g.number(math.pi)]), 0, 0),
-    "min": _gathering(partial(_fold, Op.MIN, None)),
-    "max": _gathering(partial(_fold, Op.MAX, None)),
-    "hypot": _gathering(_norm),
-    "sum": _pooling(partial(_fold, Op.ADD, 0)),
-    "prod": _pooling(partial(_fold, Op.MULTIPLY, 1)),
-    "mean": _pooling(_mean),
+    "min": _reducing(partial(_fold, Op.MIN, None)),
+    "max": _reducing(partial(_fold, Op.MAX, None)),
+    "hypot": _reducing(_norm),
+    "sum": _reducing_all(partial(_fold, Op.ADD, 0)),
+    "prod": _reducing_all(partial(_fold, Op.MULTIPLY, 1)),
+    "mean": _reducing_all(_mean),
     "norm": Function(lambda g, vector: Numbers([_norm(g, vector.steps)])),
     "dot": Function(_dot, 2, 2, takes_tables=True),
     "cumsum": Function(_cumsum),

@@ -48,6 +48,9 @@ class Graph:
                 return self.number(compute(op, x, y))
         return self._add((op, a, b, a))
 
+    def times(self, factor: float, step: int) -> int:
+        return self.apply(Op.MULTIPLY, step, self.number(factor))
+
     def select(self, test: int, if_true: int, if_false: int) -> int:
         if (known := self.constants.get(test)) is None:
             return self._add((Op.SELECT, test, if_true, if_false))
@@ -84,9 +87,9 @@ class Graph:
 
     def copy(self) -> "Graph":
         """A graph with the same steps, to which more can be added while others read this one."""
-        twin = Graph()
-        vars(twin).update({name: part.copy() for name, part in vars(self).items()})
-        return twin
+        copy = Graph()
+        vars(copy).update({name: part.copy() for name, part in vars(self).items()})
+        return copy
 
     def program(self, outputs: Sequence[int]) -> Program:
         """The steps that these outputs need, with each register reused once its value is dead."""

@@ -7,7 +7,7 @@ from math import nan
 
 from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.machine import Op
-from cubefront.problems.formula.language.source import Mistake
+from cubefront.problems.formula.language.source import FormulaError
 from cubefront.problems.formula.language.values import (
     Condition,
     Labels,
@@ -23,19 +23,20 @@ COPIES_PER_STEP = 16
 """How many elements can be copied in the time that one step takes to compile."""
 
 
-def axes_of(graph: Graph, separators: str, parts: Sequence[Value]) -> list[Axis]:
+def _axes(graph: Graph, separators: str, parts: Sequence[Value]) -> list[Axis]:
     """What stands between the brackets, given its parts and the `:` and `,` between them."""
     axes: list[Axis] = []
     for colons in separators.split(","):
         own, parts = parts[: len(colons) + 1], parts[len(colons) + 1 :]
         axes.append(slice(*(_end(graph, part) for part in own)) if colons else numeric(own[0]))
         if isinstance(axes[-1], slice) and axes[-1].step == 0:
-            raise Mistake("A slice's step cannot be 0.")
+            raise FormulaError("A slice's step cannot be 0.")
     return axes
 
 
-def cost(graph: Graph, owner: Value, axes: list[Axis]) -> int:
+def cost(graph: Graph, separators: str, owner: Value, *parts: Value) -> int:
     """About how many steps `index` takes."""
+    axes = _axes(graph, separators, parts)
     indices = [step for axis in axes if isinstance(axis, Numbers) for step in axis.steps]
     varying = sum(step not in graph.constants for step in indices)
     if isinstance(owner, Table):
@@ -51,13 +52,14 @@ def cost(graph: Graph, owner: Value, axes: list[Axis]) -> int:
     return varying * size + len(indices) - 1
 
 
-def index(graph: Graph, owner: Value, axes: list[Axis]) -> Value:
+def index(graph: Graph, separators: str, owner: Value, *parts: Value) -> Value:
+    axes = _axes(graph, separators, parts)
     if isinstance(owner, Table):
         return _of_table(graph, owner, axes)
     if not (isinstance(owner, Numbers | Labels) and owner.is_vector):
-        raise Mistake("Only a vector takes an index. To multiply, write * before the bracket.")
+        raise FormulaError("Only a vector takes an index. To multiply, write * before the bracket.")
     if len(axes) > 1:
-        raise Mistake("A vector takes one index. For several elements, write v[[0, 2]].")
+        raise FormulaError("A vector takes one index. For several elements, write v[[0, 2]].")
     if isinstance(owner, Condition):
         owner = Numbers(owner.steps, is_vector=True)
     (axis,) = axes
@@ -68,7 +70,7 @@ def index(graph: Graph, owner: Value, axes: list[Axis]) -> Value:
 
 def _elements(graph: Graph, steps: list[int], indices: list[int]) -> list[int]:
     if not steps:
-        raise Mistake("This vector is empty; widen the slice.")
+        raise FormulaError("This vector is empty; widen the slice.")
     places = [_fixed(graph, one, len(steps)) for one in indices]
     if None in places and all(step in graph.constants for step in steps):
         return graph.lookup(tuple(graph.constants[step] for step in steps), indices)
@@ -87,22 +89,25 @@ def _selected(graph: Graph, steps: list[int], chosen: int) -> int:
 
 def _of_table(graph: Graph, table: Table, axes: list[Axis]) -> Numbers | Table:
     if len(axes) > 2:
-        raise Mistake("A matrix takes two indices: a row and a column.")
+        raise FormulaError("A matrix takes two indices: a row and a column.")
     rows, columns = (*axes, slice(None))[:2]
     if isinstance(rows, slice) and isinstance(columns, slice):
         block = tuple(row[columns] for row in table.rows[rows])
         if not (block and block[0]):
-            raise Mistake("This matrix is empty; widen the slice.")
+            raise FormulaError("This matrix is empty; widen the slice.")
         return Table(block)
     if any(isinstance(axis, slice) for axis in (rows, columns)) and any(
         isinstance(axis, Numbers) and axis.is_vector for axis in (rows, columns)
     ):
-        raise Mistake("Pair a vector of indices with another, as in C[range(len(p)), p].")
-    pairs = _spelled(graph, rows, len(table.rows)), _spelled(graph, columns, len(table.rows[0]))
+        raise FormulaError("Pair a vector of indices with another, as in C[range(len(p)), p].")
+    pairs = (
+        _indices(graph, rows, len(table.rows)),
+        _indices(graph, columns, len(table.rows[0])),
+    )
     return elementwise(partial(_entry, graph, table), *pairs)
 
 
-def _spelled(graph: Graph, axis: Axis, size: int) -> Numbers:
+def _indices(graph: Graph, axis: Axis, size: int) -> Numbers:
     if isinstance(axis, slice):
         return Numbers(list(map(graph.number, range(size)[axis])), is_vector=True)
     return axis
@@ -134,7 +139,7 @@ def _fixed(graph: Graph, step: int, size: int, what: str = "element") -> int | N
         return None
     place = _whole(graph.constants[step])
     if not -size <= place < size:
-        raise Mistake(f"There is no {what} {place:g}: indices run from 0 to {size - 1}.")
+        raise FormulaError(f"There is no {what} {place:g}: indices run from 0 to {size - 1}.")
     return place
 
 
@@ -147,5 +152,5 @@ def _end(graph: Graph, given: Value) -> int | None:
 
 def _whole(number: float) -> int:
     if not number.is_integer():
-        raise Mistake("Give one whole number here. A slice's ends cannot depend on variables.")
+        raise FormulaError("Give one whole number here. A slice's ends cannot depend on variables.")
     return int(number)

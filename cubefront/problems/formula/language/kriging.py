@@ -4,7 +4,7 @@ As steps, its mean is one more non-linear formula, with exact derivatives and no
 """
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from math import sqrt
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from cubefront.errors import quoted
 from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.machine import Op
 from cubefront.problems.formula.language.models import Bend, Process
-from cubefront.problems.formula.language.source import Mistake
+from cubefront.problems.formula.language.source import FormulaError
 from cubefront.problems.formula.language.values import Labels, Value
 
 NORMAL_95 = 1.959964
@@ -48,22 +48,17 @@ def step_count(process: Process) -> int:
 def label_step(graph: Graph, value: Value, known: list[str]) -> int:
     """The step that gives the model's own index of a choice's label."""
     if not isinstance(value, Labels) or value.is_vector:
-        raise Mistake(f"The model takes one choice among the labels {quoted(known)}.")
+        raise FormulaError(f"The model takes one choice among the labels {quoted(known)}.")
     for label in value.labels:
         if label not in known:
-            raise Mistake(f"Its data have no row with {quoted(label)}, only {quoted(known)}.")
+            raise FormulaError(f"Its data have no row with {quoted(label)}, only {quoted(known)}.")
     return graph.lookup(tuple(float(known.index(label)) for label in value.labels), value.steps)[0]
 
 
 def mean_step(graph: Graph, process: Process, inputs: dict[str, int]) -> int:
     """The prediction, given the step that feeds each input."""
     do, number = graph.apply, graph.number
-
-    def add(a: int, b: int) -> int:
-        return do(Op.ADD, a, b)
-
-    def times(a: int, b: int) -> int:
-        return do(Op.MULTIPLY, a, b)
+    add, times = partial(do, Op.ADD), partial(do, Op.MULTIPLY)
 
     def squares(name: str, length: float, column: Vector) -> dict[float, int]:
         """Each value's part of s², where s is √5 times the distance in lengths."""

@@ -56,7 +56,7 @@ class _Pending:
 
 
 def parse(source: Source) -> list[Node]:
-    """The formula's nodes, each after its operands. Raises `InputError` at the first mistake."""
+    """The formula's nodes, each after its operands. Raises `InputError` at the first error."""
     enforce("max_formula_characters", len(source.text), source.field)
     return _Parser(source).run()
 

@@ -1,4 +1,4 @@
-"""A formula's text, and the way that mistakes in it are reported."""
+"""A formula's text, and the way that errors in it are reported."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,8 @@ from cubefront.errors import InputError
 _CONTEXT = 60
 
 
-class Mistake(Exception):
-    """Something wrong in the formula at hand. Whoever knows the position reports it."""
+class FormulaError(Exception):
+    """An error in a formula. The caller that knows its position makes an `InputError` of it."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Source:
     field: str = ""
 
     def error(self, position: int, message: str) -> InputError:
-        """The mistake with its position, counted from 1, and the text around it."""
+        """The error with its position, counted from 1, and the text around it."""
         place = f"At position {position + 1} of {self.excerpt(position)}"
         return InputError(self.field, f"{place}: {message}")
 

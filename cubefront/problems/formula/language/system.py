@@ -12,7 +12,7 @@ from cubefront.problems.formula.language.compiler import Compiler, Names, Tree
 from cubefront.problems.formula.language.kriging import label_step, mean_step, step_count
 from cubefront.problems.formula.language.machine import Op, Program
 from cubefront.problems.formula.language.models import FittedModel
-from cubefront.problems.formula.language.source import Mistake, Source
+from cubefront.problems.formula.language.source import FormulaError, Source
 from cubefront.problems.formula.language.values import Named, Numbers, Table, Value, numeric
 
 _SHOWN_IN_CYCLE = 8
@@ -56,7 +56,7 @@ class System:
         self.names = Names(self._fields)
         for name, tree in self.trees.items():
             if name in self._models:
-                self._needs[name] = list(self._feeds(name).values())
+                self._needs[name] = list(self._input_names(name).values())
                 continue
             root = tree.nodes[-1]
             if (root.kind, root.text) == ("compare", "="):
@@ -75,16 +75,16 @@ class System:
     def model_inputs(self, name: str) -> dict[str, int]:
         """The step that feeds each input of a model."""
         steps = {}
-        for own, feed in self._feeds(name).items():
+        for own, feed in self._input_names(name).items():
             try:
                 if labels := self._models[name].labels.get(own):
                     steps[own] = label_step(self.graph, self.values[feed], labels)
                     continue
                 value = numeric(self.values[feed])
                 if value.is_vector:
-                    raise Mistake("It is a vector, and the model takes one number.")
-            except Mistake as mistake:
-                message = f"{quoted(feed)} cannot feed this model. {mistake}"
+                    raise FormulaError("It is a vector, and the model takes one number.")
+            except FormulaError as error:
+                message = f"{quoted(feed)} cannot feed this model. {error}"
                 raise InputError(self._fields[name], message) from None
             steps[own] = value.steps[0]
         return steps
@@ -95,15 +95,15 @@ class System:
         failed = next((output for output in outputs if not isfinite(results[output.step])), None)
         if failed is None:
             return None
-        trail = list(self._trail(failed.step, results))
-        on_trail, needs, culprit = set(trail), self.names.used_in(failed.tree), None
-        while blamed := [name for name in needs if on_trail.intersection(self._computed(name))]:
-            culprit, needs = blamed[0], self._needs[blamed[0]]
+        path = list(self._failure_path(failed.step, results))
+        on_path, needs, cause = set(path), self.names.used_in(failed.tree), None
+        while causes := [name for name in needs if on_path.intersection(self._computed(name))]:
+            cause, needs = causes[0], self._needs[causes[0]]
         outcome = "not a number" if isnan(results[failed.step]) else "infinite"
         text = f"{failed.label}, {failed.tree.source.excerpt()}, is {outcome}"
-        if culprit is not None:
-            text += f" because of {quoted(culprit)}, {self.trees[culprit].source.excerpt()}"
-        return text + self._operation(trail[-1], results)
+        if cause is not None:
+            text += f" because of {quoted(cause)}, {self.trees[cause].source.excerpt()}"
+        return text + self._operation(path[-1], results)
 
     def _computed(self, name: str) -> list[int]:
         """The steps of a definition; none for a name that was given."""
@@ -114,7 +114,7 @@ class System:
     def _every_step(self) -> Program:
         return self.graph.program(range(len(self.graph.steps)))
 
-    def _trail(self, step: int, results: Vector) -> Iterator[int]:
+    def _failure_path(self, step: int, results: Vector) -> Iterator[int]:
         """From a step that is not finite down to the one that began it."""
         while True:
             yield step
@@ -155,7 +155,7 @@ class System:
         message = f"These formulas form a cycle: {' → '.join(shown)}. Write one without the next."
         raise InputError(self.trees[cycle[0]].source.field, message)
 
-    def _feeds(self, name: str) -> dict[str, str]:
+    def _input_names(self, name: str) -> dict[str, str]:
         feeds = {}
         for own in self._models[name].inputs:
             if (feed := self.names.find(own)) is None:

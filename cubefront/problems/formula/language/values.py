@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from cubefront.errors import quoted
-from cubefront.problems.formula.language.source import Mistake
+from cubefront.problems.formula.language.source import FormulaError
 
 
 @dataclass(slots=True)
@@ -62,15 +62,19 @@ def numeric(value: Value) -> Numbers:
     if isinstance(value, Numbers):
         return value
     if isinstance(value, Table):
-        raise Mistake("This is a matrix: index it, as in D[i, j], or multiply it, as in dot(D, x).")
+        raise FormulaError(
+            "This is a matrix: index it, as in D[i, j], or multiply it, as in dot(D, x)."
+        )
     if not isinstance(value, Labels):
-        raise Mistake("Text in quotes can only be compared with a choice of labels.")
+        raise FormulaError("Text in quotes can only be compared with a choice of labels.")
     if all(label.replace(".", "", 1).isdigit() for label in value.labels):
-        raise Mistake("This choice's values are in quotes, so they are labels; remove the quotes.")
+        raise FormulaError(
+            "This choice's values are in quotes, so they are labels; remove the quotes."
+        )
     advice = f"compare it, as in == {quoted(value.labels[0])}"
     if value.properties:
         advice = f"use a property such as .{next(iter(value.properties))}, or {advice}"
-    raise Mistake(f"A label is not a number: {advice}.")
+    raise FormulaError(f"A label is not a number: {advice}.")
 
 
 def elementwise(function: Callable[..., int], *operands: Numbers) -> Numbers:
@@ -79,7 +83,7 @@ def elementwise(function: Callable[..., int], *operands: Numbers) -> Numbers:
     if not sizes:
         return Numbers([function(*[operand.steps[0] for operand in operands])])
     if len(sizes) > 1:
-        raise Mistake(
+        raise FormulaError(
             f"These vectors have {min(sizes)} and {max(sizes)} elements; slice them to one length."
         )
     (size,) = sizes

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from cubefront.algorithms.mathprog.columns import reach
+from cubefront.algorithms.mathprog.columns import local_spans
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.core.threads import one_thread
 from cubefront.problems.formula.language.algebra import Algebra
@@ -19,11 +19,11 @@ _FAR = 1e6  # stands in for a scaled value that is not a number, so that the lin
 _DEPENDENT = 1e-9
 
 
-class _Spent(Exception):
+class _BudgetSpent(Exception):
     """The evaluations allowed are used up."""
 
 
-class Smooth:
+class NonlinearProgram:
     def __init__(self, space: Space, algebra: Algebra) -> None:
         self._space, self._algebra = space, algebra
         self._steps = [*algebra.objectives, *(row.step for row in algebra.rows)]
@@ -59,27 +59,27 @@ class Smooth:
 
         space, columns, m = self._space, self.columns, self._m
         values = space.decode(unit[None]).copy()
-        start, sides = values[0, columns], reach(space, unit[None])[0, columns]
+        start, sides = values[0, columns], local_spans(space, unit[None])[0, columns]
         lower, upper = space.lower[columns], space.upper[columns]
         capped, offsets = np.isfinite(ceilings), np.zeros(len(self._steps))
         offsets[:m][capped] = ceilings[capped]
         count, origin = 0, np.zeros(len(columns))
         last = origin
 
-        @_remembered
+        @_cache_last
         def place(x: Vector) -> Matrix:
             values[0, columns] = np.minimum(np.maximum(start + x * sides, lower), upper)
             return values
 
-        @_remembered
+        @_cache_last
         def results(x: Vector) -> Vector:
             nonlocal count, last
             if count == most:
-                raise _Spent
+                raise _BudgetSpent
             count, last = count + 1, x.copy()
             return self.program(place(x))[0] - offsets
 
-        @_remembered
+        @_cache_last
         def slopes(x: Vector) -> Matrix:
             matrix, entries = np.zeros((len(offsets), len(x))), self._jacobian.entries(place(x))[0]
             matrix[self._places] = np.where(np.isfinite(entries), entries, 0)
@@ -106,7 +106,7 @@ class Smooth:
         binding = self._inequalities.copy()
         binding[:m] &= capped
         equalities = _independent(slopes(origin), self._is_equality.nonzero()[0])
-        with suppress(_Spent), one_thread:
+        with suppress(_BudgetSpent), one_thread:
             last = fmin_slsqp(
                 cost,
                 origin,
@@ -124,21 +124,14 @@ class Smooth:
         return moved, count
 
 
-def _remembered(function: Callable[[Vector], Matrix]) -> Callable[[Vector], Matrix]:
+def _cache_last(function: Callable[[Vector], Matrix]) -> Callable[[Vector], Matrix]:
     """SLSQP asks for the cost and each kind of constraint apart, at the same point."""
-    memory: dict[bytes, Matrix] = {}
-
-    def remembered(x: Vector) -> Matrix:
-        if (key := x.tobytes()) not in memory:
-            memory.clear()
-            memory[key] = function(x)
-        return memory[key]
-
-    return remembered
+    by_bytes = lru_cache(maxsize=1)(lambda key: function(np.frombuffer(key)))
+    return lambda x: by_bytes(x.tobytes())
 
 
 def _independent(slopes: Matrix, rows: Indices) -> Indices:
-    """Those of the rows that do not follow from the others, which SLSQP could not bear."""
+    """Those of the rows that do not follow from the others, as SLSQP requires."""
     if not len(rows):
         return rows
     lengths = np.linalg.norm(slopes[rows], axis=1)
