@@ -70,9 +70,9 @@ def check_all(checks: Iterable[Callable[[], object]]) -> None:
         raise InputError.of(found)
 
 
-def refuse_all(mistakes: Iterable[FieldError]) -> None:
+def refuse_all(errors: Iterable[FieldError]) -> None:
     """Raise these mistakes together, if there are any."""
-    if found := list(islice(mistakes, _MOST_GATHERED)):
+    if found := list(islice(errors, _MOST_GATHERED)):
         raise InputError.of(found)
 
 
@@ -81,7 +81,7 @@ class RunError(CubefrontError):
 
 
 def attach_result(error: BaseException, result: object) -> None:
-    """Let whatever cut some work short carry what was found until then."""
+    """Put the results so far on the exception that interrupted the work."""
     error.result = result  # type: ignore[attr-defined]
     error.add_note("The evaluations so far are in this exception's `result`.")
 

@@ -37,12 +37,8 @@ class Nsga3(Genetic):
 
     def __init__(self, spec: Nsga3Spec, info: ProblemInfo, rng: Words) -> None:
         super().__init__(spec, info, rng)
-        m = info.n_objectives
-        points = (
-            lattice(m, spec.divisions)
-            if spec.divisions
-            else simplex_points(m, spec.population_size)
-        )
+        m, size = info.n_objectives, spec.population_size
+        points = lattice(m, spec.divisions) if spec.divisions else simplex_points(m, size)
         self.directions = np.zeros((len(points), max(m, 3)))
         self.directions[:, :m] = points / np.linalg.norm(points, axis=1, keepdims=True)
         self.ideal = np.full(m, np.inf)

@@ -1,4 +1,4 @@
-"""Checks across a spec's fields, which neither hide each other nor wait for unrelated fields."""
+"""Validation across a spec's fields. Every check runs, even where another check or field fails."""
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -15,7 +15,7 @@ Checks = Iterable[Callable[[], object]]
 
 class CrossChecked(Spec):
     def _checks(self) -> Checks:
-        """Each raises `InputError`. One that reads a field at fault is left out."""
+        """Each raises `InputError`. One that reads an invalid field is skipped."""
         return ()
 
     @model_validator(mode="wrap")
@@ -26,7 +26,7 @@ class CrossChecked(Spec):
         except ValidationError as error:
             found = field_errors(error.errors())
             faulty = {own.field.partition(".")[0] for own in found}
-            # With a field misspelt, the spec has been checked once more under the name meant.
+            # With a field misspelt, `Spec` has already run the checks under the name meant.
             if not (isinstance(data, Mapping) and faulty | data.keys() <= cls.model_fields.keys()):
                 raise
             try:

@@ -1,10 +1,10 @@
 """The sizes that a server accepts. The library alone has none, and stored specs always reopen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from pydantic import BaseModel, ConfigDict, PositiveInt
+from pydantic import AfterValidator, BaseModel, ConfigDict, PositiveInt
 
 from cubefront.errors import InputError
 
@@ -78,6 +78,16 @@ def applied_limits() -> Limits:
 def on_a_server() -> bool:
     """Whether what is being validated is a request to a server."""
     return _applied.get() is not None
+
+
+def within(limit: str) -> AfterValidator:
+    """An annotation that enforces a limit on a field's number, or on the length of its list."""
+
+    def check(value: int | Sized) -> int | Sized:
+        enforce(limit, value if isinstance(value, int) else len(value), "")
+        return value
+
+    return AfterValidator(check)
 
 
 def enforce(limit: str, size: int, field: str) -> None:

@@ -80,44 +80,42 @@ class Spec(BaseModel):
 
         def read() -> Any:
             _reopening.set(True)
-            return (
-                cls.parse(stored)
-                if isinstance(stored, Mapping)
-                else cls.model_validate_json(stored)
-            )
+            if isinstance(stored, Mapping):
+                return cls.parse(stored)
+            return cls.model_validate_json(stored)
 
         return Context().run(read)
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_slips(cls, data: Any) -> Any:
+    def _refuse_typos(cls, data: Any) -> Any:
         fields = cls.model_fields
         if isinstance(data, BaseModel):
             return data
         if not isinstance(data, Mapping):
             raise InputError("", f"Give an object here. Its fields are {', '.join(fields)}.")
-        slips, sound, doubted = [], {}, set()
+        errors, valid, reported = [], {}, set()
         for key, value in data.items():
             if key not in fields:
-                slips.append(FieldError(str(key), unknown("field", key, fields)))
-                # Under the name that was meant, the value does not seem to be missing.
+                errors.append(FieldError(str(key), unknown("field", key, fields)))
+                # Validate the value under the name meant, so that field is not reported missing.
                 if (meant := nearest(key, fields)) and meant not in data:
                     if not isinstance(value, bool):
-                        sound[meant] = value
-                    doubted.add(meant)
+                        valid[meant] = value
+                    reported.add(meant)
             elif isinstance(value, bool) and not _takes_bool(fields[key].annotation):
-                slips.append(FieldError(key, "This is not a switch: give a value, not a boolean."))
-                doubted.add(key)
+                errors.append(FieldError(key, "This is not a switch: give a value, not a boolean."))
+                reported.add(key)
             else:
-                sound[key] = value
-        if not slips:
+                valid[key] = value
+        if not errors:
             return data
         try:
-            cls.model_validate(sound)
+            cls.model_validate(valid)
         except ValidationError as error:
             others = field_errors(error.errors())
-            slips += [own for own in others if own.field.partition(".")[0] not in doubted]
-        raise InputError.of(slips)
+            errors += [own for own in others if own.field.partition(".")[0] not in reported]
+        raise InputError.of(errors)
 
 
 def _takes_bool(annotation: Any) -> bool:

@@ -36,7 +36,7 @@ class _Limit(ContextDecorator):
 
 @cache
 def _libraries(with_scipy: bool) -> Any:
-    """Those that are loaded. SciPy brings one of its own."""
+    """The BLAS libraries loaded. SciPy brings one of its own, so `with_scipy` keys the cache."""
     from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped]
 
     return ThreadpoolController()

@@ -1,10 +1,10 @@
 """Ask and tell, for jobs on `external` problems."""
 
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from cubefront.core.limits import enforce
+from cubefront.core.limits import within
 from cubefront.core.spec import Record, Spec
 from cubefront.problems.external import Proposal, Told
 from cubefront.resources.tasks import Status
@@ -14,41 +14,26 @@ from cubefront.results import Progress
 class AskSpec(Spec):
     """A request for designs."""
 
-    count: int = Field(default=1, ge=1)
+    count: Annotated[int, Field(ge=1), within("max_designs")] = 1
     """The most designs wanted."""
     lease_seconds: float | None = Field(default=None, gt=0, le=1e9)
     """How long you may take before they are offered again; by default, as the server is set."""
-
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        enforce("max_designs", self.count, "count")
-        return self
 
 
 class TellSpec(Spec):
     """Results of designs that were asked for. If one is at fault, none is taken."""
 
-    results: list[Told]
+    results: Annotated[list[Told], within("max_designs")]
     """In any order, and from any number of asks."""
-
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        enforce("max_designs", len(self.results), "results")
-        return self
 
 
 class RenewSpec(Spec):
     """A request to keep designs that were asked for."""
 
-    ids: list[Annotated[int, Field(ge=0, lt=2**31)]]
+    ids: Annotated[list[Annotated[int, Field(ge=0, lt=2**31)]], within("max_designs")]
     """The designs' ids."""
     lease_seconds: float | None = Field(default=None, ge=0, le=1e9)
     """How long from now; by default, as the server is set. 0 hands them back for others to take."""
-
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        enforce("max_designs", len(self.ids), "ids")
-        return self
 
 
 class Offer(Record):

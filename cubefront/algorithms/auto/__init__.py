@@ -1,1 +1,1 @@
-"""The default algorithm, and the strategies that it gives its batches to."""
+"""The default algorithm and its strategies. docs/algorithms.md gives the reason for each part."""

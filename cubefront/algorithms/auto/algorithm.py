@@ -1,7 +1,4 @@
-"""The default algorithm: it gives each batch to the first of its strategies that wants it.
-
-docs/algorithms.md gives the reason for each part.
-"""
+"""The default algorithm: it gives each batch to the first of its strategies that wants it."""
 
 from dataclasses import replace
 from math import isinf
@@ -112,8 +109,7 @@ class Auto(Algorithm):
 
     @property
     def found_noise(self) -> bool | None:
-        portfolio = self.strategies.get("restarts")
-        return portfolio.found_noise if portfolio else False
+        return self.strategies["restarts"].found_noise
 
     def warnings(self) -> list[str]:
         if self.proven:

@@ -1,7 +1,4 @@
-"""A small, growing population with adaptive operator selection.
-
-docs/algorithms.md gives the reason for each part.
-"""
+"""A small, growing population with adaptive operator selection."""
 
 from typing import NamedTuple
 

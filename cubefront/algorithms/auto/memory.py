@@ -27,11 +27,7 @@ class EvolutionMemory(Stateful):
     def model(self) -> LinearModel:
         """Fitted on the latest designs that did not fail."""
         (designs, outputs, slopes), count = self._model, self.counts[0]
-        return (
-            self._model
-            if count >= _RECENT
-            else LinearModel(designs[:count], outputs[:count], slopes)
-        )
+        return LinearModel(designs[:count], outputs[:count], slopes)
 
     @property
     def ancestors(self) -> Matrix:
@@ -41,29 +37,22 @@ class EvolutionMemory(Stateful):
     def add(
         self, designs: Matrix, outputs: Matrix, violation: Vector, members: Matrix, rng: Words
     ) -> None:
-        _append_recent(
-            self._model.designs, self._model.outputs, self.counts, designs, outputs, violation
-        )
+        _append_recent(self._model, self.counts, designs, outputs, violation)
         _sample_ancestor(self._ancestors, self.counts, members, rng)
 
 
 @kernel
 def _append_recent(
-    known: Matrix,
-    results: Matrix,
-    counts: Indices,
-    designs: Matrix,
-    outputs: Matrix,
-    violation: Vector,
+    model: LinearModel, counts: Indices, designs: Matrix, outputs: Matrix, violation: Vector
 ) -> None:
     for i in range(len(designs)):
         if violation[i] < np.inf:
             slot = counts[0] % _RECENT
             counts[0] += 1
             for j in range(designs.shape[1]):
-                known[slot, j] = designs[i, j]
-            for k in range(results.shape[1]):
-                results[slot, k] = outputs[i, k]
+                model.designs[slot, j] = designs[i, j]
+            for k in range(model.outputs.shape[1]):
+                model.outputs[slot, k] = outputs[i, k]
 
 
 @kernel

@@ -1,7 +1,4 @@
-"""A restart portfolio: sub-searches take turns with the main evolution, which keeps what they find.
-
-docs/algorithms.md gives the reason for each part.
-"""
+"""A restart portfolio: sub-searches take turns with the main evolution, which keeps their gains."""
 
 import numpy as np
 

@@ -11,9 +11,9 @@ from cubefront.problems.rows import Rows
 
 
 class Archive(Stateful):
-    """Feasible designs. Batches wait, since merging many at once is far cheaper.
+    """Feasible designs. New batches are buffered in `waiting`: merging many at once is far cheaper.
 
-    Looking at the archive merges nothing, so how often it is looked at never changes it.
+    Reading the archive merges nothing, so how often it is read never changes it.
     """
 
     saved = stored("kept", "waiting")
@@ -23,7 +23,7 @@ class Archive(Stateful):
         self._batches = [self._none]
         self._violations: list[Vector] = [np.empty(0)]
         self.backlog = 0
-        """How many designs wait."""
+        """How many designs are in `waiting`."""
 
     @property
     def waiting(self) -> Rows:

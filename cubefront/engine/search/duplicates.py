@@ -1,4 +1,4 @@
-"""Never spending the budget twice on one design."""
+"""Keeping the search from evaluating one design twice."""
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class DuplicateFilter(Stateful):
         self.add_new(designs, len(designs))
 
     def add_new(self, designs: Matrix, most: int) -> tuple[Matrix, Mask]:
-        """Take up to so many of these that are new. Gives them all on their levels, and which."""
+        """Add up to `most` new designs. Gives all, snapped to levels, and which were added."""
         if not self._needed:
             return designs, np.arange(len(designs)) < most
         space = self._space

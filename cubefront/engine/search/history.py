@@ -1,4 +1,4 @@
-"""Fronts from along the way. They are measured at the end, when the frame is known."""
+"""The convergence history. Its fronts are measured at the end, when the reference is known."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Telling when a run has stopped getting better."""
+"""The `stagnation` stopping rule."""
 
 import numpy as np
 

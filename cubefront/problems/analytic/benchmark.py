@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from cubefront.core.arrays import Matrix
-from cubefront.core.limits import enforce
+from cubefront.core.limits import within
 from cubefront.core.spec import is_none
 from cubefront.problems.base import Outputs, Problem, ProblemSpec, TrueFront
 from cubefront.problems.layout import Constraint
@@ -17,16 +17,8 @@ CURVE_POINTS = 2_000
 SURFACE_POINTS = 5_000
 
 
-def _within(limit: str) -> AfterValidator:
-    def check(size: int) -> int:
-        enforce(limit, size, "")
-        return size
-
-    return AfterValidator(check)
-
-
-VariableCount = Annotated[int, Field(ge=1), _within("max_variables")]
-ObjectiveCount = Annotated[int, Field(ge=2), _within("max_objectives")]
+VariableCount = Annotated[int, Field(ge=1), within("max_variables")]
+ObjectiveCount = Annotated[int, Field(ge=2), within("max_objectives")]
 
 
 class BenchmarkSpec(ProblemSpec):

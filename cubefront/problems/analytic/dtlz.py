@@ -1,9 +1,8 @@
 """The scalable problems of Deb, Thiele, Laumanns and Zitzler 2005, and Jain and Deb's C2-DTLZ2."""
 
-from collections.abc import Callable
 from functools import lru_cache, partial
 from math import gamma, pi
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,6 +10,7 @@ from pydantic import Field, model_validator
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.jit import kernel, subroutine
 from cubefront.core.pareto.directions import simplex_points
+from cubefront.core.spec import type_name
 from cubefront.errors import InputError
 from cubefront.problems.analytic.benchmark import (
     CURVE_POINTS,
@@ -106,20 +106,10 @@ def _patches(m: int) -> TrueFront:
     return TrueFront(dtlz(7, m, x), hypervolume)
 
 
-_FRONTS: dict[int, Callable[[int], TrueFront | None]] = {
-    1: _plane,
-    2: _sphere,
-    3: _sphere,
-    4: _sphere,
-    5: _arc,
-    6: _arc,
-    7: _patches,
-}
+_FRONTS = _plane, _sphere, _sphere, _sphere, _arc, _arc, _patches
 
 
 class DtlzSpec(BenchmarkSpec):
-    number: ClassVar[int]
-
     n_objectives: ObjectiveCount = 3
     """How many objectives there are."""
     n_variables: VariableCount | None = None
@@ -133,6 +123,11 @@ class DtlzSpec(BenchmarkSpec):
         return self
 
     @property
+    def number(self) -> int:
+        """The digit that ends the problem's name."""
+        return int(type_name(type(self))[-1])
+
+    @property
     def _width(self) -> int:
         return self.n_variables or self.n_objectives + {1: 4, 7: 19}.get(self.number, 9)
 
@@ -141,7 +136,7 @@ class DtlzSpec(BenchmarkSpec):
 
     def build(self) -> Benchmark:
         m = self.n_objectives
-        front = partial(_FRONTS[self.number], m)
+        front = partial(_FRONTS[self.number - 1], m)
         bounds, objectives = [(0, 1)] * self._width, partial(dtlz, self.number, m)
         return Benchmark(bounds, m, objectives, front, baseline=self.baseline)
 
@@ -149,7 +144,6 @@ class DtlzSpec(BenchmarkSpec):
 class Dtlz1Spec(DtlzSpec):
     """DTLZ1: a flat front behind many local ones."""
 
-    number = 1
     type: Literal["dtlz1"] = "dtlz1"
     """The problem's name."""
 
@@ -157,7 +151,6 @@ class Dtlz1Spec(DtlzSpec):
 class Dtlz2Spec(DtlzSpec):
     """DTLZ2: a spherical front."""
 
-    number = 2
     example = {"n_objectives": 3, "n_variables": 5}
     type: Literal["dtlz2"] = "dtlz2"
     """The problem's name."""
@@ -166,7 +159,6 @@ class Dtlz2Spec(DtlzSpec):
 class Dtlz3Spec(DtlzSpec):
     """DTLZ3: a spherical front behind many local ones."""
 
-    number = 3
     type: Literal["dtlz3"] = "dtlz3"
     """The problem's name."""
 
@@ -174,7 +166,6 @@ class Dtlz3Spec(DtlzSpec):
 class Dtlz4Spec(DtlzSpec):
     """DTLZ4: a spherical front that most designs meet near its edges."""
 
-    number = 4
     type: Literal["dtlz4"] = "dtlz4"
     """The problem's name."""
 
@@ -182,7 +173,6 @@ class Dtlz4Spec(DtlzSpec):
 class Dtlz5Spec(DtlzSpec):
     """DTLZ5: a front that is a curve. Above three objectives no true front is given."""
 
-    number = 5
     type: Literal["dtlz5"] = "dtlz5"
     """The problem's name."""
 
@@ -190,7 +180,6 @@ class Dtlz5Spec(DtlzSpec):
 class Dtlz6Spec(DtlzSpec):
     """DTLZ6: the curve of DTLZ5, harder to reach."""
 
-    number = 6
     type: Literal["dtlz6"] = "dtlz6"
     """The problem's name."""
 
@@ -198,7 +187,6 @@ class Dtlz6Spec(DtlzSpec):
 class Dtlz7Spec(DtlzSpec):
     """DTLZ7: a front in separate patches."""
 
-    number = 7
     type: Literal["dtlz7"] = "dtlz7"
     """The problem's name."""
 
@@ -206,7 +194,6 @@ class Dtlz7Spec(DtlzSpec):
 class C2Dtlz2Spec(DtlzSpec):
     """C2-DTLZ2: DTLZ2, feasible only in balls round the front's corners and its centre."""
 
-    number = 2
     example = {"n_objectives": 3, "n_variables": 5}
     type: Literal["c2-dtlz2"] = "c2-dtlz2"
     """The problem's name."""
