@@ -1,5 +1,6 @@
 """`cubefront jobs`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -17,7 +18,9 @@ from cubefront.cli.tasks import Kind, print_tasks, task_commands
 JOB = Kind("job", (".csv", ".json", ".html"), fetch_job)
 commands = task_commands(JOB, "Submit optimizations, and get their fronts.")
 
-Label = Annotated[list[str] | None, typer.Option(metavar="NAME:VALUE", help="May be repeated.")]
+Repeated = list[str] | None
+Label = Annotated[Repeated, typer.Option(metavar="NAME:VALUE", help="May be repeated.")]
+_pair = partial(typer.Option, metavar="NAME:NUMBER")
 
 
 def _labels(pairs: list[str] | None) -> dict[str, str]:
@@ -56,9 +59,7 @@ def update(
     url: Url = None,
     name: Annotated[str | None, typer.Option(help="A new name; an empty one removes it.")] = None,
     label: Label = None,
-    remove_label: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="May be repeated.")
-    ] = None,
+    remove_label: Annotated[Repeated, typer.Option(metavar="NAME", help="May be repeated.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Rename a job, or add, change and remove labels."""
@@ -123,31 +124,21 @@ def continue_job(
 def recommend(
     id: Id,
     url: Url = None,
-    weight: Annotated[
-        list[str] | None, typer.Option(metavar="NAME:NUMBER", help="How much an objective matters.")
-    ] = None,
-    limit: Annotated[
-        list[str] | None, typer.Option(metavar="NAME:NUMBER", help="Its worst acceptable value.")
-    ] = None,
-    at_least: Annotated[
-        list[str] | None, typer.Option(metavar="NAME:NUMBER", help="A floor on any CSV column.")
-    ] = None,
-    at_most: Annotated[
-        list[str] | None, typer.Option(metavar="NAME:NUMBER", help="A ceiling on any CSV column.")
-    ] = None,
-    only: Annotated[
-        list[str] | None, typer.Option(metavar="NAME:LABEL", help="An acceptable label.")
-    ] = None,
+    weight: Annotated[Repeated, _pair(help="How much an objective matters.")] = None,
+    limit: Annotated[Repeated, _pair(help="Its worst acceptable value.")] = None,
+    at_least: Annotated[Repeated, _pair(help="A floor on any CSV column.")] = None,
+    at_most: Annotated[Repeated, _pair(help="A ceiling on any CSV column.")] = None,
+    only: Annotated[Repeated, _pair(metavar="NAME:LABEL", help="An acceptable label.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Pick one design: a balanced one, or the best by weights and limits."""
     from cubefront.recommendation import RecommendationSpec
 
-    wishes = RecommendationSpec.from_pairs(
+    preferences = RecommendationSpec.from_pairs(
         *(own or [] for own in (weight, limit, at_least, at_most, only))
     )
     with connect(url) as client:
-        choice = client.jobs.recommendation(id, **dict(wishes))
+        choice = client.jobs.recommendation(id, **dict(preferences))
     if as_json:
         print_json(choice)
     else:

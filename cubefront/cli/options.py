@@ -45,7 +45,7 @@ Out = Annotated[
 
 
 def connect(url: str | None, *, waits: bool = False) -> "Client":
-    """A command says at once that no server answers, but one that waits outlasts a restart."""
+    """A command that `waits` retries through a server's restart. Others fail within seconds."""
     from cubefront.client import Client
 
     return Client(url, retry_seconds=_LONG_RETRY_SECONDS if waits else _BRIEF_RETRY_SECONDS)

@@ -23,7 +23,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def _write(lines: Sequence[str], stream: TextIO) -> None:
-    """Users' text cannot steer the terminal, nor fail on a stream that lacks its letters."""
+    """Escapes control characters, and those that the stream's encoding lacks."""
     text = _CONTROL.sub(lambda found: ascii(found[0])[1:-1], "".join(f"{s}\n" for s in lines))
     encoding = stream.encoding or "utf-8"
     stream.write(text.encode(encoding, "backslashreplace").decode(encoding))

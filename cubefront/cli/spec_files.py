@@ -11,7 +11,7 @@ from cubefront.errors import InputError, quoted
 
 STANDARD_INPUT = Path("-")
 
-_JSON_SLIPS = {
+_JSON_HINTS = {
     r"//|/\*|#": "JSON has no comments; remove this one, or use YAML",
     r",?\s*[}\]]": "Remove the comma before the bracket, or add the value that is missing",
     "['‘’“”„]": 'Use straight double quotes (")',
@@ -34,7 +34,7 @@ def read_spec(path: Path, **replacements: object) -> dict[str, Any]:
     data = read_bytes(path)
     try:
         text = _decode(data, path)
-        spec = _parse_json(text) if _is_json(path, text) else _parse_yaml(text)
+        spec = _parse(text, path.suffix.lower())
         if not isinstance(spec, dict):
             what = "This is not a spec" if text.strip() else "The file is empty"
             raise InputError("", f"{what}. `cubefront template formula` prints one to start from.")
@@ -68,19 +68,17 @@ def _decode_as_windows(error: UnicodeDecodeError, path: Path) -> str:
     return text
 
 
-def _is_json(path: Path, text: str) -> bool:
-    suffix = path.suffix.lower()
-    return suffix == ".json" or (
-        suffix not in (".yaml", ".yml") and text.lstrip()[:2] in ('{"', "{\n")
-    )
+def _parse(text: str, suffix: str) -> object:
+    looks_like_json = suffix not in (".yaml", ".yml") and text.lstrip()[:2] in ('{"', "{\n")
+    if not (suffix == ".json" or looks_like_json):
+        from cubefront.cli import yaml_specs
 
-
-def _parse_json(text: str) -> object:
+        return yaml_specs.parse(text)
     try:
         return json.loads((text.strip() and text) or "null", object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        slips = (fix for slip, fix in _JSON_SLIPS.items() if re.match(slip, text[error.pos :]))
-        cause = next(slips, f"This is not valid JSON: {error.msg.removesuffix(' at')}")
+        hints = (fix for start, fix in _JSON_HINTS.items() if re.match(start, text[error.pos :]))
+        cause = next(hints, f"This is not valid JSON: {error.msg.removesuffix(' at')}")
         raise InputError("", f"Line {error.lineno}, column {error.colno}: {cause}.") from None
 
 
@@ -92,9 +90,3 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
             raise InputError("", f"{quoted(key)} is given twice, {both}. Keep one.")
         fields[key] = value
     return fields
-
-
-def _parse_yaml(text: str) -> object:
-    from cubefront.cli.yaml_specs import parse
-
-    return parse(text)

@@ -77,9 +77,8 @@ class Kind:
 
                 def watch(task: Any) -> None:
                     queued = task.status == "queued" and not task.progress.fraction
-                    advance(
-                        task.progress.fraction, "queued" if queued else self.words(task.progress)
-                    )
+                    words = "queued" if queued else self.words(task.progress)
+                    advance(task.progress.fraction, words)
                     if interruption and interruption.requested:
                         self.on(client).cancel(task)
 
@@ -97,19 +96,17 @@ def state_of(task: Any) -> str:
 
 
 def print_tasks(tasks: Iterable[Any], limit: int, as_json: bool) -> None:
-    def problems(spec: dict[str, Any]) -> str:
-        return (
-            spec["problem"]["type"]
-            if "problem" in spec
-            else counted(len(spec["problems"]), "problem")
-        )
+    def problems(task: Any) -> str:
+        if "problem" in task.spec:
+            return task.spec["problem"]["type"]
+        return counted(len(task.spec["problems"]), "problem")
 
     columns: Columns = {
         "ID": "id",
         "Created": "created_at",
         "Status": "status",
         "Done": lambda task: f"{task.progress.fraction:4.0%}",
-        "Problem": lambda task: problems(task.spec),
+        "Problem": problems,
         "Name": lambda task: task.spec.get("name"),
     }
     print_list(tasks, limit, as_json, columns)

@@ -30,11 +30,7 @@ def template(
     if problem not in specs:
         raise InputError("", unknown("problem", problem, specs))
     fields = specs[problem].parse(specs[problem].example).model_dump(mode="json", exclude_none=True)
-    spec = {
-        "problem": fields,
-        "algorithm": {"type": type_name(DEFAULT_ALGORITHM)},
-        "seed": 1,
-    }
+    spec = {"problem": fields, "algorithm": {"type": type_name(DEFAULT_ALGORITHM)}, "seed": 1}
     if problem == "command":
         spec["stop"] = {"max_evaluations": 100}
     if as_json:

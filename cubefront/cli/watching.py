@@ -20,7 +20,7 @@ class Interruption:
     requested = False
 
     def __enter__(self) -> "Interruption":
-        self._before = {number: signal.signal(number, self._note) for number in _STOP_SIGNALS}
+        self._before = {number: signal.signal(number, self._handle) for number in _STOP_SIGNALS}
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -28,11 +28,11 @@ class Interruption:
             signal.signal(number, handler)
 
     def catch_hang_up(self) -> None:
-        """Take the terminal's closing for a Ctrl-C too, except under `nohup`."""
+        """Treat a closed terminal (SIGHUP) as a Ctrl-C too, except under `nohup`."""
         if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
-            self._before[signal.SIGHUP] = signal.signal(signal.SIGHUP, self._note)
+            self._before[signal.SIGHUP] = signal.signal(signal.SIGHUP, self._handle)
 
-    def _note(self, number: int, frame: FrameType | None) -> None:
+    def _handle(self, number: int, frame: FrameType | None) -> None:
         if self.requested and number in _STOP_SIGNALS:
             raise KeyboardInterrupt
         self.requested = True
@@ -76,12 +76,7 @@ def progress_bar(
             stopping = interruption and interruption.requested
             return Text("stopping; Ctrl-C again quits at once" if stopping else task.description)
 
-    columns = [
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
-        Words(),
-    ]
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+    with progress.Progress(*columns, Words(), console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("starting", total=1)
         yield lambda fraction, words: bar.update(task, completed=fraction, description=words)

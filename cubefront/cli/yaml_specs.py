@@ -32,10 +32,10 @@ class _Loader(yaml.SafeLoader):
         lines: dict[str, int] = {}
         for key, _ in node.value:
             if not isinstance(key, yaml.ScalarNode):
-                raise _mistake(key.start_mark, f"A key must be a plain name. {_QUOTE_PLACES}")
+                raise _error_at(key.start_mark, f"A key must be a plain name. {_QUOTE_PLACES}")
             if key.value in lines:
                 first = f"on line {lines[key.value]} too"
-                raise _mistake(key.start_mark, f"{quoted(key.value)} is given {first}. Keep one")
+                raise _error_at(key.start_mark, f"{quoted(key.value)} is given {first}. Keep one")
             lines[key.value] = key.start_mark.line + 1
             if key.tag != f"{_TAG}merge":
                 key.tag = f"{_TAG}str"
@@ -61,7 +61,7 @@ def parse(text: str) -> object:
     try:
         documents = [document for document in yaml.load_all(text, _Loader) if document is not None]
     except yaml.MarkedYAMLError as error:
-        raise _mistake(error.problem_mark, _cause(error, text.split("\n"))) from None
+        raise _error_at(error.problem_mark, _cause(error, text.split("\n"))) from None
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, KeyError) as error:
@@ -90,5 +90,5 @@ def _cause(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
     return cause
 
 
-def _mistake(mark: Any, cause: str) -> InputError:
+def _error_at(mark: Any, cause: str) -> InputError:
     return InputError("", f"Line {mark.line + 1}, column {mark.column + 1}: {cause}.")

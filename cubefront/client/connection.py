@@ -1,4 +1,4 @@
-"""Requests that are safe to send again, and are sent again while the server is away or busy."""
+"""Idempotent requests, retried with backoff while the server is unreachable or busy."""
 
 import json
 import logging
@@ -34,7 +34,7 @@ log = logging.getLogger("cubefront.client")
 
 
 class Connection:
-    """One server's address, the key for it, and the patience to have with it."""
+    """One server's address, the key for it, and how long to wait and retry."""
 
     def __init__(
         self,
@@ -51,12 +51,12 @@ class Connection:
         self._headers = {"User-Agent": f"cubefront/{__version__}"}
         if key:
             self._headers["Authorization"] = f"Bearer {_header_value('key', key.strip())}"
-        self._borrowed = http is not None
+        self._owned_by_caller = http is not None
         # An office's HTTP_PROXY cannot reach a server on this machine.
         self._http = http or httpx.Client(trust_env=host not in _LOOPBACK)
 
     def close(self) -> None:
-        if not self._borrowed:
+        if not self._owned_by_caller:
             self._http.close()
 
     def get(
@@ -95,7 +95,7 @@ class Connection:
         request = self._build(method, path, query or {}, body, idempotency_key)
         for attempt in count():
             pause = min(_FIRST_PAUSE * 2 ** min(attempt, 10), _LONGEST_PAUSE)
-            pause *= random.uniform(0.5, 1)  # so that many clients do not come back as one
+            pause *= random.uniform(0.5, 1)  # jitter, so that clients do not all retry together
             error: CubefrontError
             try:
                 response = self._http.send(request, stream=stream)
@@ -107,7 +107,7 @@ class Connection:
             except httpx.TransportError as cause:
                 error = self._unreachable(cause)
             else:
-                error = self._refusal(response)
+                error = self._api_error(response)
                 if response.status_code not in TRANSIENT_STATUSES:
                     break
                 pause += _retry_after(response)
@@ -130,11 +130,13 @@ class Connection:
             headers["Content-Type"] = "application/octet-stream"
         elif body is not None:
             headers["Content-Type"] = "application/json"
+            # NaN is sent as it is, so that the server's answer names the field that holds it.
+            body = json.dumps(body, default=_plain, separators=(",", ":")).encode()
         return self._http.build_request(
             method,
             f"{self.url}/v1{path}",
             params={name: value for name, value in query.items() if value is not None},
-            content=body if body is None or isinstance(body, bytes) else _to_json(body),
+            content=body,
             headers=headers,
             timeout=self._timeout,
         )
@@ -143,28 +145,28 @@ class Connection:
         try:
             return model.model_validate_json(response.content)
         except ValidationError as cause:
-            raise self._foreign(response) from cause
+            raise self._foreign_answer(response) from cause
 
-    def _refusal(self, response: httpx.Response) -> ApiError:
+    def _api_error(self, response: httpx.Response) -> ApiError:
         try:
             problem = ProblemDetails.model_validate_json(response.content)
         except ValidationError:
-            return self._foreign(response)
+            return self._foreign_answer(response)
         return ApiInputError(problem) if problem.errors else ApiError(problem)
 
-    def _foreign(self, response: httpx.Response) -> ApiError:
+    def _foreign_answer(self, response: httpx.Response) -> ApiError:
         """An answer from a proxy, or from some other program at that address."""
         status, title = response.status_code, response.reason_phrase
         if response.has_redirect_location:
             advice = f"It points to {response.headers['location']}; use that server's address."
         else:
             advice = "That is not Cubefront's answer. Check the address, and that the server runs."
-        detail = f"{_public(self.url)} answered {status} {title}. {advice}"
+        detail = f"{_redacted(self.url)} answered {status} {title}. {advice}"
         return ApiError(ProblemDetails(title=title, status=status, detail=detail))
 
     def _unreachable(self, cause: httpx.TransportError) -> UnreachableError:
         error = UnreachableError(
-            f"No answer from {_public(self.url)}: {str(cause).rstrip('.') or 'timed out'}. "
+            f"No answer from {_redacted(self.url)}: {str(cause).rstrip('.') or 'timed out'}. "
             "Check the address, and that `cubefront serve` runs there."
         )
         error.__cause__ = cause
@@ -176,11 +178,11 @@ def _host_of(url: str) -> str:
         parsed = httpx.URL(url.strip())
         if parsed.scheme in ("http", "https") and parsed.host:
             return parsed.host
-    message = f"Give an address such as http://127.0.0.1:8000, not {quoted(_public(url))}."
+    message = f"Give an address such as http://127.0.0.1:8000, not {quoted(_redacted(url))}."
     raise InputError("url", message)
 
 
-def _public(url: str) -> str:
+def _redacted(url: str) -> str:
     """An address without the password that a proxy may want in it."""
     return re.sub("(?<=//)[^/]*@", "", url)
 
@@ -199,11 +201,6 @@ def _retry_after(response: httpx.Response) -> float:
         return max(parsedate_to_datetime(given).timestamp() - time.time(), 0)
     except ValueError:
         return 0
-
-
-def _to_json(body: object) -> bytes:
-    """NaN is sent as it is, so that the server's answer names the field that holds it."""
-    return json.dumps(body, default=_plain, separators=(",", ":")).encode()
 
 
 def _plain(value: Any) -> object:

@@ -61,12 +61,8 @@ class Jobs(Tasks[Job]):
 
     def result(self, id: Id, *, timeout: float | None = None) -> Result:
         """Wait for the job, and give what `cubefront.optimize` would."""
-        job = (
-            id
-            if isinstance(id, Job) and id.status == "succeeded"
-            else self.wait(id, timeout=timeout)
-        )
-        return self.result_so_far(job)
+        succeeded = isinstance(id, Job) and id.status == "succeeded"
+        return self.result_so_far(id if succeeded else self.wait(id, timeout=timeout))
 
     def result_so_far(self, id: Id) -> Result:
         """What a job has found by now, without waiting for its end."""
@@ -163,7 +159,7 @@ class Jobs(Tasks[Job]):
             time.sleep(_RECONNECT_SECONDS)
 
     def ask(self, id: Id, count: int = 1, *, lease_seconds: float | None = None) -> Offer:
-        """Designs of an `external` job to evaluate; fewer, or none, while results are owed."""
+        """Designs of an `external` job to evaluate; fewer, or none, while results are pending."""
         body = {"count": count, "lease_seconds": lease_seconds}
         return self._connection.post(Offer, self._path(id, "ask"), body)
 
