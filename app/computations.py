@@ -19,7 +19,7 @@ _INTERRUPT_AGAIN_SECONDS = 1
 log = logging.getLogger(__name__)
 
 
-class _Unwanted(BaseException):
+class _Abandoned(BaseException):
     """Raised inside a computation whose answer nobody waits for any more."""
 
 
@@ -86,8 +86,8 @@ class Computations:
 
 
 def _interrupt_until_ended(thread: Thread) -> None:
-    """A thread cannot be killed. It hears this when it next runs Python code, and may catch it."""
+    """A thread cannot be killed. It gets this when it next runs Python code, and may catch it."""
     if thread.is_alive():
-        interrupt(thread, _Unwanted)
+        interrupt(thread, _Abandoned)
         loop = asyncio.get_running_loop()
         loop.call_later(_INTERRUPT_AGAIN_SECONDS, _interrupt_until_ended, thread)

@@ -8,16 +8,16 @@ from starlette.middleware.gzip import GZipMiddleware
 import cubefront
 from app.features import feature_modules
 from app.http import openapi
-from app.http.conventions import Head, Prefix
+from app.http.conventions import HeadAsGet, PathPrefix
 from app.http.errors import install_error_handlers
-from app.keys.guard import Guard
-from app.monitoring.metrics import Meters
-from app.monitoring.middleware import Observer
+from app.keys.guard import AccessControl
+from app.monitoring.metrics import RequestMetrics
+from app.monitoring.middleware import Monitoring
 from app.service import Service
 
-_COMPRESSED_FROM_BYTES = 2_048
-_QUICK_COMPRESSION = 1
-_HEADERS_FOR_SCRIPTS = ["Content-Disposition", "Location", "Retry-After", "X-Request-ID"]
+_GZIP_FROM_BYTES = 2_048
+_GZIP_LEVEL = 1  # the quickest
+_CORS_EXPOSED_HEADERS = ["Content-Disposition", "Location", "Retry-After", "X-Request-ID"]
 
 
 def create_app(service: Service) -> FastAPI:
@@ -34,7 +34,7 @@ def create_app(service: Service) -> FastAPI:
         lifespan=lambda _: service.serving(),
     )
     app.state.service = service
-    app.state.meters = Meters(service.database, service.write_probe)
+    app.state.metrics = RequestMetrics(service.database, service.write_probe)
     # Routes are tried in order and listed in order, and those of jobs are the most wanted.
     for feature in sorted(feature_modules("routes"), key=lambda f: f.__package__ != "app.jobs"):
         app.include_router(feature.router)
@@ -47,19 +47,17 @@ def create_app(service: Service) -> FastAPI:
 def _add_middleware(app: FastAPI, service: Service) -> None:
     """From the inside out."""
     settings = service.settings
-    app.add_middleware(Guard, service=service)
-    app.add_middleware(
-        GZipMiddleware, minimum_size=_COMPRESSED_FROM_BYTES, compresslevel=_QUICK_COMPRESSION
-    )
-    app.add_middleware(Head)
-    app.add_middleware(Observer, meters=app.state.meters)
+    app.add_middleware(AccessControl, service=service)
+    app.add_middleware(GZipMiddleware, minimum_size=_GZIP_FROM_BYTES, compresslevel=_GZIP_LEVEL)
+    app.add_middleware(HeadAsGet)
+    app.add_middleware(Monitoring, metrics=app.state.metrics)
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=settings.cors_origins,
             allow_methods=["*"],
             allow_headers=["*"],
-            expose_headers=_HEADERS_FOR_SCRIPTS,
+            expose_headers=_CORS_EXPOSED_HEADERS,
         )
     if settings.root_path:
-        app.add_middleware(Prefix, root_path=settings.root_path)
+        app.add_middleware(PathPrefix, root_path=settings.root_path)

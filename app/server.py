@@ -22,7 +22,7 @@ def serve(settings: Settings) -> None:
     """Migrate, then answer requests until SIGINT or SIGTERM."""
     service = Service(settings)
     migrate(service.database)
-    _refuse_exposure(service)
+    _require_key_if_public(service)
     listener = _listen(settings.host, settings.port)
     # The workers load while this process imports the routes.
     service.start()
@@ -45,7 +45,7 @@ def serve(settings: Settings) -> None:
     _Server(config, service).run([listener])
 
 
-def _refuse_exposure(service: Service) -> None:
+def _require_key_if_public(service: Service) -> None:
     if is_loopback(service.settings.host) or service.settings.allow_anonymous:
         return
     with service.database.reading() as connection:

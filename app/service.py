@@ -29,10 +29,10 @@ class Service:
         self.write_probe = WriteProbe(self.database)
         self.computations = Computations(settings)
         self.job_steps = Computations(settings, end_overdue=False)
-        """For the brief steps of a job's life, which must not queue behind analyses and fits.
-        They may have results to store, so one that runs over is left to finish."""
+        """For a job's brief steps, such as an ask or a tell, which must not queue behind analyses
+        and fits. They may have results to store, so one that runs over is left to finish."""
         self.scoring = Computations(settings, end_overdue=False)
-        """For cancelled experiments. However long it takes, the next request finds the results."""
+        """Scores cancelled experiments. One that runs over still stores its results for a retry."""
         self.locks: WeakValueDictionary[object, asyncio.Lock] = WeakValueDictionary()
         """Locks by any name, each of which lasts while a request holds it or waits for it."""
         self.lookups = Lookups()
@@ -53,7 +53,7 @@ class Service:
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
-        """The time in which requests are answered. At its end, everything stops."""
+        """The application's lifespan. At its end, everything stops."""
         try:
             async with self.watcher.running():
                 yield

@@ -16,7 +16,7 @@ from worker.tasks import HAND_BACK, celery, settings
 log = logging.getLogger("worker.consumer")
 
 
-class _MendThePool(bootsteps.StartStopStep):  # type: ignore[misc]
+class _RepairPool(bootsteps.StartStopStep):  # type: ignore[misc]
     """Celery 5.7 crashes if it reconnects with a process that it has stopped watching.
 
     That happens to a new one that is given the descriptor of one that has just died.
@@ -34,7 +34,7 @@ def main() -> None:
     configure_logging(settings)
     # Before the pool starts: its processes then share the loaded kernels, and start in time.
     prepare()
-    celery.steps["consumer"].add(_MendThePool)
+    celery.steps["consumer"].add(_RepairPool)
     worker = celery.Worker(
         hostname=worker_name(os.getpid()),
         concurrency=settings.workers,
@@ -50,11 +50,9 @@ def main() -> None:
             with suppress(ProcessLookupError):
                 os.kill(pid, HAND_BACK)
 
-    def announce(**_: object) -> None:
-        log.info("Ready to run %d jobs at once", settings.workers)
-
     signals.worker_shutting_down.connect(hand_back)
-    signals.worker_ready.connect(announce)
+    ready = f"Ready to run {settings.workers} jobs at once"
+    signals.worker_ready.connect(lambda **_: log.info(ready), weak=False)
     worker.start()
     sys.exit(worker.exitcode)
 

@@ -1,4 +1,4 @@
-"""A worker's hold on one task: every write that it makes, and the thread that keeps the hold."""
+"""A worker's lease on one task: every write that it makes, and the heartbeat that renews it."""
 
 import logging
 import os
@@ -21,7 +21,7 @@ from app.storage.database import OUTAGES, Clock, Database, outage_reason
 
 Answer = TypeVar("Answer")
 
-_BEAT_SECONDS = 0.25
+_HEARTBEAT_SECONDS = 0.25
 _RETRY_SECONDS = 0.5
 _GRACE_SECONDS = 5.0
 
@@ -45,7 +45,7 @@ class Lease:
         self.lost = False
 
     def __enter__(self) -> Self:
-        threading.Thread(target=copy_context().run, args=[self._keep], daemon=True).start()
+        threading.Thread(target=copy_context().run, args=[self._heartbeat], daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -57,28 +57,24 @@ class Lease:
         return time.monotonic() - self._began - self._settings.max_job_seconds
 
     def save(self, outcome: Outcome) -> None:
-        if not self._insist(lambda c: transitions.save(c, self._held, outcome, **self._standing())):
+        if not self._write(lambda c: transitions.save(c, self._held, outcome, **self._usage())):
             self.lost = True
 
     def conclude(self, outcome: Outcome) -> bool:
-        return self._insist(
-            lambda c: transitions.conclude(c, self._held, outcome, **self._standing())
-        )
+        return self._write(lambda c: transitions.conclude(c, self._held, outcome, **self._usage()))
 
     def fail(self, error: str) -> None:
-        self._insist(
-            lambda connection: transitions.fail(connection, self._held, error, **self._standing())
-        )
+        self._write(lambda c: transitions.fail(c, self._held, error, **self._usage()))
 
     def hand_back(self) -> None:
-        self._insist(lambda connection: transitions.hand_back(connection, self._held))
+        self._write(lambda connection: transitions.hand_back(connection, self._held))
 
-    def _standing(self) -> dict[str, Any]:
+    def _usage(self) -> dict[str, Any]:
         used = {"seconds_used": time.monotonic() - self._began}
         return used if self.progress is None else {**used, "progress": self.progress}
 
-    def _insist(self, write: Callable[[sa.Connection], Answer]) -> Answer:
-        """Write, sitting out any outage. The token makes a repeat after a lost answer harmless."""
+    def _write(self, write: Callable[[sa.Connection], Answer]) -> Answer:
+        """Write, retrying through outages. The token makes a repeat after a lost reply harmless."""
         while True:
             try:
                 with self._database.writing() as connection:
@@ -87,9 +83,9 @@ class Lease:
                 log.warning("The database is unavailable: %s", outage_reason(error))
                 time.sleep(_RETRY_SECONDS)
 
-    def _keep(self) -> None:
+    def _heartbeat(self) -> None:
         give_up_at, grace = inf, min(_GRACE_SECONDS, self._settings.lease_seconds)
-        while not self._left.wait(min(_BEAT_SECONDS, self._settings.lease_seconds / 4)):
+        while not self._left.wait(min(_HEARTBEAT_SECONDS, self._settings.lease_seconds / 4)):
             with suppress(*OUTAGES):
                 self._renew()
             # Past the time limit, the final front still gets a lease's time to be computed.
@@ -101,7 +97,7 @@ class Lease:
 
     def _renew(self) -> None:
         expires = Clock() + self._settings.lease_seconds
-        update = tasks.update().where(self._held).values(lease_expires=expires, **self._standing())
+        update = tasks.update().where(self._held).values(lease_expires=expires, **self._usage())
         with self._database.writing() as connection:
             cancelled = connection.scalar(update.returning(tasks.c.cancel_requested))
         self.lost |= cancelled is None

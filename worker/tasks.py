@@ -33,8 +33,8 @@ celery.conf.update(
     broker_transport_options={
         "socket_timeout": 10,
         "socket_connect_timeout": 2,
-        # Leases recover a dead worker's work, so Redis need not hear that a message was handled.
-        # Failing to tell it would cost the pool that message's place for good.
+        # Leases recover a dead worker's work, so messages need no acknowledgement. A failed one
+        # would cost the pool that message's prefetch slot for good.
         "ack_emulation": False,
     },
 )
@@ -72,15 +72,7 @@ def _start_process(**_: object) -> None:
     _runner().show_alive()
 
 
-def _end_process(**_: object) -> None:
-    _runner().close()
-
-
-def _set_up_logging(**_: object) -> None:
-    configure_logging(settings)
-
-
 celery.task(work, name=TASK_NAME, lazy=False)
 signals.worker_process_init.connect(_start_process)
-signals.worker_process_shutdown.connect(_end_process)
-signals.setup_logging.connect(_set_up_logging)
+signals.worker_process_shutdown.connect(lambda **_: _runner().close(), weak=False)
+signals.setup_logging.connect(lambda **_: configure_logging(settings), weak=False)

@@ -24,7 +24,7 @@ def migrated(data_dir: Path | None) -> Iterator["Connection"]:
     from app.storage.database import Database
     from app.storage.migrate import migrate
 
-    with explained(), closing(Database(Settings.load(data_dir=data_dir))) as database:
+    with database_errors(), closing(Database(Settings.load(data_dir=data_dir))) as database:
         # A key made in the wrong folder would leave the real server open, so say which this is.
         typer.echo(f"Database: {database.location}", err=True)
         migrate(database)
@@ -33,7 +33,8 @@ def migrated(data_dir: Path | None) -> Iterator["Connection"]:
 
 
 @contextmanager
-def explained() -> Iterator[None]:
+def database_errors() -> Iterator[None]:
+    """Turn the errors of the driver and of Alembic into messages for the operator."""
     from alembic.util import CommandError
     from sqlalchemy.exc import ArgumentError, DatabaseError
 

@@ -31,7 +31,7 @@ def create_key(
     with migrated(data_dir) as connection:
         shared = None if owner is None else store.find_key(connection, owner, revoked_too=True)
         key = store.create_key(connection, name, shared.owner if shared else None)
-    _hand_over(key)
+    _print_key(key)
 
 
 @commands.command("rotate")
@@ -41,7 +41,7 @@ def rotate_key(which: Which, data_dir: DataDir = None) -> None:
 
     with migrated(data_dir) as connection:
         key = store.rotate_key(connection, which)
-    _hand_over(key)
+    _print_key(key)
 
 
 @commands.command("list")
@@ -77,6 +77,6 @@ def revoke_key(which: Which, data_dir: DataDir = None) -> None:
         typer.echo(f"Its unfinished work ({len(unfinished):,}) goes on until: {command}", err=True)
 
 
-def _hand_over(key: str) -> None:
+def _print_key(key: str) -> None:
     typer.echo(key)
     typer.echo("Keep this key now: only its hash is stored.", err=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from app.cli import keys, work
-from app.cli.database import DataDir, explained, migrated
+from app.cli.database import DataDir, database_errors, migrated
 from cubefront.errors import CubefrontError
 
 _PANEL = "Run a server"
@@ -47,7 +47,7 @@ def serve(
         allow_anonymous=allow_anonymous or None,
     )
     configure_logging(settings)
-    with explained():
+    with database_errors():
         server.serve(settings)
 
 
@@ -74,7 +74,7 @@ def worker(
     if os.name == "nt":
         raise CubefrontError("Celery does not run on Windows. Use `cubefront serve --workers N`.")
     configure_logging(settings)
-    with explained():
+    with database_errors():
         await_database(settings)
     command = worker_command("consumer")
     os.execve(command[0], command, worker_environment(settings))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.database import DataDir, explained, migrated
+from app.cli.database import DataDir, database_errors, migrated
 from cubefront.cli.options import AsJson, Limit
 from cubefront.cli.output import note
 from cubefront.cli.resources import Columns, print_list
@@ -61,7 +61,7 @@ def cancel(
     with migrated(data_dir) as connection:
         whose = _owner_id(connection, owner)
         ids = ids or [row.id for row in admin.list_work(connection, whose)]
-    with explained():
+    with database_errors():
         count = cancel_work(Settings.load(data_dir=data_dir, workers=0), ids)
     note(f"Cancelled {count:,}.")
 

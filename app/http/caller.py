@@ -1,4 +1,4 @@
-"""The parameters that routes share: who is asking, which page, how long to wait, and only once."""
+"""The parameters that routes share: who is asking, which page, how long to wait, idempotency."""
 
 import hashlib
 from collections.abc import Callable
@@ -84,7 +84,7 @@ async def _wait(
     return wait
 
 
-async def _once(
+async def _idempotency_key(
     request: Request,
     key: Annotated[
         str | None,
@@ -108,5 +108,6 @@ def idempotency(request: Request, key: str, body: bytes) -> Idempotency:
 Caller = Annotated[Call, Depends(_call)]
 Paging = Annotated[Window, Depends(_window)]
 Wait = Annotated[float, Depends(_wait)]
-Once = Annotated[Idempotency | None, Depends(_once)]
+Once = Annotated[Idempotency | None, Depends(_idempotency_key)]
+"""The request's `Idempotency-Key`, if it has one: what it creates is created only once."""
 Specs = Annotated[bool, Query(description="With `false`, each `spec` is left empty.")]

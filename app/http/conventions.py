@@ -25,7 +25,7 @@ def allowed_methods(scope: Scope) -> list[str]:
     return [*filter(routed, sorted(HTTPMethod.__members__))]
 
 
-class Prefix:
+class PathPrefix:
     """Serves under a proxy's path, whether or not the proxy takes that off."""
 
     def __init__(self, app: ASGIApp, root_path: str) -> None:
@@ -49,7 +49,7 @@ class Prefix:
         await self._app({**scope, "path": whole, "root_path": self._root}, receive, send_prefixed)
 
 
-class Head:
+class HeadAsGet:
     """Answers HEAD with the headers of GET. A stream is cut off before its first part."""
 
     def __init__(self, app: ASGIApp) -> None:

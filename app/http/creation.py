@@ -13,9 +13,7 @@ async def create_computed(
     compute: Callable[[], Mapping[str, object]],
 ) -> str:
     """Store the row that `compute` gives, and give its id. A retry does not compute again."""
-    if earlier := await call.read(collection.created_by, once):
-        return earlier
+    if existing := await call.read(collection.created_by, once):
+        return existing
     values = await call.service.computations.run(compute)
-    return await call.write(
-        lambda connection, owner: collection.create(connection, owner, once, **values)[0]
-    )
+    return await call.write(lambda c, owner: collection.create(c, owner, once, **values))

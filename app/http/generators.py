@@ -11,7 +11,7 @@ _SUBSCHEMA_LISTS = ("anyOf", "oneOf", "allOf", "prefixItems")
 _SUBSCHEMA_MAPS = ("properties", "patternProperties")
 
 
-def suit_generators(document: Node) -> None:
+def adapt_for_generators(document: Node) -> None:
     models: dict[str, Node] = document["components"]["schemas"]
     operations = [o for methods in document["paths"].values() for o in methods.values()]
     bodies = [s for o in operations for s in _schemas_of(o.get("requestBody", {}))]
@@ -29,19 +29,19 @@ def suit_generators(document: Node) -> None:
             # A field's class is named after its model and itself, so `Job.spec` would be `JobSpec`.
             if "$ref" not in field and name + key.title().replace("_", "") in models:
                 field["title"] = f"{key} value"
-            # They take a field with a default to be required, which suits only answers and the
+            # Generators make a field with a default required, which suits only answers and the
             # `type` that chooses among models. Nor can they all write an object as a default.
             optional = name in sent and "const" not in field
             if optional or isinstance(field.get("default"), dict):
-                _tuck_away_default(field)
+                _hide_default(field)
     for node in (node for field in fields for node in _walk(field)):
         if implied := node.pop("x-default-type", None):
             reference = node.pop("discriminator")["mapping"][implied]
-            _tuck_away_default(models[_name(reference)]["properties"]["type"])
+            _hide_default(models[_name(reference)]["properties"]["type"])
 
 
-def _tuck_away_default(field: Node) -> None:
-    """The dashboard reads `x-default`, and people the description."""
+def _hide_default(field: Node) -> None:
+    """Move a default to `x-default` for the dashboard, and to the description for people."""
     if "default" in field:
         field["x-default"] = default = field.pop("default")
         if not isinstance(default, dict) and default != []:

@@ -8,7 +8,7 @@ from fastapi import FastAPI
 
 from app.http.errors import MEDIA_TYPE
 from app.http.examples import EXAMPLES
-from app.http.generators import suit_generators
+from app.http.generators import adapt_for_generators
 from app.webhooks.hosts import sends_webhooks
 from cubefront.resources.errors import ProblemDetails
 from cubefront.resources.jobs import JobEvent
@@ -36,7 +36,7 @@ def complete_on_first_use(app: FastAPI) -> None:
     def completed() -> dict[str, Any]:
         schema = generate()
         _complete(schema)
-        suit_generators(schema)
+        adapt_for_generators(schema)
         if not sends_webhooks(app.state.service.settings):
             schema["components"]["schemas"]["Webhook"] |= UNAVAILABLE
         return schema
@@ -61,11 +61,10 @@ def _complete(schema: dict[str, Any]) -> None:
             errors = {"503": "Not now; `detail` says why."} if path == "/readyz" else {}
             if path.startswith("/v1/"):
                 operation["security"] = [{"key": []}, {}]
+                has_body = "requestBody" in operation or method == "post"
                 errors |= _ERRORS
                 errors |= _ERRORS_WITH_ID if "{" in path else {}
-                errors |= (
-                    _ERRORS_WITH_BODY if "requestBody" in operation or method == "post" else {}
-                )
+                errors |= _ERRORS_WITH_BODY if has_body else {}
             for status, description in sorted(errors.items()):
                 operation["responses"][status] = {"description": description, "content": content}
 

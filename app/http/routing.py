@@ -80,22 +80,16 @@ class _Route(APIRoute):
                     raise InputError(name, unknown("query parameter", name, sorted(parameters)))
             if request.method not in ("POST", "PATCH"):
                 return await handle(request)
-            read = await self._receive(request)
+            read = _ReadRequest(request.scope, request.receive)
+            read.content = await _receive(request, *self.body_limit)
             try:
                 return await handle(await self._validate(read))
             except CubefrontError:
-                if answer := await self._answer_as_before(read):
+                if answer := await self._replay(read):
                     return answer
                 raise
 
         return check_and_handle
-
-    async def _receive(self, original: Request) -> _ReadRequest:
-        kind, setting = self.body_limit
-        most = getattr(Call.of(original).service.settings_of(kind), setting)
-        request = _ReadRequest(original.scope, original.receive)
-        request.content = await _receive(original, most, setting)
-        return request
 
     async def _validate(self, request: _ReadRequest) -> Request:
         if self.body_field:
@@ -106,7 +100,8 @@ class _Route(APIRoute):
             MutableHeaders(scope=request.scope)["content-type"] = "application/json"
         return request
 
-    async def _answer_as_before(self, request: _ReadRequest) -> Response | None:
+    async def _replay(self, request: _ReadRequest) -> Response | None:
+        """The answer that an earlier request with this `Idempotency-Key` got, if any."""
         retried, key = type(self).retried, request.headers.get("idempotency-key")
         if retried and key and self.status_code:
             with suppress(CubefrontError):  # The key was another request's.
@@ -129,7 +124,8 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
         yield from _query_names(dependency)
 
 
-async def _receive(request: Request, most: int, setting: str) -> bytes:
+async def _receive(request: Request, kind: type[EnvironmentSettings], setting: str) -> bytes:
+    most = getattr(Call.of(request).service.settings_of(kind), setting)
     limit = limit_of(most, "bytes", setting)
     too_large = HttpError(413, f"The body is over {limit}. Send less, or have the limit raised.")
     if int(request.headers.get("content-length", 0)) > most:

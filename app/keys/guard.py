@@ -1,4 +1,4 @@
-"""Decides who may ask what, before any route or body is looked at."""
+"""Authentication and access control, before any route or body is looked at."""
 
 from collections.abc import Iterable
 from urllib.parse import urlsplit
@@ -19,14 +19,12 @@ ANONYMOUS = ""
 _PROBES = ("/healthz", "/readyz")
 
 
-class Guard:
+class AccessControl:
     """With keys, /v1 needs one. Without, only this machine's own programs and pages get in."""
 
     def __init__(self, app: ASGIApp, service: Service) -> None:
         self._app = app
-        self._settings = service.settings
-        self._database = service.database
-        self._lookups = service.lookups
+        self._service = service
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and own_path(scope) not in _PROBES:
@@ -35,31 +33,32 @@ class Guard:
 
     async def _admit(self, scope: Scope) -> None:
         headers = Headers(scope=scope)
-        objection = self._objection(scope, headers)
+        forbidden = self._why_forbidden(scope, headers)
         protected = own_path(scope).startswith("/v1/")
-        if not (protected or objection):
+        if not (protected or forbidden):
             return
         authorization = headers.get("authorization", "")
-        owners = await self._lookups.share(
-            Guard, authorization, lambda given: run_in_threadpool(self._identify, given)
+        owners = await self._service.lookups.share(
+            AccessControl, authorization, lambda given: run_in_threadpool(self._identify, given)
         )
         owner = owners[authorization]
-        if owner == ANONYMOUS and objection:
-            raise HttpError(403, objection)
+        if owner == ANONYMOUS and forbidden:
+            raise HttpError(403, forbidden)
         if owner is None and protected:
             raise HttpError(401, "Send a valid API key, as `Authorization: Bearer KEY`.")
         scope.setdefault("state", {})["owner"] = owner
 
     def _identify(self, authorizations: Iterable[str]) -> dict[str, str | None]:
-        with self._database.reading() as connection:
+        with self._service.database.reading() as connection:
             return {given: _owner(connection, given) for given in authorizations}
 
-    def _objection(self, scope: Scope, headers: Headers) -> str | None:
+    def _why_forbidden(self, scope: Scope, headers: Headers) -> str | None:
         """Why a server without keys would refuse this request."""
-        anyone, allowed = self._settings.allow_anonymous, self._settings.allowed_hosts
+        settings = self._service.settings
+        anyone, allowed = settings.allow_anonymous, settings.allowed_hosts
         if not (anyone or (scope["client"] and is_loopback(scope["client"][0]))):
             return "Without API keys, this server answers only its own machine. Create a key."
-        # A page that points its own name at 127.0.0.1 still sends that name.
+        # Against DNS rebinding: a page that points its own name at 127.0.0.1 still sends that name.
         host = headers.get("host", "")
         name = _host_name(host)
         if not (is_loopback(name) or name in allowed or (anyone and not allowed)):
@@ -70,7 +69,7 @@ class Guard:
         origin = headers.get("origin")
         foreign = origin is not None and origin.partition("://")[2].lower() != host.lower()
         writes = scope["method"] not in ("GET", "HEAD", "OPTIONS")
-        if foreign and writes and origin not in self._settings.cors_origins:
+        if foreign and writes and origin not in settings.cors_origins:
             return (
                 "Without API keys, this server takes no writes from other sites' pages, "
                 "unless CUBEFRONT_CORS_ORIGINS names them."

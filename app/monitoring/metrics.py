@@ -18,10 +18,10 @@ from cubefront.resources.tasks import Status
 from cubefront.resources.webhooks import DeliveryStatus
 
 
-class Meters:
+class RequestMetrics:
     def __init__(self, database: Database, probe: WriteProbe) -> None:
         self.registry = CollectorRegistry()
-        self.registry.register(_Stored(database, probe))
+        self.registry.register(_DatabaseCollector(database, probe))
         ProcessCollector(registry=self.registry)
         self.requests = Counter(
             "cubefront_http_requests",
@@ -37,7 +37,7 @@ class Meters:
         )
 
 
-class _Stored(Collector):
+class _DatabaseCollector(Collector):
     def __init__(self, database: Database, probe: WriteProbe) -> None:
         self._database = database
         self._probe = probe
@@ -46,13 +46,13 @@ class _Stored(Collector):
         up = False
         with suppress(*OUTAGES):
             with self._database.reading() as connection:
-                yield from _figures(connection)
+                yield from _gauges(connection)
             self._probe.check()
             up = True
         yield GaugeMetricFamily("cubefront_database_up", "1 if it takes reads and writes.", int(up))
 
 
-def _figures(connection: sa.Connection) -> Iterator[Metric]:
+def _gauges(connection: sa.Connection) -> Iterator[Metric]:
     def counted(*columns: sa.Column[str]) -> dict[tuple[str, ...], int]:
         rows = connection.execute(sa.select(*columns, sa.func.count()).group_by(*columns))
         return {tuple(labels): count for *labels, count in rows}

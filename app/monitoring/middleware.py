@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.errors import error_response
 from app.logs import log_context
-from app.monitoring.metrics import Meters
+from app.monitoring.metrics import RequestMetrics
 
 _REQUEST_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)
 _ROUTINE = ("/healthz", "/readyz", "/metrics")
@@ -19,10 +19,10 @@ _ROUTINE = ("/healthz", "/readyz", "/metrics")
 log = logging.getLogger(__name__)
 
 
-class Observer:
-    def __init__(self, app: ASGIApp, meters: Meters) -> None:
+class Monitoring:
+    def __init__(self, app: ASGIApp, metrics: RequestMetrics) -> None:
         self._app = app
-        self._meters = meters
+        self._metrics = metrics
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -53,8 +53,8 @@ class Observer:
         # Labels come from fixed sets, or a client could make series without end.
         method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "other"
         route = getattr(scope.get("route"), "path", "other")
-        self._meters.requests.labels(method, route, status).inc()
-        self._meters.latency.labels(method, route).observe(seconds)
+        self._metrics.requests.labels(method, route, status).inc()
+        self._metrics.latency.labels(method, route).observe(seconds)
         fields = {"status": status, "milliseconds": round(1000 * seconds, 1)}
         if job_id := scope.get("path_params", {}).get("job_id"):
             fields["job_id"] = job_id

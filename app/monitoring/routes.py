@@ -42,5 +42,5 @@ def check_readiness(request: Request) -> Health:
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_prometheus_metrics(request: Request) -> Response:
     """Requests, queued work and the process, for Prometheus."""
-    text = generate_latest(request.app.state.meters.registry)
+    text = generate_latest(request.app.state.metrics.registry)
     return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

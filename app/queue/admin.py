@@ -1,4 +1,4 @@
-"""The queue as its operator sees it: everyone's work, and the workers that live."""
+"""The queue as its operator sees it: everyone's work, and the live workers."""
 
 from collections.abc import Sequence
 from datetime import datetime

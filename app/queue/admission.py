@@ -1,4 +1,4 @@
-"""Lets work into the queue: within each key's cap, and in a fair place."""
+"""Admission to the queue: each key's cap on unfinished work, and fair queuing between keys."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -54,7 +54,7 @@ def admit(
         return [id]
     _enforce_cap(connection, owner, 1 + len(jobs), most)
     turn = _next_turn(connection, owner, _LAST_SINGLE_TURN)
-    id, _ = _ALL.create(connection, owner, once, turn=turn, **task.values)
+    id = _ALL.create(connection, owner, once, turn=turn, **task.values)
     runs = {new_id(): job for job in jobs}
     if runs:
         first, ids = _next_turn(connection, owner, _LAST_CHILD_TURN), list(runs)

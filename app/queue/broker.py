@@ -15,7 +15,7 @@ from app.settings import Settings
 TASK_NAME = "cubefront.work"
 
 # With the defaults, a Redis that accepts but never answers blocks a publisher for minutes.
-_IMPATIENT = {"max_retries": 0, "socket_timeout": 2, "socket_connect_timeout": 2}
+_FAIL_FAST = {"max_retries": 0, "socket_timeout": 2, "socket_connect_timeout": 2}
 _RETRY_SECONDS = 0.1
 
 log = logging.getLogger(__name__)
@@ -36,11 +36,11 @@ class Publisher:
     def __init__(self, settings: Settings) -> None:
         self._queue = settings.broker_queue
         self._celery = celery_app(settings)
-        self._celery.conf.update(task_publish_retry=False, broker_transport_options=_IMPATIENT)
+        self._celery.conf.update(task_publish_retry=False, broker_transport_options=_FAIL_FAST)
         self._pending: deque[str] = deque(maxlen=MOST_ANNOUNCED)
         self._woken = threading.Event()
         self._stopping = False
-        self._trouble = ""
+        self._last_error = ""
 
     def start(self) -> None:
         threading.Thread(target=self._publish_for_ever, name="publisher", daemon=True).start()
@@ -68,13 +68,13 @@ class Publisher:
         except Exception as error:
             self._report(error)
             return None
-        self._trouble = ""
+        self._last_error = ""
         return backlog
 
     def _report(self, error: Exception) -> None:
-        """Once for each cause, however long it lasts."""
-        if str(error) != self._trouble:
-            self._trouble = str(error)
+        """Log each cause once, however long it lasts."""
+        if str(error) != self._last_error:
+            self._last_error = str(error)
             log.warning("The broker is unavailable, so jobs wait for it: %s", error)
 
     def _publish_for_ever(self) -> None:

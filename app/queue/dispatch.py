@@ -1,4 +1,4 @@
-"""How workers hear that there is work."""
+"""How workers are told that there is work."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -16,7 +16,7 @@ class Dispatcher(Protocol):
         """Tell of new tasks. This neither blocks nor fails; the sweeper makes up for a loss."""
 
     def remind(self, ids: Sequence[str]) -> None:
-        """Tell of tasks that still wait, unless earlier word is still on its way."""
+        """Tell of tasks that still wait, unless earlier messages are still undelivered."""
 
     def why_unready(self) -> str | None:
         """Why no task could start now, if so."""

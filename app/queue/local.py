@@ -17,7 +17,7 @@ from app.queue.tables import tasks
 from app.settings import Settings
 from app.storage.database import OUTAGES, Database
 
-_LOOK_SECONDS = 0.25
+_POLL_SECONDS = 0.25
 _RESTART_SECONDS = 2
 _STOP_SECONDS = 8
 
@@ -53,7 +53,7 @@ class LocalWorkers:
 
 
 class _Slot(threading.Thread):
-    """Keeps one worker alive, and passes on the calls to wake."""
+    """Keeps one worker alive, and relays wake-ups to it."""
 
     def __init__(self, settings: Settings, database: Database) -> None:
         super().__init__(name="worker-slot", daemon=True)
@@ -77,7 +77,7 @@ class _Slot(threading.Thread):
             self.failed_start = None if worked else code
             if not self._stopping.is_set():
                 log.warning("Worker %d ended with code %d; replacing it", self._process.pid, code)
-            # Its lease need not run out first. In an outage, the sweeper sees to it later.
+            # Reclaim its task without waiting for the lease. In an outage the sweeper does, later.
             with suppress(*OUTAGES):
                 name = worker_name(self._process.pid)
                 reclaim(self._database, tasks.c.worker == name, self._settings.max_attempts)
@@ -115,7 +115,7 @@ class _Slot(threading.Thread):
         with suppress(OSError, ValueError), calls, answers:  # A pipe was broken, or closed.
             while answers.readline() and not self._stopping.is_set():
                 self.ready = True
-                while not self.woken.wait(_LOOK_SECONDS):
+                while not self.woken.wait(_POLL_SECONDS):
                     if self._process.poll() is not None:
                         return
                 self.woken.clear()

@@ -1,4 +1,4 @@
-"""Finds the tasks that something dropped. Any number of copies may run at once."""
+"""Reclaims expired leases, repeats lost wake-ups and deletes old work. Several may run at once."""
 
 import logging
 import threading
@@ -68,25 +68,25 @@ class Sweeper:
     def _repeat(self) -> None:
         # No lease is renewed during an outage or while the machine sleeps, so after either the
         # workers get a round in which to do it.
-        calm = False
+        was_up = False
         while True:
             paused_at = time.time()
             if self._stopping.wait(_PAUSE_SECONDS):
                 return
             try:
-                self.sweep(leases=calm and time.time() - paused_at < 3 * _PAUSE_SECONDS)
-                calm = True
+                self.sweep(leases=was_up and time.time() - paused_at < 3 * _PAUSE_SECONDS)
+                was_up = True
             except OUTAGES as error:
-                if calm:
+                if was_up:
                     log.warning("The database is unavailable: %s", outage_reason(error))
-                calm = False
+                was_up = False
             except Exception:
                 log.exception("A sweep failed")
 
     def _delete_older_than(self, age: timedelta) -> None:
-        owed = sa.exists().where(webhooks.c.task_id == tasks.c.id, webhooks.c.due.is_not(None))
+        unsent = sa.exists().where(webhooks.c.task_id == tasks.c.id, webhooks.c.due.is_not(None))
         old = sa.select(tasks.c.id).where(
-            tasks.c.parent_id.is_(None), tasks.c.finished_at < utc_now() - age, ~owed
+            tasks.c.parent_id.is_(None), tasks.c.finished_at < utc_now() - age, ~unsent
         )
         with self._database.reading() as connection:
             ids = connection.scalars(old.limit(_DELETED_AT_ONCE)).all()

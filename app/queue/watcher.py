@@ -72,11 +72,11 @@ class Watcher:
                 self._wanted.clear()
                 continue
             try:
-                await self._look()
+                await self._check_waiters()
             except sa.exc.SQLAlchemyError:
                 await asyncio.sleep(_LONGEST_PAUSE)
 
-    async def _look(self) -> None:
+    async def _check_waiters(self) -> None:
         waiters = dict(self._waiters)
         states = await asyncio.to_thread(self._read, list({id for id, _ in waiters.values()}))
         for future, (id, wanted) in waiters.items():

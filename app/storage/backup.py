@@ -10,7 +10,7 @@ from app.settings import Settings
 from app.storage.database import sqlite_file
 from cubefront.errors import CubefrontError
 
-_PATIENCE_SECONDS = 60
+_BUSY_TIMEOUT_SECONDS = 60
 
 
 def back_up(settings: Settings, target: Path) -> Path:
@@ -41,7 +41,7 @@ def back_up(settings: Settings, target: Path) -> Path:
 
 
 def _copy(source: Path, draft: Path) -> None:
-    live = closing(sqlite3.connect(source, timeout=_PATIENCE_SECONDS))
+    live = closing(sqlite3.connect(source, timeout=_BUSY_TIMEOUT_SECONDS))
     with live as original, closing(sqlite3.connect(draft)) as copy:
         # Writers may have to wait for the copying, so nothing slow is part of it.
         copy.executescript("PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF")

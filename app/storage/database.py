@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,7 @@ OUTAGES = (
 )
 """What is raised while the database is away or overloaded; worth trying again."""
 
-_PATIENCE_SECONDS = 10
+_TIMEOUT_SECONDS = 10
 _READ_ONLY_SQLSTATE = "25006"
 
 
@@ -65,7 +65,7 @@ class Database:
         # In SQLite, a transaction that starts as a reader could fail at once on its first write.
         # In PostgreSQL, a process frozen inside one must not keep its row locks for ever. That is
         # set anew each time, as behind a pooler a session is not ours to keep.
-        frozen = round(1000 * max(settings.lease_seconds, _PATIENCE_SECONDS))
+        frozen = round(1000 * max(settings.lease_seconds, _TIMEOUT_SECONDS))
         self._begin = (
             "BEGIN IMMEDIATE"
             if self.is_sqlite
@@ -80,8 +80,9 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
         """A transaction that commits when the block ends. Keep it short: SQLite has one writer."""
+        queued = self._writer_lock() if self.is_sqlite else nullcontext()
         try:
-            with self._turn_to_write(), self._engine.begin() as connection:
+            with queued, self._engine.begin() as connection:
                 connection.exec_driver_sql(self._begin)
                 yield connection
         except OUTAGES:
@@ -89,15 +90,14 @@ class Database:
             raise
 
     @contextmanager
-    def _turn_to_write(self) -> Iterator[None]:
+    def _writer_lock(self) -> Iterator[None]:
         """Threads queue here, because SQLite's own waiting is to sleep and try again."""
-        if self.is_sqlite and not self._sqlite_writer.acquire(timeout=_PATIENCE_SECONDS):
+        if not self._sqlite_writer.acquire(timeout=_TIMEOUT_SECONDS):
             raise sa.exc.TimeoutError("Another thread is still writing to the database.")
         try:
             yield
         finally:
-            if self.is_sqlite:
-                self._sqlite_writer.release()
+            self._sqlite_writer.release()
 
     def close(self) -> None:
         self._engine.dispose()
@@ -110,7 +110,7 @@ def wal_is_safe(version: tuple[int, int, int]) -> bool:
 
 
 def _sqlite(url: sa.URL) -> sa.Engine:
-    arguments = {"timeout": _PATIENCE_SECONDS, "isolation_level": None}
+    arguments = {"timeout": _TIMEOUT_SECONDS, "isolation_level": None}
     engine = sa.create_engine(
         url, connect_args=arguments, pool_size=16, max_overflow=-1, hide_parameters=True
     )
@@ -138,13 +138,13 @@ def _postgresql(url: sa.URL) -> sa.Engine:
         isolation_level="AUTOCOMMIT",
         pool_size=10,
         max_overflow=10,
-        pool_timeout=_PATIENCE_SECONDS,
+        pool_timeout=_TIMEOUT_SECONDS,
         hide_parameters=True,
     )
 
     @sa.event.listens_for(engine, "checkout")
     def replace_if_closed(connection: Any, *_: object) -> None:
-        """A ping without the round trip: read any farewell, then the end of the stream."""
+        """A ping without the round trip: read any closing message, then the end of the stream."""
         try:
             connection.pgconn.consume_input()
             connection.pgconn.consume_input()

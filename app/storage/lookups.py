@@ -1,4 +1,4 @@
-"""Lets requests that come together share one read, without ever giving one a stale answer."""
+"""Request coalescing: concurrent requests share one read, and none gets a stale answer."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Hashable
@@ -13,19 +13,19 @@ class Lookups:
 
     def __init__(self) -> None:
         self._next: dict[Hashable, tuple[set[str], asyncio.Task[Any]]] = {}
-        self._turns: WeakValueDictionary[Hashable, asyncio.Lock] = WeakValueDictionary()
+        self._locks: WeakValueDictionary[Hashable, asyncio.Lock] = WeakValueDictionary()
 
     async def share(
         self, group: Hashable, wanted: str, look_up: Callable[[set[str]], Awaitable[Answer]]
     ) -> Answer:
         """What `look_up` gives for all that the group's callers want by then."""
 
-        async def in_turn() -> Answer:
-            async with self._turns.setdefault(group, asyncio.Lock()):
+        async def batched() -> Answer:
+            async with self._locks.setdefault(group, asyncio.Lock()):
                 return await look_up(self._next.pop(group)[0])
 
         if group not in self._next:
-            self._next[group] = set(), asyncio.create_task(in_turn())
+            self._next[group] = set(), asyncio.create_task(batched())
         everything, lookup = self._next[group]
         everything.add(wanted)
         return await asyncio.shield(lookup)

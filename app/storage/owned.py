@@ -84,16 +84,15 @@ class Collection:
 
         A row's size is that of its JSON columns, and any `extra_size`.
         """
-        self.table = table
-        self.noun = noun
-        self._mine = [table.c.owner == sa.bindparam("asker"), *where]
-        self._all = sa.select(*(columns or table.c)).where(*self._mine)
-        self._one = self._all.where(table.c.id == sa.bindparam("wanted"))
-        self._some = self._all.where(table.c.id.in_(sa.bindparam("wanted")))
-        texts = [c for c in self._all.selected_columns if isinstance(c.type, sa.JSON)]
+        self.table, self.noun = table, noun
+        mine = table.c.owner == sa.bindparam("asker")
+        rows = sa.select(*(columns or table.c)).where(mine, *where)
+        self._one = rows.where(table.c.id == sa.bindparam("wanted"))
+        self._some = rows.where(table.c.id.in_(sa.bindparam("wanted")))
+        texts = [c for c in rows.selected_columns if isinstance(c.type, sa.JSON)]
         sizes = [sa.func.coalesce(sa.func.length(sa.cast(c, sa.Text)), 0) for c in texts]
         size = sum(sizes, sa.literal(0) if extra_size is None else extra_size)
-        self._sizes = self._all.with_only_columns(table.c.id, size.label("size"))
+        self._sizes = rows.with_only_columns(table.c.id, size.label("size"))
 
     def get(
         self, connection: sa.Connection, owner: str, id: str, *columns: sa.ColumnElement[Any]
@@ -155,23 +154,22 @@ class Collection:
 
     def create(
         self, connection: sa.Connection, owner: str, once: Idempotency | None, **values: object
-    ) -> tuple[str, bool]:
-        """Insert a row unless this same request already has. Gives its id, and if it is new."""
+    ) -> str:
+        """Insert a row unless this same request already has, and give its id."""
         row = {"id": new_id(), "owner": owner, **values}
         if once is None:
             connection.execute(self.table.insert(), row)
-            return str(row["id"]), True
+            return str(row["id"])
         row |= {"idempotency_key": once.key, "request_hash": once.request_hash}
         dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
         insert = dialect.insert(self.table).on_conflict_do_nothing(
             index_elements=["owner", "idempotency_key"]
         )
-        # A concurrent twin makes the insert wait for its commit. Repeat if it is deleted at once.
+        # The insert waits for a concurrent duplicate to commit. Repeat if that is deleted at once.
         while True:
-            if id := connection.scalar(insert.returning(self.table.c.id), row):
-                return id, True
-            if id := self.created_by(connection, owner, once):
-                return id, False
+            inserted = connection.scalar(insert.returning(self.table.c.id), row)
+            if id := inserted or self.created_by(connection, owner, once):
+                return id
 
     def delete(self, connection: sa.Connection, owner: str, id: str) -> None:
         self.get(connection, owner, id, self.table.c.id)

@@ -9,7 +9,7 @@ from app.storage.database import OUTAGES, Database, outage_reason, sqlite_file
 from app.storage.migrate import missing_migrations
 from cubefront.errors import CubefrontError
 
-_LOOK_SECONDS = 0.5
+_POLL_SECONDS = 0.5
 _SECONDS_FOR_A_NEW_FILE = 5
 
 log = logging.getLogger(__name__)
@@ -17,13 +17,16 @@ log = logging.getLogger(__name__)
 
 def await_database(settings: Settings) -> None:
     """Return once it is there and up to date. An SQLite file that nobody makes is a mistake."""
-    file, told = sqlite_file(settings), ""
+    file, logged = sqlite_file(settings), ""
     deadline = time.monotonic() + _SECONDS_FOR_A_NEW_FILE
     while True:
         try:
-            missing = None if file and not file.exists() else _missing_migrations(settings)
+            missing = None
+            if not file or file.exists():
+                with closing(Database(settings)) as database:
+                    missing = missing_migrations(database)
         except OUTAGES as error:
-            obstacle = outage_reason(error)
+            reason = outage_reason(error)
         else:
             if missing == 0:
                 return
@@ -32,12 +35,7 @@ def await_database(settings: Settings) -> None:
                     f"There is no Cubefront database at {file}. Give this worker the server's "
                     "CUBEFRONT_DATABASE_URL or, on the server's machine, its --data-dir."
                 )
-            obstacle = "`cubefront serve` or `cubefront migrate` has yet to bring it up to date"
-        if obstacle != told:
-            log.warning("Waiting for the database: %s", told := obstacle)
-        time.sleep(_LOOK_SECONDS)
-
-
-def _missing_migrations(settings: Settings) -> int | None:
-    with closing(Database(settings)) as database:
-        return missing_migrations(database)
+            reason = "`cubefront serve` or `cubefront migrate` has yet to bring it up to date"
+        if reason != logged:
+            log.warning("Waiting for the database: %s", logged := reason)
+        time.sleep(_POLL_SECONDS)

@@ -1,4 +1,4 @@
-"""Where webhooks may go. A server must not be a way into the network that it stands in."""
+"""The hosts that webhooks may go to. The list guards against server-side request forgery."""
 
 import httpx
 

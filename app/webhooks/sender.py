@@ -23,9 +23,9 @@ from cubefront.core.webhook import signing_key
 from cubefront.errors import InputError
 from cubefront.resources.webhooks import DeliveryAttempt
 
-_LOOK_SECONDS = 0.25
+_POLL_SECONDS = 0.25
 _MOST_AT_ONCE = 256
-_SECONDS_TO_NOTE = 5
+_SECONDS_TO_RECORD = 5
 _STOP_SECONDS = 2
 # An office's HTTP_PROXY cannot reach a receiver on this machine.
 _NO_PROXY = dict.fromkeys(["all://localhost", "all://127.0.0.1", "all://[::1]"])
@@ -68,49 +68,46 @@ class Sender:
                 self._under_way[task] = delivery.receiver
                 task.add_done_callback(self._under_way.pop)
             if not due:
-                await asyncio.sleep(_LOOK_SECONDS)
+                await asyncio.sleep(_POLL_SECONDS)
         if self._under_way:
             await asyncio.wait(self._under_way, timeout=_STOP_SECONDS)
 
     async def _claim(self) -> list[Row]:
-        seconds = self._settings.webhook_timeout_seconds + _SECONDS_TO_NOTE
+        seconds = self._settings.webhook_timeout_seconds + _SECONDS_TO_RECORD
         under_way = Counter(self._under_way.values())
         try:
-            return [*await asyncio.to_thread(claim_due, self._database, under_way, seconds)]
-        except OUTAGES:
-            return []
+            with suppress(*OUTAGES):
+                return [*await asyncio.to_thread(claim_due, self._database, under_way, seconds)]
         except Exception:
             log.exception("Looking for webhooks failed")
-            return []
+        return []
 
     async def _deliver(self, delivery: Row) -> None:
-        started_at, began = utc_now(), time.monotonic()
+        id, started_at, began = delivery.task_id, utc_now(), time.monotonic()
         code, error = await self._post(delivery)
         seconds = round(time.monotonic() - began, 3)
         attempt = DeliveryAttempt(
             started_at=started_at, seconds=seconds, status_code=code, error=error
         )
-        about = {"job_id": delivery.task_id, "receiver": delivery.receiver}
+        about = {"job_id": id, "receiver": delivery.receiver, "error": error}
         with suppress(*OUTAGES):  # It falls due again.
-            status = await asyncio.to_thread(
-                record_attempt, self._database, delivery.task_id, attempt
-            )
+            status = await asyncio.to_thread(record_attempt, self._database, id, attempt)
             level = logging.WARNING if status == "failed" else logging.INFO
-            log.log(level, "Webhook %s", status or "dropped", extra=about | {"error": error})
+            log.log(level, "Webhook %s", status or "dropped", extra=about)
 
     async def _post(self, delivery: Row) -> tuple[int | None, str | None]:
         """The status of the answer, and what was wrong. The answer's body is never read."""
-        limits = self._settings.webhook_timeout_seconds
+        seconds = self._settings.webhook_timeout_seconds
         try:
             allowed_receiver(delivery.url, self._settings)  # The list may have changed since.
-            async with asyncio.timeout(limits):
+            async with asyncio.timeout(seconds):
                 request = _signed_request(delivery)
                 response = await self._http.send(request, stream=True, follow_redirects=False)
                 await response.aclose()
-        except InputError as refusal:
-            return None, refusal.errors[0].message
+        except InputError as forbidden:
+            return None, forbidden.errors[0].message
         except TimeoutError:
-            return None, f"No answer came in {limits:g} s."
+            return None, f"No answer came in {seconds:g} s."
         except Exception as error:
             return None, f"No answer came: {str(error)[:200] or type(error).__name__}"
         if response.is_success:

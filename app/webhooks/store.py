@@ -19,7 +19,7 @@ MOST_PER_RECEIVER = 32
 
 _FIRST_PAUSE_SECONDS = 1
 _LONGEST_PAUSE_SECONDS = 4 * 3_600
-_PERSISTENCE = timedelta(days=1)
+_RETRY_PERIOD = timedelta(days=1)
 
 _IS_DUE = webhooks.c.due <= sa.select(Clock()).scalar_subquery()
 _DUE = (
@@ -71,11 +71,11 @@ def record_attempt(database: Database, id: str, attempt: DeliveryAttempt) -> str
             return None
         attempts = [*earlier, attempt.model_dump(mode="json")]
         tried_for = attempt.started_at - DeliveryAttempt(**attempts[0]).started_at
-        hopeless = tried_for >= _PERSISTENCE or attempt.status_code == HTTPStatus.GONE
+        gives_up = tried_for >= _RETRY_PERIOD or attempt.status_code == HTTPStatus.GONE
         values: dict[str, object] = {"due": None, "secret": None}
         if attempt.error is None:
             status = "delivered"
-        elif hopeless:
+        elif gives_up:
             status = "failed"
         else:
             status, values = "pending", {"due": Clock() + pause_after(len(attempts))}
@@ -85,7 +85,7 @@ def record_attempt(database: Database, id: str, attempt: DeliveryAttempt) -> str
 
 
 def pause_after(failures: int) -> float:
-    """It doubles, and varies a little so that a receiver that is back is not met by all at once."""
+    """Exponential backoff, with jitter so that retries do not all arrive together."""
     doubled = _FIRST_PAUSE_SECONDS * 2 ** (failures - 1)
     return min(doubled, _LONGEST_PAUSE_SECONDS) * random.uniform(0.8, 1)
 

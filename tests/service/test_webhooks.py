@@ -33,7 +33,7 @@ from tests.support.jobs import EXPERIMENT, EXTERNAL, QUICK, SWEEP
 @pytest.fixture(autouse=True)
 def _quick_pauses(monkeypatch):
     monkeypatch.setattr("app.webhooks.store._FIRST_PAUSE_SECONDS", 0.02)
-    monkeypatch.setattr("app.webhooks.sender._LOOK_SECONDS", 0.02)
+    monkeypatch.setattr("app.webhooks.sender._POLL_SECONDS", 0.02)
 
 
 @pytest.fixture
