@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cubefront.experiments.results import ExperimentRow, Measure
-from cubefront.experiments.statistics import attained, attempts
+from cubefront.experiments.statistics import attained, counted_ratios
 from cubefront.reports.page import Figure, plot_text
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -19,7 +19,7 @@ _LABEL_WIDTH = 22
 
 def attainment_figure(rows: Sequence[ExperimentRow]) -> Figure:
     """A column for each algorithm, shaded by the chance of each level, with a dot at its best."""
-    ratios = [attempts(row.hypervolume_ratio, row.failed_runs) for row in rows]
+    ratios = [counted_ratios(row.hypervolume_ratio, row.failed_runs) for row in rows]
     lowest = min(min(own, default=1) for own in ratios)
     highest = max(1, *(row.hypervolume_ratio.maximum or 0 for row in rows))
     levels = np.linspace(max(0, lowest - (highest - lowest) / 10 - 1e-3), highest, _BANDS)

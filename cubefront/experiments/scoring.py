@@ -148,7 +148,7 @@ def _row(
         infeasible_runs=len(scored) - len(feasible),
         failed_runs=failures,
         attainment=statistics.attainment(
-            statistics.attempts(spreads["hypervolume_ratio"], failures)
+            statistics.counted_ratios(spreads["hypervolume_ratio"], failures)
         ),
         convergence=statistics.convergence([run.curve for run in scored.values()]),
     )

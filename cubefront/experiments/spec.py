@@ -128,9 +128,9 @@ class ExperimentSpec(CrossChecked):
         except InputError as error:
             places = {"problem": f"problems.{problem}", "algorithm": f"algorithms.{algorithm}"}
             moved = []
-            for mistake in error.errors:
-                head, dot, rest = mistake.field.partition(".")
-                moved.append(FieldError(places.get(head, head) + dot + rest, mistake.message))
+            for invalid in error.errors:
+                head, dot, rest = invalid.field.partition(".")
+                moved.append(FieldError(places.get(head, head) + dot + rest, invalid.message))
             raise InputError.of(moved) from None
 
 
@@ -176,8 +176,10 @@ def _labels(specs: Sequence[Spec]) -> list[str]:
     )
     labels = []
     for kind, own in zip(types, options, strict=True):
-        telling = ", ".join(f"{n}={v}" for n, v in own.items() if shared[kind, n, v] < alike[kind])
-        labels.append(f"{kind} ({telling[:_LABEL_CHARACTERS]})" if telling else kind)
+        differing = ", ".join(
+            f"{n}={v}" for n, v in own.items() if shared[kind, n, v] < alike[kind]
+        )
+        labels.append(f"{kind} ({differing[:_LABEL_CHARACTERS]})" if differing else kind)
     totals, seen = Counter(labels), Counter[str]()
     for index, label in enumerate(labels):
         seen[label] += 1

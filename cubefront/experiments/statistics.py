@@ -48,7 +48,7 @@ def attained(ratios: Sequence[float], levels: Vector) -> Vector:
     return (np.array(ratios)[:, None] + _ROUNDING >= levels).sum(axis=0) / max(1, len(ratios))
 
 
-def attempts(ratios: Spread, failures: Sequence[FailedRun]) -> list[float]:
+def counted_ratios(ratios: Spread, failures: Sequence[FailedRun]) -> list[float]:
     """The ratios that attainment counts: 0 for a failed run, and none for a cancelled one."""
     failed = [0.0 for failure in failures if failure.status == "failed"]
     return [ratio for ratio in ratios.values if ratio is not None] + failed

@@ -8,12 +8,12 @@ from cubefront.core.arrays import Indices, Vector
 from cubefront.core.gp import GaussianProcess, Observations, learn
 from cubefront.core.limits import enforce
 from cubefront.errors import InputError
-from cubefront.fitting import checks, scores
+from cubefront.fitting import diagnostics, scores
 from cubefront.fitting.coverage import evidence, input_ranges, spread_rows
 from cubefront.fitting.results import FitResult
 from cubefront.fitting.sample import Sample, default_inputs, take
 from cubefront.fitting.spec import FitSpec
-from cubefront.fitting.surface import Scales, learn_surface
+from cubefront.fitting.transforms import Transforms, learn_transforms
 from cubefront.problems.formula.language.models import (
     MOST_PROCESS_ROWS,
     PROCESS,
@@ -34,31 +34,31 @@ _LEVEL = 0.95
 def fit_process(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     warnings: list[str] = []
     whole = _sample(table, spec, warnings)
-    held, spare = _affordable(whole, deadline, warnings)
-    sample = whole.subset(held)
+    training, test_rows = _split_rows(whole, deadline, warnings)
+    sample = whole.subset(training)
     now = time.monotonic()
-    scales, known = learn_surface(sample, now + (deadline - now) / 2)
-    observations = scales.observations(whole)
-    process = GaussianProcess(observations.take(held), known)
+    transforms, known = learn_transforms(sample, now + (deadline - now) / 2)
+    observations = transforms.observations(whole)
+    process = GaussianProcess(observations.take(training), known)
 
     # Rows that the process does not hold are the best test of it.
-    scored = whole.subset(spare) if len(spare) >= len(sample.rows) else sample
-    fitted = scales.values(process.mean(scales.points(scored)))
+    scored = whole.subset(test_rows) if len(test_rows) >= len(sample.rows) else sample
+    fitted = transforms.values(process.mean(transforms.points(scored)))
     # The rows of one design stay in one fold, or each would give the others away.
     designs = np.unique(sample.inputs, axis=0, return_inverse=True)[1]
     folds = min(spec.folds, int(designs.max()) + 1)
-    unseen = validation = None
+    predicted = validation = None
     widening = 1.0
     if scored is not sample:
-        test = _test(process, observations.take(spare)) if folds else None
+        test = _test(process, observations.take(test_rows)) if folds else None
     else:
         test = _cross_validate(process, designs, folds, deadline, warnings)
     if test is not None:
-        unseen, misses = scales.values(test[0]), test[1]
-        validation = scores.cross_validation(scored, unseen, folds, float((misses <= 1).mean()))
-        widening = max(float(np.quantile(misses, _LEVEL)), 1.0)
+        predicted, errors = transforms.values(test[0]), test[1]
+        validation = scores.cross_validation(scored, predicted, folds, float((errors <= 1).mean()))
+        widening = max(float(np.quantile(errors, _LEVEL)), 1.0)
     r_squared = scores.r_squared(scored, fitted)
-    warnings += checks.weak_fit(r_squared, validation)
+    warnings += diagnostics.weak_fit(r_squared, validation)
     residual = float(np.square((fitted - scored.observed) * scored.weights).sum())
     return FitResult(
         target=spec.target,
@@ -72,11 +72,11 @@ def fit_process(table: Table, spec: FitSpec, deadline: float) -> FitResult:
         rmse=scores.rmse(scored, fitted),
         anova=scores.anova(scored, residual, _effective_parameters(process)),
         cross_validation=validation,
-        points=scores.points(scored, fitted, unseen),
+        points=scores.points(scored, fitted, predicted),
         model=FittedModel(
             formula=PROCESS,
             inputs=input_ranges(whole),
-            process=_stored(sample, scales, process, widening),
+            process=_stored(sample, transforms, process, widening),
             evidence=evidence(whole, warnings),
         ),
         warnings=warnings,
@@ -100,14 +100,14 @@ def _without_unseen_labels(sample: Sample) -> Sample:
     inputs, failed, labels = sample.inputs.copy(), sample.failed.copy(), {}
     for at, name in enumerate(sample.names):
         if name in sample.labels:
-            seen, inputs[:, at] = np.unique(inputs[:, at], return_inverse=True)
-            labels[name] = [sample.labels[name][int(index)] for index in seen]
-            failed = failed[np.isin(failed[:, at], seen)]
-            failed[:, at] = np.searchsorted(seen, failed[:, at])
+            observed, inputs[:, at] = np.unique(inputs[:, at], return_inverse=True)
+            labels[name] = [sample.labels[name][int(index)] for index in observed]
+            failed = failed[np.isin(failed[:, at], observed)]
+            failed[:, at] = np.searchsorted(observed, failed[:, at])
     return sample._replace(inputs=inputs, failed=failed, labels=labels)
 
 
-def _affordable(whole: Sample, deadline: float, warnings: list[str]) -> tuple[Indices, Indices]:
+def _split_rows(whole: Sample, deadline: float, warnings: list[str]) -> tuple[Indices, Indices]:
     """The rows that the process holds, and some of the others."""
     count, seconds = len(whole.rows), max(deadline - time.monotonic(), 0)
     # In a few steps, so that the rows do not depend on a moment's delay.
@@ -120,12 +120,12 @@ def _affordable(whole: Sample, deadline: float, warnings: list[str]) -> tuple[In
     # Half are spread out, to leave no corner empty. The others follow the data's own density.
     spread = spread_rows(whole, most // 2)
     others = np.random.default_rng(1).permutation(np.setdiff1d(np.arange(count), spread))
-    held, spare = np.split(np.append(spread, others), [most])
+    training, test_rows = np.split(np.append(spread, others), [most])
     warnings.append(
         f"A Gaussian process cannot hold all {count:,} rows, so it was fitted to {most:,} that "
         "are spread over them. To use every row, fit a formula, or average rows that are alike."
     )
-    return np.sort(held), np.sort(spare[:_SCORED_ROWS])
+    return np.sort(training), np.sort(test_rows[:_SCORED_ROWS])
 
 
 def _cross_validate(
@@ -134,21 +134,21 @@ def _cross_validate(
     """With few rows, the hyperparameters are much of the fit, so each fold learns them again."""
     if not folds:
         return None
-    seen, known = process.observations, process.hyperparameters
-    count = len(seen.targets)
-    means, misses = np.empty((2, count))
+    observed, known = process.observations, process.hyperparameters
+    count = len(observed.targets)
+    means, errors = np.empty((2, count))
     for chosen in scores.fold_masks(int(designs.max()) + 1, folds):
-        held = chosen[designs]
+        training = chosen[designs]
         if time.monotonic() > deadline:
             warnings.append("Cross-validation ran out of time. Use fewer `folds` or rows.")
             return None
-        others = seen.take(np.flatnonzero(~held))
+        others = observed.take(np.flatnonzero(~training))
         own = known
         if count <= _RELEARNED_ROWS:
             own = learn(others, start=known, steps=_RELEARNING_STEPS)
-        rows = seen.take(np.flatnonzero(held))
-        means[held], misses[held] = _test(GaussianProcess(others, own), rows)
-    return means, misses
+        rows = observed.take(np.flatnonzero(training))
+        means[training], errors[training] = _test(GaussianProcess(others, own), rows)
+    return means, errors
 
 
 def _test(process: GaussianProcess, rows: Observations) -> tuple[Vector, Vector]:
@@ -165,15 +165,17 @@ def _effective_parameters(process: GaussianProcess) -> int:
     return round(float((1 - np.nan_to_num(noises / process.leave_one_out()[1] ** 2)).sum()))
 
 
-def _stored(sample: Sample, scales: Scales, process: GaussianProcess, widening: float) -> Process:
+def _stored(
+    sample: Sample, transforms: Transforms, process: GaussianProcess, widening: float
+) -> Process:
     return Process(
         rows=sample.inputs.tolist(),
         targets=sample.observed.tolist(),
         weights=process.observations.weights.tolist(),
         failed=sample.failed[-len(sample.rows) :].tolist(),
         labels=sample.labels,
-        bends=scales.bends,
-        exponential=scales.exponential,
+        bends=transforms.bends,
+        exponential=transforms.exponential,
         lengths=process.hyperparameters.lengths.tolist(),
         noise=process.hyperparameters.noise,
         constant=process.constant,

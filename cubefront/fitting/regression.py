@@ -9,14 +9,14 @@ import numpy as np
 
 from cubefront.core.arrays import Vector
 from cubefront.errors import InputError
-from cubefront.fitting import checks, scores
+from cubefront.fitting import diagnostics, scores
 from cubefront.fitting.coverage import evidence, input_ranges
 from cubefront.fitting.curve import Curve, read_curve
 from cubefront.fitting.results import FitResult
 from cubefront.fitting.sample import Sample
 from cubefront.fitting.search import Search
 from cubefront.fitting.spec import FitSpec
-from cubefront.fitting.squares import Linearization, OutOfTime, Squares
+from cubefront.fitting.squares import Linearization, OutOfTime, SumOfSquares
 from cubefront.fitting.uncertainty import estimates, held_out, identifiability_warnings
 from cubefront.problems.formula.language import FittedModel
 from cubefront.tables import Table
@@ -29,23 +29,25 @@ def fit_curve(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     warnings: list[str] = []
     curve, sample = read_curve(table, spec, warnings)
     data = sample.inputs, sample.observed, sample.weights
-    squares = Squares(curve.formula, curve.text, *data, curve.box, _block_rows(curve), deadline)
+    squares = SumOfSquares(
+        curve.formula, curve.text, *data, curve.box, _block_rows(curve), deadline
+    )
     point = _minimize(squares, curve, sample, warnings)
     names = curve.formula.parameters
     warnings += identifiability_warnings(point, names)
     fitted = replace(squares, deadline=inf).fitted(point.parameters)
     folds = _folds(spec.folds, point)
-    unseen = _cross_validate(squares, point, folds, warnings)
-    validation = None if unseen is None else scores.cross_validation(sample, unseen, folds)
+    predicted = _cross_validate(squares, point, folds, warnings)
+    validation = None if predicted is None else scores.cross_validation(sample, predicted, folds)
     r_squared = scores.r_squared(sample, fitted)
     if point.converged:
         relative = None
-        if spec.sigma is None and checks.may_need_relative_weights(sample, fitted):
+        if spec.sigma is None and diagnostics.may_need_relative_weights(sample, fitted):
             relative = _relative_error(squares, point)
-        warnings += checks.far_off_rows(sample, fitted, relative)
+        warnings += diagnostics.outliers(sample, fitted, relative)
     if time.monotonic() < deadline:
-        warnings += checks.flexible_does_better(sample, fitted, point.rank)
-    warnings += checks.weak_fit(r_squared, validation)
+        warnings += diagnostics.lack_of_fit(sample, fitted, point.rank)
+    warnings += diagnostics.weak_fit(r_squared, validation)
     return FitResult(
         target=spec.target,
         formula=curve.text,
@@ -57,7 +59,7 @@ def fit_curve(table: Table, spec: FitSpec, deadline: float) -> FitResult:
         rmse=scores.rmse(sample, fitted),
         anova=scores.anova(sample, point.norm * point.norm, point.rank),
         cross_validation=validation,
-        points=scores.points(sample, fitted, unseen),
+        points=scores.points(sample, fitted, predicted),
         model=FittedModel(
             formula=curve.text,
             parameters=dict(zip(names, point.parameters.tolist(), strict=True)),
@@ -70,12 +72,14 @@ def fit_curve(table: Table, spec: FitSpec, deadline: float) -> FitResult:
 
 def _block_rows(curve: Curve) -> int:
     """A block this small stays in the cache, and is not worth BLAS's threads, which slow it down.
-    Its derivatives take a moment however long the formula, so the deadline is minded often."""
+    Its derivatives take a moment however long the formula, so the deadline is checked often."""
     columns = len(curve.start) + 1
     return max(min(_BLOCK_VALUES // columns, 10**9 // (len(curve.text) * columns)), 2 * columns)
 
 
-def _minimize(squares: Squares, curve: Curve, sample: Sample, warnings: list[str]) -> Linearization:
+def _minimize(
+    squares: SumOfSquares, curve: Curve, sample: Sample, warnings: list[str]
+) -> Linearization:
     try:
         _check_start(squares, curve.start, sample)
         search = Search(squares, curve.start)
@@ -92,7 +96,7 @@ def _minimize(squares: Squares, curve: Curve, sample: Sample, warnings: list[str
     return search.best
 
 
-def _check_start(squares: Squares, start: Vector, sample: Sample) -> None:
+def _check_start(squares: SumOfSquares, start: Vector, sample: Sample) -> None:
     if squares.norm(start) < inf:
         return
     fitted = squares.fitted(start)
@@ -115,7 +119,7 @@ def _folds(folds: int, point: Linearization) -> int:
 
 
 def _cross_validate(
-    squares: Squares, point: Linearization, folds: int, warnings: list[str]
+    squares: SumOfSquares, point: Linearization, folds: int, warnings: list[str]
 ) -> Vector | None:
     if not (folds and point.converged):
         return None
@@ -130,13 +134,13 @@ def _cross_validate(
     return predicted
 
 
-def _relative_error(squares: Squares, point: Linearization) -> float | None:
+def _relative_error(squares: SumOfSquares, point: Linearization) -> float | None:
     """The RMS relative error of the same formula, fitted with relative weights."""
     some = squares.subset(np.random.default_rng(0).permutation(point.row_count)[:_REFITTED_ROWS])
     relative = replace(some, weights=1 / np.abs(some.observed))
     with suppress(OutOfTime, np.linalg.LinAlgError):
         if relative.norm(point.parameters) < inf:
             search = Search(relative, point.parameters)
-            search.follow()
+            search.refine()
             return search.best.norm / sqrt(len(some.observed))
     return None

@@ -8,7 +8,7 @@ import numpy as np
 from cubefront.core.arrays import Mask, Matrix, Vector
 from cubefront.fitting.results import Anova, AnovaRow, CrossValidation, FitPoints
 from cubefront.fitting.sample import Sample
-from cubefront.fitting.squares import Squares
+from cubefront.fitting.squares import SumOfSquares
 
 _PLOTTED = 1_000
 _WORST_PLOTTED = 50
@@ -29,7 +29,7 @@ def r_squared(sample: Sample, values: Vector) -> float | None:
     return 1 - error / total if total and isfinite(error / total) else None
 
 
-def explained_share(squares: Squares, norm: float) -> float:
+def explained_share(squares: SumOfSquares, norm: float) -> float:
     """R² during a search; 1 for a constant target."""
     total = corrected_squares(squares.observed, squares.weights)
     return 1 - norm * norm / total if total else 1.0
@@ -86,7 +86,7 @@ def points(sample: Sample, fitted: Vector, held_out: Vector | None) -> FitPoints
     )
 
 
-def neighbours_agree(inputs: Matrix, residuals: Vector) -> bool:
+def residuals_are_correlated(inputs: Matrix, residuals: Vector) -> bool:
     """Whether rows that are next to each other along some input are off in the same direction."""
     signs = np.sign(residuals)
     ordered = (signs[np.argsort(column, kind="stable")] for column in inputs.T)

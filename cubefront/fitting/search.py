@@ -10,9 +10,9 @@ import numpy as np
 
 from cubefront.core.arrays import Mask, Vector
 from cubefront.core.threads import one_thread
-from cubefront.fitting.scores import explained_share, neighbours_agree
-from cubefront.fitting.squares import Linearization, OutOfTime, Squares
-from cubefront.fitting.starts import Starts, distance, nearest_twin
+from cubefront.fitting.multistart import StartGenerator, distance, nearest_equivalent
+from cubefront.fitting.scores import explained_share, residuals_are_correlated
+from cubefront.fitting.squares import Linearization, OutOfTime, SumOfSquares
 
 Method = Literal["lm", "trf"]
 
@@ -25,7 +25,7 @@ _TOLERANCE = 1e-15
 _UNDEFINED = 1e150
 _GOOD_R_SQUARED = 0.99
 _ROUNDS, _IDLE_ROUNDS = 8, 3
-_WIDE_SHARE = 0.4
+_MULTISTART_SHARE = 0.4
 """Of the time that is left."""
 _CLEARLY_BETTER = 4.0
 """In twice the log likelihood. Of thousands of starts, some fit the noise a little better."""
@@ -34,7 +34,7 @@ _CLEARLY_BETTER = 4.0
 class Search:
     """Holds the best point so far, so that there is an answer whenever time runs out."""
 
-    def __init__(self, squares: Squares, start: Vector) -> None:
+    def __init__(self, squares: SumOfSquares, start: Vector) -> None:
         self.squares = squares
         self.start = start
         self.best = self._latest = squares.linearize(start)
@@ -44,47 +44,49 @@ class Search:
         try:
             linear = self._linear_parameters()
             if linear.all():
-                self._offer(self._polish(self.best))
+                self._keep_if_better(self._polish(self.best))
             elif len(self.squares.observed) > 2 * _SAMPLE_ROWS:
                 self._from_sample(linear)
             else:
                 self._explore(linear)
         except OutOfTime:
-            self._offer(self._latest)
+            self._keep_if_better(self._latest)
             raise
 
-    def follow(self) -> None:
+    def refine(self) -> None:
         """Go to the minimum that is known to be near the start."""
         self.best = self._polish(self.best, until_converged=True)
         if not self.best.converged:
             self._descend(self.best.parameters, "lm", evaluations=100)
 
     @property
-    def _settled(self) -> bool:
-        return self.best.converged and bool((self.best.determined | self.best.held).all())
+    def _is_proper_minimum(self) -> bool:
+        return self.best.converged and bool((self.best.identifiable | self.best.on_bound).all())
 
     def _explore(self, linear: Mask) -> None:
         self._descend(self.start, "trf")
         self._descend(self.start, "lm")
         if linear.any():
             self._descend(self._with_linear_solved(self.start, linear), "lm")
-        if self._suspect or explained_share(self.squares, self.best.norm) < _GOOD_R_SQUARED:
+        if self._may_be_local or explained_share(self.squares, self.best.norm) < _GOOD_R_SQUARED:
             now = time.monotonic()
-            deadline = now + _WIDE_SHARE * (self.squares.deadline - now)
+            deadline = now + _MULTISTART_SHARE * (self.squares.deadline - now)
             with suppress(OutOfTime):
-                self._widen(replace(self.squares, deadline=deadline), linear)
+                self._multistart(replace(self.squares, deadline=deadline), linear)
 
     @property
-    def _suspect(self) -> bool:
+    def _may_be_local(self) -> bool:
         """Whether the best point is no proper minimum, or leaves a pattern in the residuals."""
         if self.best.norm <= self.best.rounding:
             return False
         residuals = self.squares.residuals(self.best.parameters)
-        return not self._settled or neighbours_agree(self.squares.inputs, residuals)
+        return not self._is_proper_minimum or residuals_are_correlated(
+            self.squares.inputs, residuals
+        )
 
-    def _widen(self, squares: Squares, linear: Mask) -> None:
+    def _multistart(self, squares: SumOfSquares, linear: Mask) -> None:
         """Descend from starts that suit the data's own scales, for as long as that helps."""
-        starts, idle = Starts(squares, self.start, linear), 0
+        starts, idle = StartGenerator(squares, self.start, linear), 0
         for _ in range(_ROUNDS):
             ends = []
             for start in starts.around(self.best.parameters):
@@ -93,29 +95,33 @@ class Search:
                 ends.append(trial.best)
             idle = 0 if ends and self._adopt(ends, starts) else idle + 1
             noisy = idle == 0 and explained_share(squares, self.best.norm) < _GOOD_R_SQUARED
-            if idle == _IDLE_ROUNDS or not (self._suspect or noisy):
+            if idle == _IDLE_ROUNDS or not (self._may_be_local or noisy):
                 break
 
-    def _adopt(self, ends: list[Linearization], starts: Starts) -> bool:
-        """Of the ends that are about as good as any, take a calm one that is near the start."""
+    def _adopt(self, ends: list[Linearization], starts: StartGenerator) -> bool:
+        """Of the ends that are about as good as any, take a smooth one that is near the start."""
         least = min(ends, key=lambda end: end.norm)
-        tied = [(starts.roughness(e.parameters), e) for e in ends if self._gain(e, least) < 1]
-        calm = 2 * min(roughness for roughness, _ in tied)
+        tied = [
+            (starts.roughness(e.parameters), e)
+            for e in ends
+            if self._likelihood_ratio(e, least) < 1
+        ]
+        smooth = 2 * min(roughness for roughness, _ in tied)
         end = min(
-            (end for roughness, end in tied if roughness <= calm),
+            (end for roughness, end in tied if roughness <= smooth),
             key=lambda end: (not end.converged, distance(end.parameters, self.start)),
         )
-        mends = end.converged and end.rank >= self.best.rank + self.best.converged
-        if self._gain(self.best, end) < (0 if mends else _CLEARLY_BETTER):
+        repairs = end.converged and end.rank >= self.best.rank + self.best.converged
+        if self._likelihood_ratio(self.best, end) < (0 if repairs else _CLEARLY_BETTER):
             return False
-        twin = nearest_twin(self.squares, end, self.start)
-        self.best = self._latest = self.squares.linearize(twin)
+        equivalent = nearest_equivalent(self.squares, end, self.start)
+        self.best = self._latest = self.squares.linearize(equivalent)
         if not self.best.converged:
-            self._descend(twin, "lm")
+            self._descend(equivalent, "lm")
         return True
 
     @staticmethod
-    def _gain(old: Linearization, new: Linearization) -> float:
+    def _likelihood_ratio(old: Linearization, new: Linearization) -> float:
         """Twice the log of how much more likely the new point is."""
         floor = max(old.rounding, 1 / _UNDEFINED)
         freedom = old.row_count - len(old.parameters)
@@ -128,7 +134,7 @@ class Search:
         sample._explore(linear)
         for start in (sample.best.parameters, self.start):
             self._descend(start, "lm", _BRIEF_EVALUATIONS)
-            if self._settled:
+            if self._is_proper_minimum:
                 break
 
     def _descend(self, start: Vector, method: Method, evaluations: int = _MAX_EVALUATIONS) -> None:
@@ -169,14 +175,14 @@ class Search:
                 **tolerances,
             )
             if self.squares.norm(whole(end.x)) < inf:
-                self._offer(self._polish(self.squares.linearize(whole(end.x))))
+                self._keep_if_better(self._polish(self.squares.linearize(whole(end.x))))
 
     def _polish(self, point: Linearization, *, until_converged: bool = False) -> Linearization:
         """Gauss–Newton steps, which gain digits where the sum of squares is too flat to guide."""
         for _ in range(_NEWTON_STEPS):
             if point.offset <= point.rounding / 1000 or (until_converged and point.converged):
                 break
-            parameters = point.stepped
+            parameters = point.after_step
             if not self.squares.norm(parameters) <= point.norm + point.rounding:
                 break
             previous, point = point, self.squares.linearize(parameters)
@@ -185,7 +191,7 @@ class Search:
                 break
         return point
 
-    def _offer(self, point: Linearization) -> None:
+    def _keep_if_better(self, point: Linearization) -> None:
         """Of minima that are equally good, such as mirror images, the first one found is kept."""
         margin = 1e-7 * self.best.norm + point.rounding
         tied = point.norm <= self.best.norm + margin
@@ -202,7 +208,7 @@ class Search:
 
         def is_linear(chosen: Mask) -> bool:
             moved = [probe.jacobian(np.where(chosen, k * base, base), _PROBE_ROWS) for k in (-1, 3)]
-            probe.fitted(base)  # minds the deadline
+            probe.fitted(base)  # checks the deadline
             return all(np.allclose(m[:, chosen], slopes[:, chosen], 1e-12, 0) for m in moved)
 
         live = np.asarray(slopes.any(axis=0))
@@ -215,9 +221,9 @@ class Search:
         return linear
 
     def _with_linear_solved(self, start: Vector, linear: Mask) -> Vector:
-        """The start with its linear parameters at their best, which mends a guess of wrong size."""
+        """The start with its linear parameters solved for, in case of a guess of wrong size."""
         if not linear.any() or self.squares.norm(start) == inf:
             return start
         point = self.squares.linearize(start)
-        held = replace(point, factor=point.factor * np.append(True, linear))
-        return held.stepped
+        linear_only = replace(point, factor=point.factor * np.append(True, linear))
+        return linear_only.after_step

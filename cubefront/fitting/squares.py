@@ -15,7 +15,7 @@ from cubefront.problems.formula.language import Formula
 _EPSILON = float(np.finfo(float).eps)
 _SINGULAR = 1e-11
 """Below this, a singular value of the Jacobian with unit columns is rounding error."""
-_SETTLED = 0.01
+_CONVERGED_STEP = 0.01
 """A fit has converged when the next step would be this many standard errors long."""
 
 
@@ -57,7 +57,7 @@ class Linearization:
         return float(self.factor[0, 0])
 
     @cached_property
-    def held(self) -> Mask:
+    def on_bound(self) -> Mask:
         """The parameters on a bound that would do better beyond it. They count as fixed."""
         slopes, (lower, upper) = self.factor[0, 1:], self.box
         on_lower, on_upper = self.parameters <= lower, self.parameters >= upper
@@ -68,7 +68,7 @@ class Linearization:
         """The SVD, with the Jacobian's columns scaled so that the parameters' units drop out."""
         lengths = np.hypot.reduce(self.factor[:, 1:], axis=0)
         lengths[lengths == 0] = 1
-        columns = self.factor[:, 1:] / lengths * ~self.held
+        columns = self.factor[:, 1:] / lengths * ~self.on_bound
         left, singular, right = np.linalg.svd(columns, full_matrices=False)
         kept = singular > _SINGULAR
         return lengths, left[:, kept], singular[kept], right[kept]
@@ -78,7 +78,7 @@ class Linearization:
         return len(self._decomposition[2])
 
     @property
-    def determined(self) -> Mask:
+    def identifiable(self) -> Mask:
         """The parameters that take no part in any change that leaves the fitted values alone."""
         return (self._decomposition[3] ** 2).sum(axis=0) > 1 - 1e-9
 
@@ -88,7 +88,7 @@ class Linearization:
         return self.norm / sqrt(max(self.row_count - self.rank, 1))
 
     @property
-    def inverse(self) -> Matrix:
+    def covariance_root(self) -> Matrix:
         """A matrix whose product with its transpose is (JᵀJ)⁻¹."""
         lengths, _, singular, right = self._decomposition
         return right.T / singular / lengths[:, None]
@@ -98,12 +98,12 @@ class Linearization:
         return self._decomposition[1][0] * self.norm
 
     @property
-    def stepped(self) -> Vector:
+    def after_step(self) -> Vector:
         """The parameters after a Gauss–Newton step within the bounds."""
         from scipy.optimize import lsq_linear
 
-        plain = self.parameters - self.inverse @ self._reducible * ~self.held
-        if self.box.is_open or (not self.held.any() and (self.box.clip(plain) == plain).all()):
+        plain = self.parameters - self.covariance_root @ self._reducible * ~self.on_bound
+        if self.box.is_open or (not self.on_bound.any() and (self.box.clip(plain) == plain).all()):
             return plain
         scale = self._decomposition[0] / (self.norm or 1.0)
         lower, upper = ((bound - self.parameters) * scale for bound in self.box)
@@ -130,12 +130,12 @@ class Linearization:
 
     @property
     def converged(self) -> bool:
-        return self.offset <= _SETTLED * self.deviation + self.rounding
+        return self.offset <= _CONVERGED_STEP * self.deviation + self.rounding
 
 
 @dataclass(frozen=True)
-class Squares:
-    """A formula with its data. It works in blocks of rows, and minds the deadline between them."""
+class SumOfSquares:
+    """A formula with its data. It works in blocks of rows, and checks the deadline between them."""
 
     formula: Formula
     text: str
@@ -181,11 +181,11 @@ class Squares:
         size = float(np.linalg.norm(self.observed * self.weights))
         return Linearization(parameters.copy(), factor, len(self.observed), size, self.box)
 
-    def mind_deadline(self) -> None:
+    def check_deadline(self) -> None:
         if time.monotonic() > self.deadline:
             raise OutOfTime
 
     def _blocks(self) -> Iterator[slice]:
         for start in range(0, len(self.observed), self.block_rows):
-            self.mind_deadline()
+            self.check_deadline()
             yield slice(start, start + self.block_rows)

@@ -9,16 +9,16 @@ from cubefront.core.arrays import Vector
 from cubefront.fitting.results import Estimate
 from cubefront.fitting.scores import fold_masks
 from cubefront.fitting.search import Search
-from cubefront.fitting.squares import Linearization, Squares
+from cubefront.fitting.squares import Linearization, SumOfSquares
 
-_ENTANGLED = 0.999
+_COLLINEAR = 0.999
 
 
 def estimates(point: Linearization, names: Sequence[str]) -> dict[str, Estimate]:
     from scipy.special import stdtrit
 
     student = float(stdtrit(point.row_count - point.rank, 0.975))
-    errors = np.where(point.determined & point.converged, _standard_errors(point), np.nan)
+    errors = np.where(point.identifiable & point.converged, _standard_errors(point), np.nan)
     found = {}
     for name, value, error in zip(names, point.parameters.tolist(), errors.tolist(), strict=True):
         known = isfinite(abs(value) + student * error)
@@ -35,27 +35,27 @@ def estimates(point: Linearization, names: Sequence[str]) -> dict[str, Estimate]
 def identifiability_warnings(point: Linearization, names: Sequence[str]) -> list[str]:
     """Warnings about parameters that the data cannot tell apart, or can only just."""
     fixed = point.box.lower == point.box.upper
-    idle = ~point.factor[:, 1:].any(axis=0) & ~fixed
+    ineffective = ~point.factor[:, 1:].any(axis=0) & ~fixed
     errors = _standard_errors(point)
-    directions = point.inverse * point.deviation / errors[:, None]
+    directions = point.covariance_root * point.deviation / errors[:, None]
     correlations = np.abs(directions @ directions.T - np.eye(len(names)))
-    entangled = (correlations > _ENTANGLED).any(axis=0) & (errors > np.abs(point.parameters))
+    collinear = (correlations > _COLLINEAR).any(axis=0) & (errors > np.abs(point.parameters))
     findings = (
-        (idle, "These parameters have no effect at the values found: {}. Try other starts."),
+        (ineffective, "These parameters have no effect at the values found: {}. Try other starts."),
         (
-            point.held & ~fixed & ~idle,
+            point.on_bound & ~fixed & ~ineffective,
             "These parameters rest on their bounds: {}. They have no standard errors, and those "
             "of the others take them as fixed.",
         ),
         (
-            ~point.determined & ~idle & ~point.held,
+            ~point.identifiable & ~ineffective & ~point.on_bound,
             "These parameters cannot be told apart: {}. Other values fit equally well, so they "
             "have no standard errors. Replace one with a number, or add rows that separate them.",
         ),
         (
-            entangled & point.determined & point.converged & (point.norm > point.rounding),
+            collinear & point.identifiable & point.converged & (point.norm > point.rounding),
             f"These parameters can hardly be told apart from others: {{}}. Each has a correlation "
-            f"above {_ENTANGLED} and a standard error above its value. Simplify the formula.",
+            f"above {_COLLINEAR} and a standard error above its value. Simplify the formula.",
         ),
     )
     return [
@@ -66,14 +66,14 @@ def identifiability_warnings(point: Linearization, names: Sequence[str]) -> list
 
 
 def _standard_errors(point: Linearization) -> Vector:
-    return point.deviation * np.hypot.reduce(point.inverse, axis=1, initial=0.0)
+    return point.deviation * np.hypot.reduce(point.covariance_root, axis=1, initial=0.0)
 
 
-def held_out(squares: Squares, parameters: Vector, folds: int) -> Vector:
+def held_out(squares: SumOfSquares, parameters: Vector, folds: int) -> Vector:
     """Each row's prediction by a fit to the folds that it is not in."""
     predicted = np.empty(len(squares.observed))
     for rows in fold_masks(len(predicted), folds):
         search = Search(squares.subset(~rows), parameters)
-        search.follow()
+        search.refine()
         predicted[rows] = squares.subset(rows).fitted(search.best.parameters)
     return predicted

@@ -21,7 +21,7 @@ class SurrogateBudget(NamedTuple):
     """How many designs one fit of the models should serve, to save time."""
 
     @classmethod
-    def suited_to(cls, shape: ProblemInfo) -> "SurrogateBudget":
-        count = round(float(np.interp(shape.budget, _BUDGETS, _DESIGNS)))
-        worthwhile = shape.width <= _MOST_VARIABLES and count >= min(_FEWEST_DESIGNS, shape.budget)
-        return cls(count if worthwhile else 0, max(shape.budget // _BUDGET_PER_FIT, 1))
+    def suited_to(cls, info: ProblemInfo) -> "SurrogateBudget":
+        count = round(float(np.interp(info.budget, _BUDGETS, _DESIGNS)))
+        worthwhile = info.width <= _MOST_VARIABLES and count >= min(_FEWEST_DESIGNS, info.budget)
+        return cls(count if worthwhile else 0, max(info.budget // _BUDGET_PER_FIT, 1))

@@ -8,11 +8,11 @@ from cubefront.algorithms.surrogate.model import Model
 from cubefront.core.arrays import Mask, Matrix, Vector
 
 _NEWTON_STEPS = 5
-_NUDGE = 1e-3
+_DIFFERENCE_STEP = 1e-3
 _LONGEST_STEP = 0.2
 
 
-def settle(design: Vector, sides: Sequence[tuple[Model, Model]], movable: Mask) -> Vector:
+def project(design: Vector, sides: Sequence[tuple[Model, Model]], movable: Mask) -> Vector:
     """Each equality has two `sides`: its residual and its negative, each less the tolerance."""
 
     def residuals(designs: Matrix) -> Matrix:
@@ -20,9 +20,9 @@ def settle(design: Vector, sides: Sequence[tuple[Model, Model]], movable: Mask) 
 
     free = movable.copy()
     for _ in range(_NEWTON_STEPS):
-        nudges = np.where(design > 0.5, -_NUDGE, _NUDGE)
-        values = residuals(np.vstack((design, design + np.diag(nudges)[free])))
-        slopes = (values[:, 1:] - values[:, :1]) / nudges[free]
+        steps = np.where(design > 0.5, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+        values = residuals(np.vstack((design, design + np.diag(steps)[free])))
+        slopes = (values[:, 1:] - values[:, :1]) / steps[free]
         sizes = np.abs(slopes).max(1, initial=np.finfo(float).tiny)
         misses = values[:, 0] / sizes
         if not (free.any() and np.isfinite(misses).all()):

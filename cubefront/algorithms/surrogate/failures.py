@@ -3,37 +3,39 @@
 import numpy as np
 
 from cubefront.algorithms.base import ProblemInfo
-from cubefront.algorithms.surrogate.memory import Lessons, Memory
+from cubefront.algorithms.surrogate.training import HyperparameterCache, TrainingSet
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.gp import Classifier, Hyperparameters, Observations, learn
 
 _STEPS, _LEARNING_ROWS = 8, 150
-_ROW = -1  # of the lessons
+_ROW = -1  # of the cache
 
-# Where the simulator fails, the other models learn nothing, and may promise gains for ever. So the
-# chance of working counts several times over, and more so for each of the latest failures.
+# Where the simulator fails, the other models learn nothing, and may predict gains for ever. So the
+# chance of success counts several times over, and more so for each of the latest failures.
 _LEAST_POWER, _POWER_PER_FAILURE, _LATEST = 2, 1, 8
 
 
-class Failures:
-    def __init__(self, shape: ProblemInfo, memory: Memory, lessons: Lessons) -> None:
-        """Fit it, and bring `lessons` up to date."""
-        seen = Observations.of(memory.designs, memory.working, shape.unordered)
-        known = Hyperparameters(lessons.lengths[_ROW], lessons.noises[_ROW])
-        if lessons.is_stale(_ROW, memory.told):
+class FailureModel:
+    def __init__(
+        self, info: ProblemInfo, training: TrainingSet, cache: HyperparameterCache
+    ) -> None:
+        """Fit it, and bring `cache` up to date."""
+        seen = Observations.of(training.designs, training.succeeded, info.unordered)
+        known = Hyperparameters(cache.lengths[_ROW], cache.noises[_ROW])
+        if cache.is_stale(_ROW, training.told):
             known = learn(
                 seen,
-                spans=np.ones(shape.width),
-                start=known if lessons.learned_at[_ROW] else None,
+                spans=np.ones(info.width),
+                start=known if cache.learned_at[_ROW] else None,
                 steps=_STEPS,
                 most_rows=_LEARNING_ROWS,
                 kind=Classifier,
             )
-            lessons.lengths[_ROW], lessons.noises[_ROW] = known
-            lessons.learned_at[_ROW] = memory.told
+            cache.lengths[_ROW], cache.noises[_ROW] = known
+            cache.learned_at[_ROW] = training.told
         self._classifier = Classifier(seen, known)
-        self._power = _LEAST_POWER + _POWER_PER_FAILURE * (~memory.working[-_LATEST:]).sum()
+        self._power = _LEAST_POWER + _POWER_PER_FAILURE * (~training.succeeded[-_LATEST:]).sum()
 
-    def log_chance_of_working(self, designs: Matrix) -> Vector:
+    def log_chance_of_success(self, designs: Matrix) -> Vector:
         chances: Vector = self._power * self._classifier.log_chance(designs)
         return chances

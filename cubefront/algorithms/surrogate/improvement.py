@@ -19,13 +19,13 @@ _NEAR = np.arange(-3.5, 2.6, 0.5)  # a worse outcome than these seldom gains any
 DEVIATES = np.array([*_FAR_WEIGHTS, *_NEAR])
 _WEIGHTS = np.array([*_FAR_WEIGHTS.values(), *np.exp(-(_NEAR**2) / 2)])
 _WEIGHTS /= _WEIGHTS.sum()
-HOPEFUL = int(np.searchsorted(DEVIATES, -1))
-"""The deviate at which a chosen design is taken to come out, so that no other chases its hope."""
+OPTIMISTIC = int(np.searchsorted(DEVIATES, -1))
+"""The deviate at which a chosen design is taken to come out, so that others go elsewhere."""
 
 _MOST_BOXES = 1_000  # exact up to about four objectives
 
 
-class OpenRegion:
+class NondominatedRegion:
     """The part of the unit cube that is not dominated yet."""
 
     def __init__(self, front: Matrix) -> None:
@@ -35,11 +35,11 @@ class OpenRegion:
     def close(self, points: Matrix) -> None:
         """Take away what these points dominate."""
         for point in points[np.argsort(points[:, 0], kind="stable")]:
-            lower, upper = _carve(self._lower, self._upper, point)
+            lower, upper = _split_boxes(self._lower, self._upper, point)
             if len(lower) > _MOST_BOXES:
                 # A box counts by its size, and by how much of the region can reach into it.
-                worth = ((upper - lower) * upper**2).prod(1)
-                kept = np.argsort(-worth, kind="stable")[:_MOST_BOXES]
+                importance = ((upper - lower) * upper**2).prod(1)
+                kept = np.argsort(-importance, kind="stable")[:_MOST_BOXES]
                 lower, upper = lower[kept], upper[kept]
             self._lower, self._upper = lower, upper
         self._index_levels()
@@ -60,7 +60,7 @@ class OpenRegion:
 
 
 @kernel
-def _carve(lower: Matrix, upper: Matrix, point: Vector) -> tuple[Matrix, Matrix]:
+def _split_boxes(lower: Matrix, upper: Matrix, point: Vector) -> tuple[Matrix, Matrix]:
     """The boxes less what the point dominates: of each one it cuts, a slab for each objective."""
     count, m = lower.shape
     new_lower, new_upper = np.empty((count * m, m)), np.empty((count * m, m))

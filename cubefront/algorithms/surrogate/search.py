@@ -1,11 +1,11 @@
-"""The surrogate search's course: a first sample, and then the models' choices."""
+"""Bayesian optimization: an initial sample, and then the designs that the models choose."""
 
 import numpy as np
 
 from cubefront.algorithms.base import ProblemInfo, Strategy
 from cubefront.algorithms.surrogate.budget import SurrogateBudget
 from cubefront.algorithms.surrogate.candidates import Candidates
-from cubefront.algorithms.surrogate.memory import Lessons, Memory
+from cubefront.algorithms.surrogate.training import HyperparameterCache, TrainingSet
 from cubefront.core.arrays import Indices, Matrix, Words
 from cubefront.core.kernels.random import below, generator
 from cubefront.core.pareto.population import Population
@@ -15,75 +15,82 @@ from cubefront.core.threads import one_thread
 _STREAM = 2  # of random numbers, apart from those of any other strategy
 _LEAST_INITIAL, _MOST_INITIAL = 12, 30
 _INITIAL_PART = 3  # the first sample takes at most one such part of the budget
-_WORKING_PART = 3  # and the models wait until one such part of its size has worked
+_SUCCEEDED_PART = 3  # and the models wait until one such part of its size has succeeded
 _FEWEST_RESULTS = 2
 _SINGLY_UNTIL = 200  # designs; from there on, one fit of the models serves several
 _KNOWN_PER_DESIGN = 5  # a batch stays small beside what is known
 _LARGEST_BATCH = 50
-_MOST_OWED = 100  # designs still out that the models account for
+_MOST_PENDING = 100  # pending designs that the models account for
 
 
 class Surrogate(Strategy):
     learns_from_failures = True
     saved = stored(
-        "rng", "memory", "lessons", "owed", "owed_serials", "runners_up", "choices", "asked"
+        *("rng", "runners_up", "choices", "asked"),
+        memory="training",
+        lessons="cache",
+        owed="pending",
+        owed_serials="pending_serials",
     )
 
     def __init__(
         self,
-        shape: ProblemInfo,
+        info: ProblemInfo,
         rng: Words,
-        allowance: SurrogateBudget,
+        budget: SurrogateBudget,
         initial_designs: int | None = None,
     ) -> None:
-        self.shape, self._allowance, self.told_equalities = shape, allowance, shape.n_equalities
+        self.info, self._budget, self.told_equalities = info, budget, info.n_equalities
         self.rng = generator(int(rng[0]), _STREAM)
-        usual = min(max(shape.width + 2, _LEAST_INITIAL), _MOST_INITIAL)
+        usual = min(max(info.width + 2, _LEAST_INITIAL), _MOST_INITIAL)
         self._initial = initial_designs or max(
-            min(usual, shape.budget // _INITIAL_PART), _FEWEST_RESULTS
+            min(usual, info.budget // _INITIAL_PART), _FEWEST_RESULTS
         )
         self.choices = self.asked = 0
-        self._forget()
+        self._reset()
 
-    def _forget(self) -> None:
-        self.memory = Memory(self.shape)
-        self.lessons = Lessons(self.shape, self._allowance.per_fit)
-        self.owed = np.empty((0, self.shape.width))
-        """The designs whose results are still out."""
-        self.owed_serials = np.empty(0, np.int64)
-        self.runners_up = np.empty((0, self.shape.width))
+    def _reset(self) -> None:
+        self.training = TrainingSet(self.info)
+        self.cache = HyperparameterCache(self.info, self._budget.per_fit)
+        self.pending = np.empty((0, self.info.width))
+        """The designs whose results have not come yet."""
+        self.pending_serials = np.empty(0, np.int64)
+        self.runners_up = np.empty((0, self.info.width))
         """The best candidates that were passed over, from which the next choice starts."""
 
     def wants(self, progress: float) -> bool:
-        return self.asked < self._allowance.designs
+        return self.asked < self._budget.designs
 
     def ask(self, progress: float, serial: int) -> Matrix:
         rng = np.random.default_rng(below(self.rng, 2**53))
-        candidates = Candidates(self.shape, rng)
-        known = self.memory.told + len(self.owed)
+        candidates = Candidates(self.info, rng)
+        known = self.training.told + len(self.pending)
         if known < self._initial:
             designs = candidates.sample(self._initial - known)
-        elif self.memory.working.sum() < max(self._initial // _WORKING_PART, _FEWEST_RESULTS):
+        elif self.training.succeeded.sum() < max(self._initial // _SUCCEEDED_PART, _FEWEST_RESULTS):
             designs = self._explore(candidates)
         else:
             designs = self._choose(candidates, rng.random())
         self.asked += len(designs)
-        self.owed = np.vstack((self.owed, designs))[-_MOST_OWED:]
+        self.pending = np.vstack((self.pending, designs))[-_MOST_PENDING:]
         serials = serial + np.arange(len(designs))
-        self.owed_serials = np.append(self.owed_serials, serials)[-_MOST_OWED:]
+        self.pending_serials = np.append(self.pending_serials, serials)[-_MOST_PENDING:]
         if not self.wants(progress):
-            self._forget()  # or every later checkpoint would carry it
+            self._reset()  # or every later checkpoint would carry it
         return designs
 
     def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
-        if self.asked < self._allowance.designs:
-            still_out = ~np.isin(self.owed_serials, serials)
-            self.owed, self.owed_serials = self.owed[still_out], self.owed_serials[still_out]
-            self.memory.add(evaluated, inequalities)
+        if self.asked < self._budget.designs:
+            waiting = ~np.isin(self.pending_serials, serials)
+            self.pending, self.pending_serials = (
+                self.pending[waiting],
+                self.pending_serials[waiting],
+            )
+            self.training.add(evaluated, inequalities)
 
     @property
     def survivors(self) -> Population:
-        return self.memory.results
+        return self.training.results
 
     @property
     def skips_repair(self) -> bool:
@@ -92,32 +99,37 @@ class Surrogate(Strategy):
 
     @property
     def always_skips_repair(self) -> bool:
-        return self._allowance.designs >= self.shape.budget
+        return self._budget.designs >= self.info.budget
 
     @property
     def _batch_size(self) -> int:
-        thrifty = min(self._allowance.per_fit, self.asked // _KNOWN_PER_DESIGN)
-        return min(max(1 + self.asked // _SINGLY_UNTIL, thrifty), _LARGEST_BATCH)
+        shared = min(self._budget.per_fit, self.asked // _KNOWN_PER_DESIGN)
+        return min(max(1 + self.asked // _SINGLY_UNTIL, shared), _LARGEST_BATCH)
 
     def _explore(self, candidates: Candidates) -> Matrix:
-        """Too few designs have worked to fit a model to. Where most fail, stay near those few."""
-        memory = self.memory
-        taken, working = np.vstack((memory.designs, self.owed)), memory.designs[memory.working]
-        if len(working) and memory.told >= self._initial:
-            return candidates.children(working, self._batch_size)
+        """Too few designs have succeeded for a model. Where most fail, stay near those few."""
+        training = self.training
+        taken, succeeded = (
+            np.vstack((training.designs, self.pending)),
+            training.designs[training.succeeded],
+        )
+        if len(succeeded) and training.told >= self._initial:
+            return candidates.children(succeeded, self._batch_size)
         return candidates.far_from(taken, self._batch_size)
 
-    def _choose(self, candidates: Candidates, luck: float) -> Matrix:
+    def _choose(self, candidates: Candidates, draw: float) -> Matrix:
         # These import SciPy, which reading a spec must not.
         from cubefront.algorithms.surrogate.acquisition import Acquisition
-        from cubefront.algorithms.surrogate.choice import choose
+        from cubefront.algorithms.surrogate.maximization import maximize
         from cubefront.algorithms.surrogate.models import Models
 
         with one_thread, np.errstate(over="ignore"):
-            models = Models(self.shape, self.memory, self.lessons, self.owed)
-            promise = Acquisition(self.shape, self.memory, models, self.owed, self.choices, luck)
-            designs, self.runners_up = choose(
-                promise, candidates, self.runners_up, self._batch_size
+            models = Models(self.info, self.training, self.cache, self.pending)
+            acquisition = Acquisition(
+                self.info, self.training, models, self.pending, self.choices, draw
+            )
+            designs, self.runners_up = maximize(
+                acquisition, candidates, self.runners_up, self._batch_size
             )
             designs = models.on_equalities(designs)
         self.choices += 1

@@ -24,10 +24,10 @@ class SurrogateSpec(AlgorithmSpec):
     population_size: int = Field(default=100, ge=2)
     """The size that the population of `auto` then grows to."""
 
-    def build(self, shape: ProblemInfo, rng: Words) -> Auto:
-        search = Surrogate(shape, rng, SurrogateBudget(self.guided_designs), self.initial_designs)
+    def build(self, info: ProblemInfo, rng: Words) -> Auto:
+        search = Surrogate(info, rng, SurrogateBudget(self.guided_designs), self.initial_designs)
         rest = AutoSpec(population_size=self.population_size, use_formulas=False, guided_designs=0)
-        return Auto({"surrogate": search, **rest.build(shape, rng).strategies})
+        return Auto({"surrogate": search, **rest.build(info, rng).strategies})
 
     def sizes(self, n_objectives: int) -> dict[str, int]:
         return {

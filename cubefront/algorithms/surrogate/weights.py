@@ -1,4 +1,4 @@
-"""What a gain in each part of an objective's range is worth.
+"""The weight of each part of an objective's range in the hypervolume.
 
 Hypervolume needs a reference point, and the front's true ends are unknown. So gains count in full
 up to a knee on the front so far, and for less and less beyond it. That is the hypervolume averaged
@@ -29,7 +29,7 @@ class Horizon(NamedTuple):
     reach: float = 0.0
     """The least tail, in the results' usual distances from the best."""
     limitless: bool = False
-    """Whether it doubts that an objective has met a limit, such as 0."""
+    """Whether an objective may still improve where it seems to have met a limit, such as 0."""
 
 
 class HypervolumeWeights(NamedTuple):
@@ -46,7 +46,7 @@ class HypervolumeWeights(NamedTuple):
         return shares
 
 
-def worth_of(
+def hypervolume_weights(
     front: Matrix, seen: Matrix, given: Vector | None, progress: float, horizon: Horizon
 ) -> HypervolumeWeights:
     """From the front, all the objectives seen, and the job's reference point if it has one."""
@@ -55,7 +55,7 @@ def worth_of(
     # By the first results too, or a search that began at one end would take that for the whole.
     usual = np.maximum(np.median(seen, axis=0), np.median(seen[:_FIRST], axis=0)) - least
     usual = np.where(usual > _TIE * extent, usual, extent)
-    core = _worthwhile(front, usual)
+    core = _without_extreme_trade_offs(front, usual)
     span = np.ptp(core, axis=0)
     settled = (span > _FLAT * usual) & (len(core) > front.shape[1])
     span = np.where(settled, span, np.maximum(usual, span))
@@ -73,7 +73,7 @@ def worth_of(
     )
 
 
-def _worthwhile(front: Matrix, usual: Vector) -> Matrix:
+def _without_extreme_trade_offs(front: Matrix, usual: Vector) -> Matrix:
     """The front without the designs that lose much to gain next to nothing."""
     core, span = front, usual
     for _ in range(_TRIMS):

@@ -12,7 +12,7 @@ from scipy.linalg import blas, lapack
 from scipy.special import log_ndtr
 
 from cubefront.core.arrays import Matrix, Vector
-from cubefront.core.gp.covariance import correlations, length_slopes, separations
+from cubefront.core.gp.covariance import correlations, length_slopes, scaled_distances
 from cubefront.core.gp.process import Hyperparameters, Observations
 
 _CONSTANT_VARIANCE = 1.0
@@ -37,8 +37,8 @@ class Classifier:
         self._observations, self._lengths = observations, hyperparameters.lengths
         inputs, targets, labels, _ = observations
         self._noise, self._signs = hyperparameters.noise, np.where(targets > 0, 1.0, -1.0)
-        self._apart = separations(inputs, inputs, self._lengths, labels)
-        self._prior = correlations(self._apart) + _CONSTANT_VARIANCE
+        self._distances = scaled_distances(inputs, inputs, self._lengths, labels)
+        self._prior = correlations(self._distances) + _CONSTANT_VARIANCE
         np.fill_diagonal(self._prior, self._variance)
         self._sites = Normals(*np.zeros((2, len(targets))))
         self._condition()
@@ -78,14 +78,16 @@ class Classifier:
         hazard = np.exp(-(margins**2) / 2 - log_ndtr(margins)) / np.sqrt(2 * np.pi)
         means = shift / precision + self._signs * hazard / np.sqrt(precision)
         matched = precision / (1 - hazard * (margins + hazard))
-        aims = np.maximum(matched - precision, 0), means * matched - shift
-        self._sites = Normals(*(1 - _DAMPING) * np.array(self._sites) + _DAMPING * np.array(aims))
+        matched_sites = np.maximum(matched - precision, 0), means * matched - shift
+        self._sites = Normals(
+            *(1 - _DAMPING) * np.array(self._sites) + _DAMPING * np.array(matched_sites)
+        )
 
     def log_chance(self, points: Matrix) -> Vector:
         """Of a yes at each point."""
         inputs, _, labels, _ = self._observations
-        apart = separations(points, inputs, self._lengths, labels)
-        means, variances = self._latent(correlations(apart) + _CONSTANT_VARIANCE)
+        distances = scaled_distances(points, inputs, self._lengths, labels)
+        means, variances = self._latent(correlations(distances) + _CONSTANT_VARIANCE)
         chances: Vector = log_ndtr(means / np.sqrt(variances))
         return chances
 
@@ -108,5 +110,5 @@ class Classifier:
         inputs, _, labels, _ = self._observations
         factors = np.outer(self._coefficients, self._coefficients)
         factors -= self._whitener.T @ self._whitener
-        slopes = length_slopes(inputs, self._lengths, labels, self._apart, factors)
+        slopes = length_slopes(inputs, self._lengths, labels, self._distances, factors)
         return np.append(slopes, factors.trace() * self._noise) / 2

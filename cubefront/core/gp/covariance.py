@@ -11,7 +11,7 @@ from cubefront.core.arrays import Mask, Matrix, Vector
 _ROOT_5 = 5**0.5
 
 
-def separations(first: Matrix, second: Matrix, lengths: Vector, labels: Mask) -> Matrix:
+def scaled_distances(first: Matrix, second: Matrix, lengths: Vector, labels: Mask) -> Matrix:
     """s between each row of `first` and each row of `second`."""
     left, right = _stretched(first, second, lengths, labels)
     squares = left @ (-2 * right.T)
@@ -23,27 +23,29 @@ def separations(first: Matrix, second: Matrix, lengths: Vector, labels: Mask) ->
     return squares
 
 
-def correlations(apart: Matrix) -> Matrix:
-    """The correlations at these separations."""
-    result = apart * (1 / 3)
+def correlations(distances: Matrix) -> Matrix:
+    """The correlations at these values of s."""
+    result = distances * (1 / 3)
     result += 1
-    result *= apart
+    result *= distances
     result += 1
-    decay = np.negative(apart)
+    decay = np.negative(distances)
     result *= np.exp(decay, out=decay)
     return result
 
 
 def length_slopes(
-    inputs: Matrix, lengths: Vector, labels: Mask, apart: Matrix, factors: Matrix
+    inputs: Matrix, lengths: Vector, labels: Mask, distances: Matrix, factors: Matrix
 ) -> Vector:
     """The slope of sum(factors * correlations) along each log length. `factors` is symmetric."""
-    pulls = factors * (1 + apart) * np.exp(-apart) / 3
-    np.fill_diagonal(pulls, 0)
+    weights = factors * (1 + distances) * np.exp(-distances) / 3
+    np.fill_diagonal(weights, 0)
     points, _ = _stretched(inputs, inputs, lengths, labels)
-    slopes: Vector = 2 * (pulls.sum(0) @ points**2 - np.einsum("ij,ij->j", points, pulls @ points))
+    slopes: Vector = 2 * (
+        weights.sum(0) @ points**2 - np.einsum("ij,ij->j", points, weights @ points)
+    )
     for j in labels.nonzero()[0]:
-        slopes[j] = pulls[inputs[:, j, None] != inputs[:, j]].sum() * (_ROOT_5 / lengths[j]) ** 2
+        slopes[j] = weights[inputs[:, j, None] != inputs[:, j]].sum() * (_ROOT_5 / lengths[j]) ** 2
     return slopes
 
 

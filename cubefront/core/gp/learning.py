@@ -56,7 +56,7 @@ def learn(
     most_rows: int = 400,
     kind: Kind = GaussianProcess,
 ) -> Hyperparameters:
-    """Climb the posterior for about so many `steps`, from `start` or else from a few guesses.
+    """Maximize the posterior for about so many `steps`, from `start` or else from a few guesses.
 
     `spans` are the columns' ranges, by default those observed. A step costs the cube of the number
     of rows, so only a fixed sample of `most_rows` is used.
@@ -74,7 +74,7 @@ def learn(
         starts = [start]
     if not np.ptp(observations.targets):
         return starts[0]
-    climbs = [
+    results = [
         minimize(
             posterior.cost,
             np.log(np.append(lengths / spans, noise)),
@@ -85,7 +85,7 @@ def learn(
         )
         for lengths, noise in starts
     ]
-    return posterior.hyperparameters(min(climbs, key=lambda climb: climb.fun).x)
+    return posterior.hyperparameters(min(results, key=lambda result: result.fun).x)
 
 
 class _Posterior:
@@ -107,7 +107,7 @@ class _Posterior:
     def cost(self, logs: Vector) -> tuple[float, Vector]:
         """Minus the log posterior and its slopes, scaled so that a first step is a short one."""
         process = self._kind(self._observations, self.hyperparameters(logs))
-        pull = self._precision @ (logs - self._centre)
-        cost = float(pull @ (logs - self._centre)) / 2 - process.evidence
+        prior_slopes = self._precision @ (logs - self._centre)
+        cost = float(prior_slopes @ (logs - self._centre)) / 2 - process.evidence
         count = len(self._observations.targets)
-        return cost / count, (pull - process.evidence_slopes()) / count
+        return cost / count, (prior_slopes - process.evidence_slopes()) / count

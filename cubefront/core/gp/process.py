@@ -15,7 +15,7 @@ from scipy.linalg import blas, lapack
 from scipy.special import stdtrit
 
 from cubefront.core.arrays import TINY, Indices, Mask, Matrix, Vector
-from cubefront.core.gp.covariance import correlations, length_slopes, separations
+from cubefront.core.gp.covariance import correlations, length_slopes, scaled_distances
 from cubefront.core.threads import one_thread
 
 _LEAST_NOISE = 1e-12  # always on the diagonal, to keep the correlations positive definite
@@ -76,9 +76,9 @@ class GaussianProcess:
     def __init__(self, observations: Observations, hyperparameters: Hyperparameters) -> None:
         self.observations, self.hyperparameters = observations, hyperparameters
         inputs, targets, labels, weights = observations
-        self._apart = separations(inputs, inputs, hyperparameters.lengths, labels)
+        self._distances = scaled_distances(inputs, inputs, hyperparameters.lengths, labels)
         self._noises = hyperparameters.noise * weights.mean() / weights
-        self._factor = _cholesky(correlations(self._apart), self._noises)
+        self._factor = _cholesky(correlations(self._distances), self._noises)
         self._solve(targets)
 
     @one_thread
@@ -94,8 +94,8 @@ class GaussianProcess:
         middle, self._unit = float(np.median(targets)), float(np.ptp(targets)) or 1.0
         sides = np.column_stack((np.ones(len(targets)), (targets - middle) / self._unit))
         ones, values = lapack.dtrtrs(self._factor, sides, lower=True)[0].T
-        self._ones, self._certainty = ones, float(ones @ ones)
-        level = float(ones @ values) / self._certainty
+        self._ones, self._mean_precision = ones, float(ones @ ones)
+        level = float(ones @ values) / self._mean_precision
         residuals = values - level * ones
         self._freedom = max(len(targets) - 1, 1)
         self._variance = max(float(residuals @ residuals) / self._freedom, TINY)
@@ -121,8 +121,8 @@ class GaussianProcess:
         for rows, near in self._blocks(points):
             means[rows] = near @ self.coefficients
             white = blas.dtrmm(1.0, self._whitener, near.T, lower=True, overwrite_b=True)
-            unsure_constant = (1 - self._ones @ white) ** 2 / self._certainty
-            shares[rows] = 1 - np.einsum("ij,ij->j", white, white) + unsure_constant
+            mean_variance = (1 - self._ones @ white) ** 2 / self._mean_precision
+            shares[rows] = 1 - np.einsum("ij,ij->j", white, white) + mean_variance
         deviations = self.amplitude * np.sqrt(np.maximum(shares, _LEAST_NOISE))
         return Prediction(means + self.constant, deviations)
 
@@ -148,7 +148,7 @@ class GaussianProcess:
     @one_thread
     def leave_one_out(self) -> tuple[Vector, Vector]:
         """Each target less its prediction from the other rows, and that residual's deviation."""
-        precision = np.einsum("ij,ij->j", self._whitener, self._whitener) - self._pull**2
+        precision = np.einsum("ij,ij->j", self._whitener, self._whitener) - self._mean_correction**2
         precision = np.maximum(precision, TINY)
         return self.coefficients / precision, self.amplitude / np.sqrt(precision)
 
@@ -156,16 +156,20 @@ class GaussianProcess:
     def evidence(self) -> float:
         """The log of the restricted likelihood, but for a term that depends on the rows' count."""
         spread = self._freedom * (np.log(self._variance) / 2 + np.log(self._unit))
-        return float(-spread - np.log(self._factor.diagonal()).sum() - np.log(self._certainty) / 2)
+        return float(
+            -spread - np.log(self._factor.diagonal()).sum() - np.log(self._mean_precision) / 2
+        )
 
     @one_thread
     def evidence_slopes(self) -> Vector:
         """The slopes of `evidence` along the log of each length, and then of the noise."""
         inputs, _, labels, _ = self.observations
         factors = np.outer(self._solved, self._solved / self._variance)
-        factors += np.outer(self._pull, self._pull)
+        factors += np.outer(self._mean_correction, self._mean_correction)
         factors -= self._whitener.T @ self._whitener
-        slopes = length_slopes(inputs, self.hyperparameters.lengths, labels, self._apart, factors)
+        slopes = length_slopes(
+            inputs, self.hyperparameters.lengths, labels, self._distances, factors
+        )
         return np.append(slopes, factors.diagonal() @ self._noises) / 2
 
     @cached_property
@@ -175,10 +179,10 @@ class GaussianProcess:
         return inverse
 
     @cached_property
-    def _pull(self) -> Vector:
+    def _mean_correction(self) -> Vector:
         """Its outer square is what estimating the constant takes from the precision matrix."""
-        pull: Vector = self._ones @ self._whitener / np.sqrt(self._certainty)
-        return pull
+        correction: Vector = self._ones @ self._whitener / np.sqrt(self._mean_precision)
+        return correction
 
     def _blocks(self, points: Matrix) -> Iterator[tuple[slice, Matrix]]:
         """The points' correlations with the observations, some rows at a time."""
@@ -186,8 +190,8 @@ class GaussianProcess:
         size = max(_BLOCK // len(inputs), _LEAST_BLOCK_ROWS)
         for start in range(0, len(points), size):
             rows = slice(start, start + size)
-            apart = separations(points[rows], inputs, self.hyperparameters.lengths, labels)
-            yield rows, correlations(apart)
+            distances = scaled_distances(points[rows], inputs, self.hyperparameters.lengths, labels)
+            yield rows, correlations(distances)
 
 
 def _cholesky(matrix: Matrix, noises: Vector) -> Matrix:

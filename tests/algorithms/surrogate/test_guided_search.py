@@ -174,7 +174,7 @@ def test_failures_before_the_first_success_are_not_waited_for():
     run = Run(spec_of(EXTERNAL, 60))
     run.tell([Told(id=proposal.id, failed=True) for proposal in run.ask(12)])
     search = run.search.algorithm.strategies["surrogate"]
-    assert (len(search.owed), search.memory.told) == (0, 12)
+    assert (len(search.pending), search.training.told) == (0, 12)
 
 
 def test_designs_that_are_out_together_keep_apart():

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from cubefront.algorithms.surrogate.improvement import DEVIATES, OpenRegion
-from cubefront.algorithms.surrogate.warp import Warp, bends_for
+from cubefront.algorithms.surrogate.improvement import DEVIATES, NondominatedRegion
+from cubefront.algorithms.surrogate.warp import Warp, curvatures_for
 
 
 def gain(front, point):
@@ -18,7 +18,7 @@ def test_a_certain_outcome_gains_its_hypervolume(m):
     rng = np.random.default_rng(m)
     front, points = rng.dirichlet(np.ones(m), 30) ** 0.5, rng.random((40, m))
     outcomes = np.repeat(points.T[:, None], len(DEVIATES), 1)
-    gains = OpenRegion(front).expected_gain(outcomes)
+    gains = NondominatedRegion(front).expected_gain(outcomes)
     assert gains == pytest.approx([gain(front, point) for point in points], abs=1e-12)
     assert gains.any()
 
@@ -28,20 +28,20 @@ def test_an_uncertain_outcome_gains_the_mean_over_its_draws():
     front, mean, deviation = np.array([[0.3, 0.7], [0.5, 0.5], [0.8, 0.3]]), [0.45, 0.55], 0.08
     outcomes = np.clip(np.add.outer(mean, deviation * DEVIATES), 0, 1)[:, :, None]
     sampled = np.mean([gain(front, point) for point in rng.normal(mean, deviation, (5_000, 2))])
-    assert OpenRegion(front).expected_gain(outcomes) == pytest.approx([sampled], rel=0.05)
+    assert NondominatedRegion(front).expected_gain(outcomes) == pytest.approx([sampled], rel=0.05)
 
 
 def test_one_objective_gives_the_expected_improvement():
     outcomes = np.clip(0.55 + 0.05 * DEVIATES, 0, 1)[None, :, None]
     expected = 0.05 * (norm.pdf(-1) - norm.cdf(-1))
-    gains = OpenRegion(np.array([[0.5]])).expected_gain(outcomes)
+    gains = NondominatedRegion(np.array([[0.5]])).expected_gain(outcomes)
     assert gains == pytest.approx([expected], rel=0.07)
 
 
 def test_with_many_objectives_a_gain_is_never_overstated():
     rng = np.random.default_rng(0)
     front, points = rng.dirichlet(np.ones(6), 40) ** 0.5, 0.6 * rng.random((20, 6))
-    gains = OpenRegion(front).expected_gain(np.repeat(points.T[:, None], len(DEVIATES), 1))
+    gains = NondominatedRegion(front).expected_gain(np.repeat(points.T[:, None], len(DEVIATES), 1))
     exact = np.array([gain(front, point) for point in points])
     assert (gains <= exact + 1e-12).all()
     assert np.corrcoef(gains, exact)[0, 1] > 0.95
@@ -49,8 +49,8 @@ def test_with_many_objectives_a_gain_is_never_overstated():
 
 def test_every_warp_rises_can_be_undone_and_knows_its_slope():
     values = np.sort(np.random.default_rng(0).lognormal(0, 1, 20))
-    for bend in bends_for(values):
-        warp = Warp(values, bend, through_zero=True)
+    for curvature in curvatures_for(values):
+        warp = Warp(values, curvature, through_zero=True)
         slopes = (warp(values + 1e-7) - warp(values - 1e-7)) / 2e-7
         assert warp.undo(warp(values)) == pytest.approx(values)
         assert np.exp(warp.log_slopes(values)) == pytest.approx(slopes, rel=1e-5)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cubefront.core.gp import Classifier, Hyperparameters, Observations, learn
-from cubefront.core.gp.covariance import correlations, separations
+from cubefront.core.gp.covariance import correlations, scaled_distances
 
 KNOWN = Hyperparameters(np.array([0.5, 0.9]), 0.05)
 
@@ -25,7 +25,7 @@ def learned(seen):
 def test_evidence_and_chances_are_those_of_draws_with_the_same_signs():
     seen, points = sample(7, slanted), np.array([[0.1, 0.2], [0.5, 0.4], [0.9, 0.6]])
     every = np.vstack((seen.inputs, points))
-    prior = correlations(separations(every, every, KNOWN.lengths, seen.labels)) + 1
+    prior = correlations(scaled_distances(every, every, KNOWN.lengths, seen.labels)) + 1
     prior += KNOWN.noise * np.eye(len(every))
     signs = np.random.default_rng(1).multivariate_normal(np.zeros(len(every)), prior, 300_000) > 0
     agree = (signs[:, :7] == seen.targets).all(1)

@@ -26,13 +26,13 @@ _POLES = (1.0, 0.3, 0.1)
 """How far beyond an input's range, as shares of it."""
 _SOFTNESS = 0.1
 """A bend's width, as a share of the pole's distance from the data."""
-_LOG_PRICE, _POLE_PRICE = 0.5, 2.5
-"""In log evidence: a bend must earn its place, and a logarithm is the likelier."""
-_LIGHTEST = 1e-6
-_NARROWEST = 1e-150
+_LOG_PENALTY, _POLE_PENALTY = 0.5, 2.5
+"""In log evidence: a bend is used only where it clearly helps, and a logarithm is the likelier."""
+_LEAST_WEIGHT = 1e-6
+_LEAST_WIDTH = 1e-150
 
 
-class Scales(NamedTuple):
+class Transforms(NamedTuple):
     bends: dict[str, Bend]
     exponential: bool
     """Whether the target is taken as its logarithm."""
@@ -43,7 +43,7 @@ class Scales(NamedTuple):
             # With no standard deviations given, the noise is even on this scale.
             weights = weights * targets if np.ptp(weights) else weights
             targets = np.log(targets)
-        weights = np.maximum(weights / weights.max(), _LIGHTEST) ** 2
+        weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT) ** 2
         return Observations(self.points(sample), targets, sample.is_label, weights)
 
     def points(self, sample: Sample) -> Matrix:
@@ -54,27 +54,31 @@ class Scales(NamedTuple):
 
 
 class _Trial(NamedTuple):
-    scales: Scales
-    known: Hyperparameters
-    merit: float
+    transforms: Transforms
+    hyperparameters: Hyperparameters
+    score: float
 
 
-def learn_surface(sample: Sample, deadline: float) -> tuple[Scales, Hyperparameters]:
+def learn_transforms(sample: Sample, deadline: float) -> tuple[Transforms, Hyperparameters]:
     """The scales with the most evidence, tried on a few rows, and then learned on more."""
     rows = np.random.default_rng(0).permutation(len(sample.rows))
     trials = _Trials(sample, sample.subset(rows[:_TRIAL_ROWS]), deadline)
-    scales, known, _ = trials.best()
+    transforms, hyperparameters, _ = trials.best()
     rows = rows[:_LEARNING_ROWS]
     if time.monotonic() + _SECONDS_PER_ROW_SQUARED * len(rows) ** 2 < deadline:
-        more = scales.observations(sample.subset(rows))
-        known = learn(more, spans=trials.spans(scales), start=known, steps=_STEPS)
-    return scales, known
+        more = transforms.observations(sample.subset(rows))
+        hyperparameters = learn(
+            more, spans=trials.spans(transforms), start=hyperparameters, steps=_STEPS
+        )
+    return transforms, hyperparameters
 
 
 def leave_one_out(sample: Sample, rows: Indices) -> Vector:
     """The error of each of these rows, as predicted from the others."""
-    seen = Scales({}, exponential=False).observations(sample.subset(rows))
-    return GaussianProcess(seen, learn(seen, steps=2 * _TRIAL_STEPS)).leave_one_out()[0]
+    observations = Transforms({}, exponential=False).observations(sample.subset(rows))
+    return GaussianProcess(
+        observations, learn(observations, steps=2 * _TRIAL_STEPS)
+    ).leave_one_out()[0]
 
 
 class _Trials:
@@ -89,57 +93,67 @@ class _Trials:
         }
 
     def best(self) -> _Trial:
-        plain = Scales({}, exponential=False)
-        known = learn(plain.observations(self._few), spans=self.spans(plain), steps=_STEPS)
-        best = first = self._judge(plain, known)
+        plain = Transforms({}, exponential=False)
+        hyperparameters = learn(
+            plain.observations(self._few), spans=self.spans(plain), steps=_STEPS
+        )
+        best = first = self._score(plain, hyperparameters)
         if not np.ptp(self._few.observed):
             return first
         logarithms = {name: own[0] for name, own in self._bends.items() if own[0].pole == 0}
         for exponential in self._targets:
             for bends in [{}, logarithms] if logarithms else [{}]:
-                if (scales := Scales(bends, exponential)) != plain and self._in_time:
-                    best = _better(best, self._relearn(self._move(first, scales)))
+                if (transforms := Transforms(bends, exponential)) != plain and self._in_time:
+                    best = _better(best, self._relearn(self._move(first, transforms)))
         for _ in range(_SWEEPS):
             before = best
             for name, own in self._bends.items():
-                others = {key: bend for key, bend in best.scales.bends.items() if key != name}
+                others = {key: bend for key, bend in best.transforms.bends.items() if key != name}
                 for bends in [others, *(others | {name: bend} for bend in own)]:
-                    if bends != best.scales.bends and self._in_time:
-                        best = _better(best, self._move(best, best.scales._replace(bends=bends)))
+                    if bends != best.transforms.bends and self._in_time:
+                        best = _better(
+                            best, self._move(best, best.transforms._replace(bends=bends))
+                        )
             if best is before or not self._in_time:
                 break
             best = self._relearn(best)
         return best
 
-    def spans(self, scales: Scales) -> Vector:
-        spans = np.ptp(bent(self._ends, self._few.names, scales.bends), axis=0)
+    def spans(self, transforms: Transforms) -> Vector:
+        spans = np.ptp(bent(self._ends, self._few.names, transforms.bends), axis=0)
         return np.where(self._few.is_label | (spans == 0), 1.0, spans)
 
     @property
     def _in_time(self) -> bool:
         return time.monotonic() < self._deadline
 
-    def _move(self, trial: _Trial, scales: Scales) -> _Trial:
+    def _move(self, trial: _Trial, transforms: Transforms) -> _Trial:
         """To other scales, with each length the same share of its input's range."""
-        lengths = trial.known.lengths * self.spans(scales) / self.spans(trial.scales)
-        return self._judge(scales, trial.known._replace(lengths=lengths))
+        lengths = (
+            trial.hyperparameters.lengths * self.spans(transforms) / self.spans(trial.transforms)
+        )
+        return self._score(transforms, trial.hyperparameters._replace(lengths=lengths))
 
     def _relearn(self, trial: _Trial) -> _Trial:
-        seen, spans = trial.scales.observations(self._few), self.spans(trial.scales)
-        known = learn(seen, spans=spans, start=trial.known, steps=_TRIAL_STEPS)
-        return self._judge(trial.scales, known)
+        observations, spans = trial.transforms.observations(self._few), self.spans(trial.transforms)
+        hyperparameters = learn(
+            observations, spans=spans, start=trial.hyperparameters, steps=_TRIAL_STEPS
+        )
+        return self._score(trial.transforms, hyperparameters)
 
-    def _judge(self, scales: Scales, known: Hyperparameters) -> _Trial:
-        merit = GaussianProcess(scales.observations(self._few), known).evidence
-        if scales.exponential:
+    def _score(self, transforms: Transforms, hyperparameters: Hyperparameters) -> _Trial:
+        score = GaussianProcess(transforms.observations(self._few), hyperparameters).evidence
+        if transforms.exponential:
             # The restricted likelihood has one row fewer than the data.
-            merit -= np.log(self._few.observed).mean() * (len(self._few.rows) - 1) + _LOG_PRICE
-        merit -= sum(_POLE_PRICE if bend.pole else _LOG_PRICE for bend in scales.bends.values())
-        return _Trial(scales, known, merit)
+            score -= np.log(self._few.observed).mean() * (len(self._few.rows) - 1) + _LOG_PENALTY
+        score -= sum(
+            _POLE_PENALTY if bend.pole else _LOG_PENALTY for bend in transforms.bends.values()
+        )
+        return _Trial(transforms, hyperparameters, score)
 
 
 def _better(old: _Trial, new: _Trial) -> _Trial:
-    return new if new.merit > old.merit else old
+    return new if new.score > old.score else old
 
 
 def _is_wide(values: Vector) -> bool:
@@ -152,4 +166,4 @@ def _bends(least: float, most: float) -> list[Bend]:
     poles = [(least - gap, gap) for gap in gaps] + [(most + gap, gap) for gap in gaps]
     if _is_wide(np.array([least, most])):
         poles.insert(0, (0.0, least))
-    return [Bend(pole=pole, width=max(_SOFTNESS * gap, _NARROWEST)) for pole, gap in poles]
+    return [Bend(pole=pole, width=max(_SOFTNESS * gap, _LEAST_WIDTH)) for pole, gap in poles]

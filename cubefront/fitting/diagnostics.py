@@ -31,14 +31,14 @@ _CLEAR_EVIDENCE = 0.5
 def weak_fit(r_squared: float | None, held_out: CrossValidation | None) -> Iterator[str]:
     if r_squared is None:
         return
-    if held_out and (unseen := held_out.r_squared) is not None:
-        loss = 1 - unseen
-        if (r_squared - unseen > _FAR_BELOW and loss > 2 * (1 - r_squared)) or loss > max(
+    if held_out and (predicted := held_out.r_squared) is not None:
+        loss = 1 - predicted
+        if (r_squared - predicted > _FAR_BELOW and loss > 2 * (1 - r_squared)) or loss > max(
             _NOTABLE_LOSS, _TIMES_THE_LOSS * (1 - r_squared)
         ):
             yield (
                 f"Cross-validation is far below the fit: R² is {r_squared:.3f} on the rows that "
-                f"it saw, but {unseen:.3f} on others, where it is off by {held_out.rmse:.3g} "
+                f"it saw, but {predicted:.3f} on others, where it is off by {held_out.rmse:.3g} "
                 "(RMS). Expect that of its predictions. Add rows, or use fewer inputs or terms."
             )
     if r_squared < -0.01:
@@ -53,20 +53,20 @@ def weak_fit(r_squared: float | None, held_out: CrossValidation | None) -> Itera
         )
 
 
-def flexible_does_better(sample: Sample, fitted: Vector, rank: int) -> Iterator[str]:
+def lack_of_fit(sample: Sample, fitted: Vector, rank: int) -> Iterator[str]:
     """Compare with a Gaussian process, which predicts each row from the others."""
     count, total = len(fitted), corrected_squares(sample.observed, sample.weights)
     squares = np.square((fitted - sample.observed) * sample.weights)
     if not total or squares.sum() < (1 - _GOOD_ENOUGH) * total:
         return
-    # A repeated row would predict its twin.
+    # A repeated row would predict its copy.
     rows = np.random.default_rng(0).permutation(count)[: 10 * _FLEXIBLE_ROWS]
     rows = rows[np.sort(np.unique(sample.inputs[rows], axis=0, return_index=True)[1])]
     rows = rows[:_FLEXIBLE_ROWS]
     if len(rows) < _LEAST_FLEXIBLE_ROWS or len(sample.names) > _MOST_FLEXIBLE_INPUTS:
         return
 
-    from cubefront.fitting.surface import leave_one_out
+    from cubefront.fitting.transforms import leave_one_out
 
     errors = leave_one_out(sample, rows)
     own = squares[rows].mean() * count / (count - rank)
@@ -80,7 +80,7 @@ def flexible_does_better(sample: Sample, fitted: Vector, rank: int) -> Iterator[
         )
 
 
-def far_off_rows(sample: Sample, fitted: Vector, relative_error: float | None) -> Iterator[str]:
+def outliers(sample: Sample, fitted: Vector, relative_error: float | None) -> Iterator[str]:
     """`relative_error` is the RMS that the model reaches with relative weights, if known."""
     observed = sample.observed
     shares = np.abs(fitted - observed) / np.abs(observed)

@@ -1,6 +1,6 @@
 """Starting values from the data's own scales, for a fit that has ended poorly.
 
-Nobody says what a parameter means, so each is tried as everything that one can be: a place along
+A formula does not say what a parameter means, so each is tried in every usual role: a place along
 an input, a width, a rate, a frequency, an angle or a power. With the linear parameters solved for,
 thousands of such guesses are judged at once, and the best few are worth a descent.
 """
@@ -12,7 +12,7 @@ from math import inf, pi
 import numpy as np
 
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector
-from cubefront.fitting.squares import Linearization, Squares
+from cubefront.fitting.squares import Linearization, SumOfSquares
 from cubefront.problems.formula.language import Formula
 
 _ROWS = 300
@@ -29,8 +29,8 @@ _OTHER_SIGN = 0.2
 _MOST_PAIRED = 12
 
 
-class Starts:
-    def __init__(self, squares: Squares, start: Vector, linear: Mask) -> None:
+class StartGenerator:
+    def __init__(self, squares: SumOfSquares, start: Vector, linear: Mask) -> None:
         self._random = np.random.default_rng(0)
         self._squares, self._start, self._linear = squares, start, linear
         self._rows = squares.subset(self._random.permutation(len(squares.observed))[:_ROWS])
@@ -102,8 +102,8 @@ class Starts:
         order: Indices = np.unique(errors, return_index=True)[1]
         # On evenly spaced rows, quick waves fit just as well as the slow one that is meant.
         good = order[errors[order] < (errors[order[0]] + np.median(errors)) / 2][:_COMPARED]
-        calmest = sorted(good, key=lambda at: self.roughness(guesses[at]))[:1]
-        chosen = guesses[list(dict.fromkeys([*order[:count], *calmest]))]
+        smoothest = sorted(good, key=lambda at: self.roughness(guesses[at]))[:1]
+        chosen = guesses[list(dict.fromkeys([*order[:count], *smoothest]))]
         return (guess for guess in chosen if self._squares.norm(guess) < inf)
 
     def roughness(self, parameters: Vector) -> float:
@@ -114,7 +114,7 @@ class Starts:
     def _solve(self, guesses: Matrix) -> Vector:
         """Set each guess's linear parameters to their best, and give its sum of squares."""
         rows, linear = self._rows, self._linear
-        rows.mind_deadline()
+        rows.check_deadline()
         shape = len(guesses), len(rows.observed)
         inputs = np.hstack(
             [np.tile(rows.inputs, (shape[0], 1)), np.repeat(guesses[:, ~linear], shape[1], axis=0)]
@@ -128,8 +128,8 @@ class Starts:
             lengths = np.sqrt(np.einsum("kii->ki", normal))
             lengths[lengths == 0] = 1
             normal = np.nan_to_num(normal / lengths[:, None] / lengths[:, :, None])
-            pulls = (gaps[:, None] @ slopes)[:, 0] / lengths
-            solved = np.linalg.solve(normal + _RIDGE * np.eye(len(zeros)), pulls[:, :, None])
+            right_sides = (gaps[:, None] @ slopes)[:, 0] / lengths
+            solved = np.linalg.solve(normal + _RIDGE * np.eye(len(zeros)), right_sides[:, :, None])
             lower, upper = (bound[linear] for bound in rows.box)
             guesses[:, linear] = np.clip(solved[:, :, 0] / lengths, lower, upper)
             gaps -= (slopes @ guesses[:, linear, None])[:, :, 0]
@@ -148,16 +148,20 @@ def distance(parameters: Vector, start: Vector) -> tuple[int, float]:
     )
 
 
-def nearest_twin(squares: Squares, point: Linearization, start: Vector) -> Vector:
+def nearest_equivalent(squares: SumOfSquares, point: Linearization, start: Vector) -> Vector:
     """Of the parameters that give the same curve, as a width does with either sign, those that
     are nearest to the start."""
     best, tied = point.parameters, point.norm * (1 + 1e-9) + point.rounding
     for signs, turns in _symmetries(len(start)):
-        twin = signs * best + 2 * pi * turns
-        twin -= 2 * pi * (turns > 0) * np.round((twin - start) / (2 * pi))
-        nearer = distance(twin, start) < distance(best, start)
-        if nearer and (squares.box.clip(twin) == twin).all() and squares.norm(twin) <= tied:
-            best = twin
+        equivalent = signs * best + 2 * pi * turns
+        equivalent -= 2 * pi * (turns > 0) * np.round((equivalent - start) / (2 * pi))
+        nearer = distance(equivalent, start) < distance(best, start)
+        if (
+            nearer
+            and (squares.box.clip(equivalent) == equivalent).all()
+            and squares.norm(equivalent) <= tied
+        ):
+            best = equivalent
     return best
 
 

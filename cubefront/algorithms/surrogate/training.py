@@ -1,4 +1,4 @@
-"""What the surrogate search keeps between two choices. Its size is bounded."""
+"""The models' training data and hyperparameters, kept between choices in a bounded size."""
 
 import numpy as np
 
@@ -12,27 +12,27 @@ from cubefront.core.state import Stateful, stored
 _CAPACITY = 300
 # When it is full, it keeps so many of the front, of the latest results, and in all.
 _FRONT, _LATEST, _KEPT = 120, 50, 250
-_LESSON_LIFE = 0.12  # the share by which the results grow before a lesson is learned again
+_RELEARNING_GROWTH = 0.12  # the share by which the results grow before a model is learned again
 
 
-class Memory(Stateful):
+class TrainingSet(Stateful):
     """The results that the models are fitted to."""
 
     saved = stored("results", "inequalities", "told")
 
-    def __init__(self, shape: ProblemInfo) -> None:
-        self.results = shape.empty_population()
-        self.inequalities = np.empty((0, _n_limits(shape)))
+    def __init__(self, info: ProblemInfo) -> None:
+        self.results = info.empty_population()
+        self.inequalities = np.empty((0, _n_limits(info)))
         """With both sides of each equality."""
         self.told = 0
-        """How many results there have been, forgotten ones too."""
+        """How many results there have been, dropped ones too."""
 
     @property
     def designs(self) -> Matrix:
         return self.results.designs
 
     @property
-    def working(self) -> Mask:
+    def succeeded(self) -> Mask:
         return np.isfinite(self.results.violation)
 
     @property
@@ -44,10 +44,10 @@ class Memory(Stateful):
         self.inequalities = np.concatenate((self.inequalities, inequalities))
         self.told += evaluated.size
         if self.results.size > _CAPACITY:
-            rows = self._worth_keeping()
+            rows = self._rows_to_keep()
             self.results, self.inequalities = self.results.take(rows), self.inequalities[rows]
 
-    def _worth_keeping(self) -> Indices:
+    def _rows_to_keep(self) -> Indices:
         """The front, the latest results, and then one by one the result farthest from those."""
         designs, objectives, violation = self.results
         front = non_dominated(objectives, violation)
@@ -61,18 +61,18 @@ class Memory(Stateful):
         return np.flatnonzero(kept)
 
 
-class Lessons(Stateful):
+class HyperparameterCache(Stateful):
     """What was last learned of each objective, each inequality, and lastly of failures."""
 
-    saved = stored("lengths", "noises", "bends", "logs", "learned_at")
+    saved = stored("lengths", "noises", "logs", "learned_at", bends="curvatures")
 
-    def __init__(self, shape: ProblemInfo, per_fit: int) -> None:
-        """Where a fit serves several designs to save time, a lesson lasts longer too."""
-        self._growth = 1 + _LESSON_LIFE * per_fit**0.5
-        count = shape.n_objectives + _n_limits(shape) + 1
-        self.lengths = np.zeros((count, shape.width))
+    def __init__(self, info: ProblemInfo, per_fit: int) -> None:
+        """Where a fit serves several designs to save time, hyperparameters last longer too."""
+        self._growth = 1 + _RELEARNING_GROWTH * per_fit**0.5
+        count = info.n_objectives + _n_limits(info) + 1
+        self.lengths = np.zeros((count, info.width))
         self.noises = np.zeros(count)
-        self.bends = np.zeros(count)
+        self.curvatures = np.zeros(count)
         self.logs = np.zeros(count, bool)
         self.learned_at = np.zeros(count, np.int64)
         """How many results there had been; 0 if it is yet to be learned."""
@@ -81,8 +81,8 @@ class Lessons(Stateful):
         return bool(told >= self._growth * self.learned_at[index])
 
 
-def _n_limits(shape: ProblemInfo) -> int:
-    return shape.n_inequalities + 2 * shape.n_equalities
+def _n_limits(info: ProblemInfo) -> int:
+    return info.n_inequalities + 2 * info.n_equalities
 
 
 def squared_distances(first: Matrix, second: Matrix) -> Matrix:
