@@ -17,6 +17,7 @@ _FAR_BELOW = 0.2
 _NOTABLE_LOSS, _TIMES_THE_LOSS = 0.05, 10
 _GOOD_ENOUGH = 0.998
 _FLEXIBLE_ROWS, _LEAST_FLEXIBLE_ROWS, _MOST_FLEXIBLE_INPUTS = 150, 10, 30
+_FLEXIBLE_STEPS = 30
 _FAR_BETTER, _BETTER = 3.0, 1.5
 """Ratios of errors. The second counts only with a large gain in R²."""
 _FAR_OFF, _OFF = 0.5, 0.25
@@ -66,9 +67,11 @@ def lack_of_fit(sample: Sample, fitted: Vector, rank: int) -> Iterator[str]:
     if len(rows) < _LEAST_FLEXIBLE_ROWS or len(sample.names) > _MOST_FLEXIBLE_INPUTS:
         return
 
-    from cubefront.fitting.transforms import leave_one_out
+    from cubefront.core.gp import GaussianProcess, learn  # these import SciPy
+    from cubefront.fitting.transforms import PLAIN
 
-    errors = leave_one_out(sample, rows)
+    seen = PLAIN.observations(sample.subset(rows))
+    errors = GaussianProcess(seen, learn(seen, steps=_FLEXIBLE_STEPS)).leave_one_out()[0]
     own = squares[rows].mean() * count / (count - rank)
     other = np.square(errors * sample.weights[rows]).mean()
     gain = (own - other) * count / total

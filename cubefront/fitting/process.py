@@ -6,6 +6,7 @@ import numpy as np
 
 from cubefront.core.arrays import Indices, Vector
 from cubefront.core.gp import GaussianProcess, Observations, learn
+from cubefront.core.gp.warped import WarpedProcess
 from cubefront.core.limits import enforce
 from cubefront.errors import InputError
 from cubefront.fitting import diagnostics, scores
@@ -13,7 +14,8 @@ from cubefront.fitting.coverage import evidence, input_ranges, spread_rows
 from cubefront.fitting.results import FitResult
 from cubefront.fitting.sample import Sample, default_inputs, take
 from cubefront.fitting.spec import FitSpec
-from cubefront.fitting.transforms import Transforms, learn_transforms
+from cubefront.fitting.transforms import Transforms, TransformSearch
+from cubefront.problems.formula.language.kriging import warps_of
 from cubefront.problems.formula.language.models import (
     MOST_PROCESS_ROWS,
     PROCESS,
@@ -37,24 +39,25 @@ def fit_process(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     training, test_rows = _split_rows(whole, deadline, warnings)
     sample = whole.subset(training)
     now = time.monotonic()
-    transforms, known = learn_transforms(sample, now + (deadline - now) / 2)
-    observations = transforms.observations(whole)
-    process = GaussianProcess(observations.take(training), known)
+    transforms, known = TransformSearch(sample, now + (deadline - now) / 2).run()
+    observations, warps = transforms.observations(whole), warps_of(sample.names, *transforms)
+    warped = WarpedProcess(observations.take(training), warps, known)
+    process = warped.latent
 
     # Rows that the process does not hold are the best test of it.
     scored = whole.subset(test_rows) if len(test_rows) >= len(sample.rows) else sample
-    fitted = transforms.values(process.mean(transforms.points(scored)))
+    fitted = warped.median(scored.inputs)
     # The rows of one design stay in one fold, or each would give the others away.
     designs = np.unique(sample.inputs, axis=0, return_inverse=True)[1]
     folds = min(spec.folds, int(designs.max()) + 1)
     predicted = validation = None
     widening = 1.0
     if scored is not sample:
-        test = _test(process, observations.take(test_rows)) if folds else None
+        test = _test(process, warps.apply(observations.take(test_rows))) if folds else None
     else:
         test = _cross_validate(process, designs, folds, deadline, warnings)
     if test is not None:
-        predicted, errors = transforms.values(test[0]), test[1]
+        predicted, errors = warps.target.undo(test[0]), test[1]
         validation = scores.cross_validation(scored, predicted, folds, float((errors <= 1).mean()))
         widening = max(float(np.quantile(errors, _LEVEL)), 1.0)
     r_squared = scores.r_squared(scored, fitted)

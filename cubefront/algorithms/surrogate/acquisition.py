@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.improvement import DEVIATES, OPTIMISTIC, NondominatedRegion
 from cubefront.algorithms.surrogate.models import Models
-from cubefront.algorithms.surrogate.training import TrainingSet, squared_distances
+from cubefront.algorithms.surrogate.training import squared_distances
 from cubefront.algorithms.surrogate.weights import Horizon, hypervolume_weights
 from cubefront.core.arrays import TINY, Matrix, Vector
 from cubefront.core.kernels.dominance import non_dominated
@@ -56,16 +55,9 @@ _SAME = 1e-12  # the squared distance within which two designs are one
 class Acquisition:
     """Scores are logs. Until a design is feasible, they are of the chance alone."""
 
-    def __init__(
-        self,
-        info: ProblemInfo,
-        training: TrainingSet,
-        models: Models,
-        pending: Matrix,
-        turn: int,
-        draw: float,
-    ) -> None:
+    def __init__(self, models: Models, turn: int, draw: float) -> None:
         """`draw` is a random number from 0 to 1."""
+        info, training, pending = models.info, models.training, models.pending
         self._models, self._known = models, info.known
         settings = self._settings = _CYCLE[turn % len(_CYCLE)]
         self._deviates = DEVIATES * settings.exploration

@@ -16,7 +16,7 @@ def project(design: Vector, sides: Sequence[tuple[Model, Model]], movable: Mask)
     """Each equality has two `sides`: its residual and its negative, each less the tolerance."""
 
     def residuals(designs: Matrix) -> Matrix:
-        return np.array([above.value(designs) - below.value(designs) for above, below in sides]) / 2
+        return np.array([up.median(designs) - down.median(designs) for up, down in sides]) / 2
 
     free = movable.copy()
     for _ in range(_NEWTON_STEPS):

@@ -1,11 +1,13 @@
 """The model of where the simulator fails."""
 
+from functools import partial
+
 import numpy as np
 
 from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.training import HyperparameterCache, TrainingSet
 from cubefront.core.arrays import Matrix, Vector
-from cubefront.core.gp import Classifier, Hyperparameters, Observations, learn
+from cubefront.core.gp import Classifier, Observations, learn
 
 _STEPS, _LEARNING_ROWS = 8, 150
 _ROW = -1  # of the cache
@@ -16,23 +18,10 @@ _LEAST_POWER, _POWER_PER_FAILURE, _LATEST = 2, 1, 8
 
 
 class FailureModel:
-    def __init__(
-        self, info: ProblemInfo, training: TrainingSet, cache: HyperparameterCache
-    ) -> None:
-        """Fit it, and bring `cache` up to date."""
+    def __init__(self, info: ProblemInfo, training: TrainingSet, cache: HyperparameterCache):
         seen = Observations.of(training.designs, training.succeeded, info.unordered)
-        known = Hyperparameters(cache.lengths[_ROW], cache.noises[_ROW])
-        if cache.is_stale(_ROW, training.told):
-            known = learn(
-                seen,
-                spans=np.ones(info.width),
-                start=known if cache.learned_at[_ROW] else None,
-                steps=_STEPS,
-                most_rows=_LEARNING_ROWS,
-                kind=Classifier,
-            )
-            cache.lengths[_ROW], cache.noises[_ROW] = known
-            cache.learned_at[_ROW] = training.told
+        relearn = partial(learn, seen, steps=_STEPS, most_rows=_LEARNING_ROWS, kind=Classifier)
+        known = cache.get(_ROW, lambda start: relearn(start=start, spans=np.ones(info.width)))
         self._classifier = Classifier(seen, known)
         self._power = _LEAST_POWER + _POWER_PER_FAILURE * (~training.succeeded[-_LATEST:]).sum()
 

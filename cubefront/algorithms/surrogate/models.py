@@ -6,9 +6,10 @@ from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.equalities import project
 from cubefront.algorithms.surrogate.failures import FailureModel
 from cubefront.algorithms.surrogate.improvement import DEVIATES, OPTIMISTIC
-from cubefront.algorithms.surrogate.model import Model, Output
+from cubefront.algorithms.surrogate.model import Model
 from cubefront.algorithms.surrogate.training import HyperparameterCache, TrainingSet
 from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.gp import Observations
 from cubefront.core.pareto.population import Population
 
 _MOST_CONSTRAINTS = 16
@@ -19,26 +20,26 @@ class Models:
         self, info: ProblemInfo, training: TrainingSet, cache: HyperparameterCache, pending: Matrix
     ) -> None:
         """Fit them, and bring `cache` up to date."""
-        self._info = info
+        self.info, self.pending, self.training = info, pending, training
         succeeded, m = training.succeeded, info.n_objectives
         results = training.results.take(np.flatnonzero(succeeded))
         inequalities = training.inequalities[succeeded]
 
-        def fit(index: int, values: Vector) -> Model:
-            output = Output(info, results.designs, values, is_constraint=index >= m)
-            return output.model(cache, index, training.told)
+        def fit(output: int, values: Vector) -> Model:
+            seen = Observations(results.designs, values, info.unordered, np.ones(len(values)))
+            return Model(info, seen, cache, output)
 
         self.objectives = [fit(k, values) for k, values in enumerate(results.objectives.T)]
         self.constraints = {c: fit(m + c, inequalities[:, c]) for c in _most_active(inequalities)}
         self.failure = None if succeeded.all() else FailureModel(info, training, cache)
-        self.estimates = self._estimates(results, inequalities, pending)
+        self.estimates = self._estimates(results, inequalities)
         """The successful and the pending designs, with their inequalities."""
-        spent = np.vstack((pending, training.designs[~succeeded]))
-        self.objectives = [model.fantasize(spent) for model in self.objectives]
-        self.constraints = {c: model.fantasize(spent) for c, model in self.constraints.items()}
+        if len(spent := np.vstack((pending, training.designs[~succeeded]))):
+            for model in (*self.objectives, *self.constraints.values()):
+                model.fantasize(spent)
 
     def on_equalities(self, designs: Matrix) -> Matrix:
-        info, models = self._info, self.constraints
+        info, models = self.info, self.constraints
         first, count = info.n_inequalities, info.n_equalities
         pairs = [(column, column + count) for column in range(first, first + count)]
         sides = [(models[a], models[b]) for a, b in pairs if a in models and b in models]
@@ -46,25 +47,19 @@ class Models:
             return designs
         return np.array([project(design, sides, info.levels == 0) for design in designs])
 
-    def _estimates(
-        self, results: Population, inequalities: Matrix, pending: Matrix
-    ) -> tuple[Population, Matrix]:
+    def _estimates(self, results: Population, inequalities: Matrix) -> tuple[Population, Matrix]:
         """Noisy results are as the models see them, and pending designs do rather well."""
-        designs, sure = (
-            np.vstack((results.designs, pending)),
-            0 if self._info.noisy else results.size,
-        )
+        pending, sure = self.pending, 0 if self.info.noisy else results.size
+        designs = np.vstack((results.designs, pending))
         if sure == len(designs):
             return results, inequalities
-        smoothed = [model.value(results.designs[sure:]) for model in self.objectives]
-        optimistic = [
-            model.outcomes(pending, DEVIATES[[OPTIMISTIC]])[0] for model in self.objectives
-        ]
-        objectives = np.vstack((results.objectives[:sure], np.hstack((smoothed, optimistic)).T))
+        smoothed = [model.median(results.designs[sure:]) for model in self.objectives]
+        expected = [model.outcomes(pending, DEVIATES[[OPTIMISTIC]])[0] for model in self.objectives]
+        objectives = np.vstack((results.objectives[:sure], np.hstack((smoothed, expected)).T))
         unmodelled = np.tile(inequalities.min(0), (len(pending), 1))
         inequalities = np.vstack((inequalities, unmodelled))
         for column, model in self.constraints.items():
-            inequalities[sure:, column] = model.value(designs[sure:])
+            inequalities[sure:, column] = model.median(designs[sure:])
         violation = (np.maximum(inequalities, 0) / _spreads(inequalities)).sum(1)
         return Population(designs, objectives, violation), inequalities
 

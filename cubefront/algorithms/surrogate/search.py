@@ -51,7 +51,7 @@ class Surrogate(Strategy):
 
     def _reset(self) -> None:
         self.training = TrainingSet(self.info)
-        self.cache = HyperparameterCache(self.info, self._budget.per_fit)
+        self.cache = HyperparameterCache(self.info, self.training, self._budget.per_fit)
         self.pending = np.empty((0, self.info.width))
         """The designs whose results have not come yet."""
         self.pending_serials = np.empty(0, np.int64)
@@ -125,9 +125,7 @@ class Surrogate(Strategy):
 
         with one_thread, np.errstate(over="ignore"):
             models = Models(self.info, self.training, self.cache, self.pending)
-            acquisition = Acquisition(
-                self.info, self.training, models, self.pending, self.choices, draw
-            )
+            acquisition = Acquisition(models, self.choices, draw)
             designs, self.runners_up = maximize(
                 acquisition, candidates, self.runners_up, self._batch_size
             )

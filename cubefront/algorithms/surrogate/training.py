@@ -1,5 +1,8 @@
 """The models' training data and hyperparameters, kept between choices in a bounded size."""
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
 
 from cubefront.algorithms.base import ProblemInfo
@@ -8,6 +11,9 @@ from cubefront.core.kernels.dominance import non_dominated
 from cubefront.core.pareto.population import Population
 from cubefront.core.pareto.selection import quick_subset
 from cubefront.core.state import Stateful, stored
+
+if TYPE_CHECKING:
+    from cubefront.core.gp import Hyperparameters
 
 _CAPACITY = 300
 # When it is full, it keeps so many of the front, of the latest results, and in all.
@@ -22,7 +28,7 @@ class TrainingSet(Stateful):
 
     def __init__(self, info: ProblemInfo) -> None:
         self.results = info.empty_population()
-        self.inequalities = np.empty((0, _n_limits(info)))
+        self.inequalities = np.empty((0, info.n_inequalities + 2 * info.n_equalities))
         """With both sides of each equality."""
         self.told = 0
         """How many results there have been, dropped ones too."""
@@ -34,10 +40,6 @@ class TrainingSet(Stateful):
     @property
     def succeeded(self) -> Mask:
         return np.isfinite(self.results.violation)
-
-    @property
-    def outputs(self) -> Matrix:
-        return np.hstack((self.results.objectives, self.inequalities))
 
     def add(self, evaluated: Population, inequalities: Matrix) -> None:
         self.results = self.results.join(evaluated)
@@ -66,10 +68,10 @@ class HyperparameterCache(Stateful):
 
     saved = stored("lengths", "noises", "logs", "learned_at", bends="curvatures")
 
-    def __init__(self, info: ProblemInfo, per_fit: int) -> None:
+    def __init__(self, info: ProblemInfo, training: TrainingSet, per_fit: int) -> None:
         """Where a fit serves several designs to save time, hyperparameters last longer too."""
-        self._growth = 1 + _RELEARNING_GROWTH * per_fit**0.5
-        count = info.n_objectives + _n_limits(info) + 1
+        self._training, self._growth = training, 1 + _RELEARNING_GROWTH * per_fit**0.5
+        count = info.n_objectives + training.inequalities.shape[1] + 1
         self.lengths = np.zeros((count, info.width))
         self.noises = np.zeros(count)
         self.curvatures = np.zeros(count)
@@ -77,12 +79,16 @@ class HyperparameterCache(Stateful):
         self.learned_at = np.zeros(count, np.int64)
         """How many results there had been; 0 if it is yet to be learned."""
 
-    def is_stale(self, index: int, told: int) -> bool:
-        return bool(told >= self._growth * self.learned_at[index])
+    def get(self, row: int, learn: Callable[[Any], "Hyperparameters"]) -> "Hyperparameters":
+        """A row's, learned again from the last ones (or None) once the results have grown."""
+        from cubefront.core.gp import Hyperparameters
 
-
-def _n_limits(info: ProblemInfo) -> int:
-    return info.n_inequalities + 2 * info.n_equalities
+        known = Hyperparameters(self.lengths[row], self.noises[row])
+        if self._training.told >= self._growth * self.learned_at[row]:
+            known = learn(known if self.learned_at[row] else None)
+            self.lengths[row], self.noises[row] = known
+            self.learned_at[row] = self._training.told
+        return known
 
 
 def squared_distances(first: Matrix, second: Matrix) -> Matrix:

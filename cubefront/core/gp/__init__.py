@@ -3,7 +3,8 @@
     process = fit(inputs, targets)
     mean, deviation = process.predict(points)
 
-This package imports SciPy, so a module that holds a spec imports it lazily.
+`warped` has the same on transformed values. This package imports SciPy, so a module that holds a
+spec imports it lazily.
 """
 
 from cubefront.core.gp.classifier import Classifier

@@ -1,4 +1,4 @@
-"""Expected hypervolume improvement against moocore and closed forms, and the warps."""
+"""Expected hypervolume improvement against moocore and closed forms."""
 
 import moocore
 import numpy as np
@@ -6,7 +6,6 @@ import pytest
 from scipy.stats import norm
 
 from cubefront.algorithms.surrogate.improvement import DEVIATES, NondominatedRegion
-from cubefront.algorithms.surrogate.warp import Warp, curvatures_for
 
 
 def gain(front, point):
@@ -45,13 +44,3 @@ def test_with_many_objectives_a_gain_is_never_overstated():
     exact = np.array([gain(front, point) for point in points])
     assert (gains <= exact + 1e-12).all()
     assert np.corrcoef(gains, exact)[0, 1] > 0.95
-
-
-def test_every_warp_rises_can_be_undone_and_knows_its_slope():
-    values = np.sort(np.random.default_rng(0).lognormal(0, 1, 20))
-    for curvature in curvatures_for(values):
-        warp = Warp(values, curvature, through_zero=True)
-        slopes = (warp(values + 1e-7) - warp(values - 1e-7)) / 2e-7
-        assert warp.undo(warp(values)) == pytest.approx(values)
-        assert np.exp(warp.log_slopes(values)) == pytest.approx(slopes, rel=1e-5)
-        assert np.isfinite(warp(np.zeros(1))).all()

@@ -6,7 +6,7 @@ As steps, its mean is one more non-linear formula, with exact derivatives and no
 from collections.abc import Mapping, Sequence
 from functools import partial, reduce
 from math import sqrt
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from cubefront.problems.formula.language.machine import Op
 from cubefront.problems.formula.language.models import Bend, Process
 from cubefront.problems.formula.language.source import FormulaError
 from cubefront.problems.formula.language.values import Labels, Value
+
+if TYPE_CHECKING:
+    from cubefront.core.gp.warped import Warps
 
 NORMAL_95 = 1.959964
 """How many standard deviations hold 95% of a normal distribution."""
@@ -85,32 +88,31 @@ def mean_step(graph: Graph, process: Process, inputs: dict[str, int]) -> int:
     return do(Op.EXP, total) if process.exponential else total
 
 
+def warps_of(names: Sequence[str], bends: Mapping[str, Bend], exponential: bool) -> "Warps":
+    from cubefront.core.gp.warped import IDENTITY, LOG, Warps
+
+    return Warps(lambda rows: bent(rows, names, bends), LOG if exponential else IDENTITY)
+
+
 class Uncertainty:
     """A stored process, built again."""
 
-    def __init__(self, process: Process, names: Sequence[str]) -> None:
-        from cubefront.core.gp import GaussianProcess, Hyperparameters, Observations
+    def __init__(self, stored: Process, names: Sequence[str]) -> None:
+        from cubefront.core.gp import Hyperparameters, Observations
+        from cubefront.core.gp.warped import WarpedProcess
 
-        self._stored, self._names = process, names
-        observations = Observations.of(
-            bent(np.array(process.rows), names, process.bends),
-            np.log(process.targets) if process.exponential else process.targets,
-            [name in process.labels for name in names],
-            process.weights,
-        )
-        known = Hyperparameters(np.array(process.lengths), process.noise)
-        self._process = GaussianProcess(observations, known)
+        labels = [name in stored.labels for name in names]
+        seen = Observations.of(stored.rows, stored.targets, labels, stored.weights)
+        warps = warps_of(names, stored.bends, stored.exponential)
+        known = Hyperparameters(np.array(stored.lengths), stored.noise)
+        self._stored, self._process = stored, WarpedProcess(seen, warps, known)
 
     def __call__(self, rows: Matrix) -> tuple[Vector, Spread]:
         """The predictions, and how sure they are."""
-        process, stored = self._process, self._stored
-        points = bent(rows, self._names, stored.bends)
-        noise = process.noise(float(np.median(stored.weights)))
+        latent, warps, stored = self._process.latent, self._process.warps, self._stored
+        noise = latent.noise(float(np.median(stored.weights)))
         with np.errstate(all="ignore"):
-            lower, upper = process.interval(points, noise=noise)
+            lower, upper = latent.interval(warps.inputs(rows), noise=noise)
             middle, reach = (lower + upper) / 2, stored.widening * (upper - lower) / 2
-            lower, upper, deviation = middle - reach, middle + reach, reach / NORMAL_95
-            if stored.exponential:
-                middle, lower, upper = np.exp([middle, lower, upper])
-                deviation = middle * deviation
-        return middle, Spread(deviation, lower, upper)
+            middle, *ends = warps.target.undo(np.array([middle, middle - reach, middle + reach]))
+            return middle, Spread(reach / NORMAL_95 * (middle if stored.exponential else 1), *ends)
