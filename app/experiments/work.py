@@ -33,10 +33,8 @@ def open_scoring(database: Database, id: str, stored_spec: bytes) -> Scoring:
         job_ids = connection.scalars(children).all()
 
     def fetch(place: int) -> FinishedRun | FailedRun:
-        row = None
-        if job_ids:
-            with database.reading() as connection:
-                row = connection.execute(_RUN, {"job_id": job_ids[place]}).first()
+        with database.reading() as connection:
+            row = connection.execute(_RUN, {"job_id": job_ids[place]}).first() if job_ids else None
         if row is None:
             raise RunError("The experiment has been deleted.")
         if row.status != "succeeded":

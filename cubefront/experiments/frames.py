@@ -38,10 +38,16 @@ class FinishedRun:
 
 
 class Score(NamedTuple):
+    """A run's part of each measure of an `ExperimentRow`."""
+
     hypervolume_ratio: float
     igd: float | None
-    curve: Vector
-    """The hypervolume ratio at each point of the history."""
+    seconds: float
+    evaluations: int
+    iterations: int
+    front_size: int
+    curve: tuple[Vector, Vector]
+    """The evaluations and the hypervolume ratio at each point of the history."""
 
 
 class Scorer:
@@ -62,13 +68,17 @@ class Scorer:
         self._distance = Yardstick(reference, sample, front_size)
 
     def score(self, run: FinishedRun) -> Score:
-        metrics = run.metrics
+        metrics, history = run.metrics, run.metrics.history
         if self._truth or not len(self._points):  # Each job has measured itself in this very frame.
-            curve = [point.hypervolume_ratio or 0.0 for point in metrics.history]
-            return Score(metrics.hypervolume_ratio or 0.0, metrics.igd, np.array(curve))
-        earlier = run.snapshots[: len(metrics.history) - 1]
-        curve = [self._volume.volumes(self._scaled(f))[1] or 0.0 for f in (*earlier, run.points)]
-        return Score(curve[-1], self._distance.igd(self._scaled(run.points)), np.array(curve))
+            ratios = [point.hypervolume_ratio or 0.0 for point in history]
+            ratio, igd = metrics.hypervolume_ratio or 0.0, metrics.igd
+        else:
+            fronts = [*run.snapshots[: len(history) - 1], run.points]
+            ratios = [self._volume.volumes(self._scaled(front))[1] or 0.0 for front in fronts]
+            ratio, igd = ratios[-1], self._distance.igd(self._scaled(run.points))
+        costs = metrics.seconds, metrics.evaluations, metrics.iterations
+        curve = np.array([point.evaluations for point in history]), np.array(ratios)
+        return Score(ratio, igd, *costs, len(run.points), curve)
 
     def frame(self, label: str) -> ExperimentFrame:
         problem, points = self._problem, self._points

@@ -3,15 +3,14 @@
 from collections.abc import Callable, Generator, Iterator, Sequence
 from itertools import product
 from math import inf
-from typing import NamedTuple, get_args
+from typing import get_args
 
 import moocore
 import numpy as np
 
-from cubefront.core.arrays import Vector
 from cubefront.errors import quoted
 from cubefront.experiments import statistics
-from cubefront.experiments.frames import FinishedRun, Scorer
+from cubefront.experiments.frames import FinishedRun, Score, Scorer
 from cubefront.experiments.results import (
     ExperimentResults,
     ExperimentRow,
@@ -27,16 +26,6 @@ _UNEQUAL_BUDGETS = 1.01
 
 Fetch = Callable[[int], FinishedRun | FailedRun]
 """Gives a run by its place in `ExperimentSpec.jobs`."""
-
-
-class _Scored(NamedTuple):
-    hypervolume_ratio: float
-    igd: float | None
-    seconds: float
-    evaluations: int
-    iterations: int
-    front_size: int
-    curve: tuple[Vector, Vector]
 
 
 class Scoring:
@@ -60,12 +49,11 @@ class Scoring:
             places = range(index * per_problem, (index + 1) * per_problem)
             scorer = yield from self._scorer(spec.problems[index].build(), places)
             rows = []
-            for first, algorithm in zip(
-                places[:: spec.runs], spec.algorithm_labels or (), strict=True
-            ):
-                runs = []
+            for column, algorithm in enumerate(spec.algorithm_labels or ()):
+                first, runs = places[column * spec.runs], []
                 for place in range(first, first + spec.runs):
-                    runs.append(_score(scorer, self._fetch(place)))
+                    run = self._fetch(place)
+                    runs.append(run if isinstance(run, FailedRun) else scorer.score(run))
                     yield
                 rows.append(_row(label, algorithm, runs, self._job_ids[first : first + spec.runs]))
             results.frames.append(scorer.frame(label))
@@ -116,25 +104,17 @@ def _add_tests(results: ExperimentResults) -> Iterator[None]:
         )
 
 
-def _score(scorer: Scorer, run: FinishedRun | FailedRun) -> _Scored | FailedRun:
-    if isinstance(run, FailedRun):
-        return run
-    (ratio, igd, curve), metrics = scorer.score(run), run.metrics
-    spent = np.array([point.evaluations for point in metrics.history])
-    costs = metrics.seconds, metrics.evaluations, metrics.iterations
-    return _Scored(ratio, igd, *costs, len(run.points), (spent, curve))
-
-
 def _row(
-    problem: str, algorithm: str, runs: Sequence[_Scored | FailedRun], job_ids: Sequence[str]
+    problem: str, algorithm: str, runs: Sequence[Score | FailedRun], job_ids: Sequence[str]
 ) -> ExperimentRow:
-    scored = {index: run for index, run in enumerate(runs) if isinstance(run, _Scored)}
+    scored = {index: run for index, run in enumerate(runs) if isinstance(run, Score)}
     failures = [run for run in runs if isinstance(run, FailedRun)]
     spreads = {
         name: statistics.spread([getattr(run, name, None) for run in runs])
-        for name in _Scored._fields[:-1]
+        for name in Score._fields[:-1]
     }
     feasible = {index: run.hypervolume_ratio for index, run in scored.items() if run.front_size}
+    ratios = statistics.counted_ratios(spreads["hypervolume_ratio"], failures)
     best_run = None
     if feasible:
         best = max(feasible, key=feasible.__getitem__)
@@ -147,9 +127,7 @@ def _row(
         best_run=best_run,
         infeasible_runs=len(scored) - len(feasible),
         failed_runs=failures,
-        attainment=statistics.attainment(
-            statistics.counted_ratios(spreads["hypervolume_ratio"], failures)
-        ),
+        attainment=statistics.attainment(ratios),
         convergence=statistics.convergence([run.curve for run in scored.values()]),
     )
 

@@ -143,11 +143,10 @@ def _most_evaluations(job: JobSpec, problem: Problem) -> int:
 
 
 def _check_labels(kind: str, labels: list[str] | None, wanted: int) -> None:
+    field = f"{kind}_labels"
     if labels is not None and len(labels) != wanted:
-        raise InputError(
-            f"{kind}_labels", f"Give one for each {kind}: {wanted}, not {len(labels)}."
-        )
-    refuse_repeats(f"{kind}_labels", labels or ())
+        raise InputError(field, f"Give one for each {kind}: {wanted}, not {len(labels)}.")
+    refuse_repeats(field, labels or ())
 
 
 def _distinct_seeds(seed: int) -> Iterator[int]:
@@ -176,10 +175,8 @@ def _labels(specs: Sequence[Spec]) -> list[str]:
     )
     labels = []
     for kind, own in zip(types, options, strict=True):
-        differing = ", ".join(
-            f"{n}={v}" for n, v in own.items() if shared[kind, n, v] < alike[kind]
-        )
-        labels.append(f"{kind} ({differing[:_LABEL_CHARACTERS]})" if differing else kind)
+        differing = [f"{n}={v}" for n, v in own.items() if shared[kind, n, v] < alike[kind]]
+        labels.append(f"{kind} ({', '.join(differing)[:_LABEL_CHARACTERS]})" if differing else kind)
     totals, seen = Counter(labels), Counter[str]()
     for index, label in enumerate(labels):
         seen[label] += 1

@@ -20,7 +20,7 @@ from cubefront.experiments.results import (
 
 SIGNIFICANCE = 0.05
 _EXACT_RUNS = 8  # SciPy's test is exact up to so many runs, unless some tie
-_LEVELS = [percent / 100 for percent in range(1, 101)]
+_LEVELS = np.arange(1, 101) / 100
 _CONVERGENCE_POINTS = 40
 # Two sums of one volume differ in their last digits; that is no reason to miss a level.
 _ROUNDING = 1e-12
@@ -56,13 +56,8 @@ def counted_ratios(ratios: Spread, failures: Sequence[FailedRun]) -> list[float]
 
 def attainment(ratios: Sequence[float]) -> list[Attainment]:
     """The share of runs at or above each whole percent of the reference hypervolume."""
-    if not ratios:
-        return []
-    shares = attained(ratios, np.array(_LEVELS))
-    return [
-        Attainment(level=level, probability=share)
-        for level, share in zip(_LEVELS, shares, strict=True)
-    ]
+    shares = zip(_LEVELS, attained(ratios, _LEVELS), strict=True) if ratios else ()
+    return [Attainment(level=level, probability=share) for level, share in shares]
 
 
 def convergence(curves: Sequence[tuple[Vector, Vector]]) -> list[ConvergencePoint]:

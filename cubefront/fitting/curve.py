@@ -58,9 +58,8 @@ def _box(spec: FitSpec, parameters: list[str]) -> Box:
     for name, bounds in spec.bounds.items():
         if name not in parameters:
             raise InputError(f"bounds.{name}", unknown("parameter", name, parameters))
-        for side, bound in zip(box, (bounds.lower, bounds.upper), strict=True):
-            if bound is not None:
-                side[parameters.index(name)] = bound
+        box.lower[parameters.index(name)] = -inf if bounds.lower is None else bounds.lower
+        box.upper[parameters.index(name)] = inf if bounds.upper is None else bounds.upper
     return box
 
 

@@ -95,10 +95,8 @@ class StartGenerator:
 
     def _best(self, guesses: Matrix, count: int) -> Iterator[Vector]:
         width = len(self._rows.observed) * (1 + int(self._linear.sum()))
-        blocks = np.array_split(
-            guesses, min(1 + len(guesses) * width // _BLOCK_VALUES, len(guesses))
-        )
-        errors = np.concatenate([self._solve(block) for block in blocks])
+        blocks = min(1 + len(guesses) * width // _BLOCK_VALUES, len(guesses))
+        errors = np.concatenate([self._solve(block) for block in np.array_split(guesses, blocks)])
         order: Indices = np.unique(errors, return_index=True)[1]
         # On evenly spaced rows, quick waves fit just as well as the slow one that is meant.
         good = order[errors[order] < (errors[order[0]] + np.median(errors)) / 2][:_COMPARED]
@@ -143,9 +141,7 @@ def _log_uniform(random: np.random.Generator, least: float, most: float, count: 
 def distance(parameters: Vector, start: Vector) -> tuple[int, float]:
     """How far from what the user expected: first in signs, and then in sizes."""
     sizes = np.where(start == 0, 1.0, np.abs(start))
-    return int((parameters * start < 0).sum()), float(
-        np.log1p(abs(parameters - start) / sizes).sum()
-    )
+    return int((parameters * start < 0).sum()), np.log1p(abs(parameters - start) / sizes).sum()
 
 
 def nearest_equivalent(squares: SumOfSquares, point: Linearization, start: Vector) -> Vector:
@@ -156,11 +152,7 @@ def nearest_equivalent(squares: SumOfSquares, point: Linearization, start: Vecto
         equivalent = signs * best + 2 * pi * turns
         equivalent -= 2 * pi * (turns > 0) * np.round((equivalent - start) / (2 * pi))
         nearer = distance(equivalent, start) < distance(best, start)
-        if (
-            nearer
-            and (squares.box.clip(equivalent) == equivalent).all()
-            and squares.norm(equivalent) <= tied
-        ):
+        if nearer and squares.box.holds(equivalent) and squares.norm(equivalent) <= tied:
             best = equivalent
     return best
 

@@ -1,7 +1,7 @@
 """A polynomial response surface, written out as an ordinary formula."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import combinations_with_replacement
 from math import comb, floor, log10
 
@@ -28,18 +28,14 @@ def polynomial(inputs: Mapping[str, Vector], degree: int) -> tuple[str, list[str
         if count <= degree
     ]
     bases = {name: _base(name, values, degree) for name, values in varying.items()}
-    terms = [t for t in _terms(list(varying), degree) if all(t[name] < levels[name] for name in t)]
+    full = (t for order in range(degree + 1) for t in combinations_with_replacement(varying, order))
+    terms = [t for t in map(Counter, full) if all(t[name] < levels[name] for name in t)]
     parameters = numbered([*inputs, *(f"b{i}" for i in range(len(terms)))])[len(inputs) :]
     products = [
         "*".join([parameter, *(bases[name] + f"^{n}" * (n > 1) for name, n in term.items())])
         for parameter, term in zip(parameters, terms, strict=True)
     ]
     return " + ".join(products), parameters, warnings
-
-
-def _terms(names: list[str], degree: int) -> Iterator[Counter[str]]:
-    for order in range(degree + 1):
-        yield from map(Counter, combinations_with_replacement(names, order))
 
 
 def _base(name: str, values: Vector, degree: int) -> str:

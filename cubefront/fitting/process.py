@@ -103,10 +103,10 @@ def _without_unseen_labels(sample: Sample) -> Sample:
     inputs, failed, labels = sample.inputs.copy(), sample.failed.copy(), {}
     for at, name in enumerate(sample.names):
         if name in sample.labels:
-            observed, inputs[:, at] = np.unique(inputs[:, at], return_inverse=True)
-            labels[name] = [sample.labels[name][int(index)] for index in observed]
-            failed = failed[np.isin(failed[:, at], observed)]
-            failed[:, at] = np.searchsorted(observed, failed[:, at])
+            seen, inputs[:, at] = np.unique(inputs[:, at], return_inverse=True)
+            labels[name] = [sample.labels[name][int(index)] for index in seen]
+            failed = failed[np.isin(failed[:, at], seen)]
+            failed[:, at] = np.searchsorted(seen, failed[:, at])
     return sample._replace(inputs=inputs, failed=failed, labels=labels)
 
 
@@ -141,16 +141,16 @@ def _cross_validate(
     count = len(observed.targets)
     means, errors = np.empty((2, count))
     for chosen in scores.fold_masks(int(designs.max()) + 1, folds):
-        training = chosen[designs]
+        held = chosen[designs]
         if time.monotonic() > deadline:
             warnings.append("Cross-validation ran out of time. Use fewer `folds` or rows.")
             return None
-        others = observed.take(np.flatnonzero(~training))
+        others = observed.take(np.flatnonzero(~held))
         own = known
         if count <= _RELEARNED_ROWS:
             own = learn(others, start=known, steps=_RELEARNING_STEPS)
-        rows = observed.take(np.flatnonzero(training))
-        means[training], errors[training] = _test(GaussianProcess(others, own), rows)
+        rows = observed.take(np.flatnonzero(held))
+        means[held], errors[held] = _test(GaussianProcess(others, own), rows)
     return means, errors
 
 
@@ -168,17 +168,15 @@ def _effective_parameters(process: GaussianProcess) -> int:
     return round(float((1 - np.nan_to_num(noises / process.leave_one_out()[1] ** 2)).sum()))
 
 
-def _stored(
-    sample: Sample, transforms: Transforms, process: GaussianProcess, widening: float
-) -> Process:
+def _stored(sample: Sample, used: Transforms, process: GaussianProcess, widening: float) -> Process:
     return Process(
         rows=sample.inputs.tolist(),
         targets=sample.observed.tolist(),
         weights=process.observations.weights.tolist(),
         failed=sample.failed[-len(sample.rows) :].tolist(),
         labels=sample.labels,
-        bends=transforms.bends,
-        exponential=transforms.exponential,
+        bends=used.bends,
+        exponential=used.exponential,
         lengths=process.hyperparameters.lengths.tolist(),
         noise=process.hyperparameters.noise,
         constant=process.constant,

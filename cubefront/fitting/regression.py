@@ -11,7 +11,7 @@ from cubefront.core.arrays import Vector
 from cubefront.errors import InputError
 from cubefront.fitting import diagnostics, scores
 from cubefront.fitting.coverage import evidence, input_ranges
-from cubefront.fitting.curve import Curve, read_curve
+from cubefront.fitting.curve import read_curve
 from cubefront.fitting.results import FitResult
 from cubefront.fitting.sample import Sample
 from cubefront.fitting.search import Search
@@ -21,7 +21,6 @@ from cubefront.fitting.uncertainty import estimates, held_out, identifiability_w
 from cubefront.problems.formula.language import FittedModel
 from cubefront.tables import Table
 
-_BLOCK_VALUES = 8_000
 _REFITTED_ROWS = 2_000
 
 
@@ -29,10 +28,8 @@ def fit_curve(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     warnings: list[str] = []
     curve, sample = read_curve(table, spec, warnings)
     data = sample.inputs, sample.observed, sample.weights
-    squares = SumOfSquares(
-        curve.formula, curve.text, *data, curve.box, _block_rows(curve), deadline
-    )
-    point = _minimize(squares, curve, sample, warnings)
+    squares = SumOfSquares(curve.formula, curve.text, *data, curve.box, deadline)
+    point = _minimize(squares, curve.start, sample, warnings)
     names = curve.formula.parameters
     warnings += identifiability_warnings(point, names)
     fitted = replace(squares, deadline=inf).fitted(point.parameters)
@@ -70,19 +67,12 @@ def fit_curve(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     )
 
 
-def _block_rows(curve: Curve) -> int:
-    """A block this small stays in the cache, and is not worth BLAS's threads, which slow it down.
-    Its derivatives take a moment however long the formula, so the deadline is checked often."""
-    columns = len(curve.start) + 1
-    return max(min(_BLOCK_VALUES // columns, 10**9 // (len(curve.text) * columns)), 2 * columns)
-
-
 def _minimize(
-    squares: SumOfSquares, curve: Curve, sample: Sample, warnings: list[str]
+    squares: SumOfSquares, start: Vector, rows: Sample, warnings: list[str]
 ) -> Linearization:
     try:
-        _check_start(squares, curve.start, sample)
-        search = Search(squares, curve.start)
+        _check_start(squares, start, rows)
+        search = Search(squares, start)
     except OutOfTime:
         message = "One pass over the rows takes longer than a fit may. Use fewer rows or terms."
         raise InputError("formula", message) from None

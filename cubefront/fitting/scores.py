@@ -5,15 +5,12 @@ from math import isfinite, sqrt
 
 import numpy as np
 
-from cubefront.core.arrays import Mask, Matrix, Vector
+from cubefront.core.arrays import Mask, Vector
 from cubefront.fitting.results import Anova, AnovaRow, CrossValidation, FitPoints
 from cubefront.fitting.sample import Sample
-from cubefront.fitting.squares import SumOfSquares
 
 _PLOTTED = 1_000
 _WORST_PLOTTED = 50
-_PATTERN = 2.0
-"""In standard errors of the correlation between neighbours."""
 
 
 def corrected_squares(observed: Vector, weights: Vector) -> float:
@@ -27,12 +24,6 @@ def r_squared(sample: Sample, values: Vector) -> float | None:
     total = corrected_squares(sample.observed, sample.weights)
     error = float(np.square((values - sample.observed) * sample.weights).sum())
     return 1 - error / total if total and isfinite(error / total) else None
-
-
-def explained_share(squares: SumOfSquares, norm: float) -> float:
-    """R² during a search; 1 for a constant target."""
-    total = corrected_squares(squares.observed, squares.weights)
-    return 1 - norm * norm / total if total else 1.0
 
 
 def rmse(sample: Sample, values: Vector) -> float:
@@ -63,12 +54,8 @@ def fold_masks(count: int, folds: int) -> Iterator[Mask]:
 def cross_validation(
     sample: Sample, held_out: Vector, folds: int, coverage: float | None = None
 ) -> CrossValidation:
-    return CrossValidation(
-        folds=folds,
-        rmse=rmse(sample, held_out),
-        r_squared=r_squared(sample, held_out),
-        coverage=coverage,
-    )
+    error, share = rmse(sample, held_out), r_squared(sample, held_out)
+    return CrossValidation(folds=folds, rmse=error, r_squared=share, coverage=coverage)
 
 
 def points(sample: Sample, fitted: Vector, held_out: Vector | None) -> FitPoints:
@@ -84,10 +71,3 @@ def points(sample: Sample, fitted: Vector, held_out: Vector | None) -> FitPoints
         fitted=fitted[chosen].tolist(),
         held_out=None if held_out is None else held_out[chosen].tolist(),
     )
-
-
-def residuals_are_correlated(inputs: Matrix, residuals: Vector) -> bool:
-    """Whether rows that are next to each other along some input are off in the same direction."""
-    signs = np.sign(residuals)
-    ordered = (signs[np.argsort(column, kind="stable")] for column in inputs.T)
-    return any((run[1:] * run[:-1]).sum() > _PATTERN * sqrt(len(signs)) for run in ordered)

@@ -3,7 +3,7 @@
 import time
 from contextlib import suppress
 from dataclasses import replace
-from math import inf, log
+from math import inf, log, sqrt
 from typing import Literal
 
 import numpy as np
@@ -11,19 +11,21 @@ import numpy as np
 from cubefront.core.arrays import Mask, Vector
 from cubefront.core.threads import one_thread
 from cubefront.fitting.multistart import StartGenerator, distance, nearest_equivalent
-from cubefront.fitting.scores import explained_share, residuals_are_correlated
+from cubefront.fitting.scores import corrected_squares
 from cubefront.fitting.squares import Linearization, OutOfTime, SumOfSquares
 
 Method = Literal["lm", "trf"]
 
 _SAMPLE_ROWS = 2_000
-_PROBE_ROWS = slice(0, 16)
+_PROBE_ROWS = 16
 _MAX_EVALUATIONS = 1_500
 _BRIEF_EVALUATIONS = 200
 _NEWTON_STEPS = 6
 _TOLERANCE = 1e-15
 _UNDEFINED = 1e150
 _GOOD_R_SQUARED = 0.99
+_PATTERN = 2.0
+"""In standard errors of the correlation between neighbouring residuals."""
 _ROUNDS, _IDLE_ROUNDS = 8, 3
 _MULTISTART_SHARE = 0.4
 """Of the time that is left."""
@@ -35,8 +37,7 @@ class Search:
     """Holds the best point so far, so that there is an answer whenever time runs out."""
 
     def __init__(self, squares: SumOfSquares, start: Vector) -> None:
-        self.squares = squares
-        self.start = start
+        self.squares, self.start = squares, start
         self.best = self._latest = squares.linearize(start)
 
     def run(self) -> None:
@@ -67,8 +68,8 @@ class Search:
         self._descend(self.start, "trf")
         self._descend(self.start, "lm")
         if linear.any():
-            self._descend(self._with_linear_solved(self.start, linear), "lm")
-        if self._may_be_local or explained_share(self.squares, self.best.norm) < _GOOD_R_SQUARED:
+            self._descend(self._with_linear_solved(linear), "lm")
+        if self._may_be_local or self._fits_poorly:
             now = time.monotonic()
             deadline = now + _MULTISTART_SHARE * (self.squares.deadline - now)
             with suppress(OutOfTime):
@@ -79,10 +80,15 @@ class Search:
         """Whether the best point is no proper minimum, or leaves a pattern in the residuals."""
         if self.best.norm <= self.best.rounding:
             return False
-        residuals = self.squares.residuals(self.best.parameters)
-        return not self._is_proper_minimum or residuals_are_correlated(
-            self.squares.inputs, residuals
-        )
+        signs = np.sign(self.squares.residuals(self.best.parameters))
+        ordered = (signs[np.argsort(column, kind="stable")] for column in self.squares.inputs.T)
+        patterned = any(run[1:] @ run[:-1] > _PATTERN * sqrt(len(signs)) for run in ordered)
+        return patterned or not self._is_proper_minimum
+
+    @property
+    def _fits_poorly(self) -> bool:
+        total = corrected_squares(self.squares.observed, self.squares.weights)
+        return 0 < (1 - _GOOD_R_SQUARED) * total < self.best.norm * self.best.norm
 
     def _multistart(self, squares: SumOfSquares, linear: Mask) -> None:
         """Descend from starts that suit the data's own scales, for as long as that helps."""
@@ -94,38 +100,26 @@ class Search:
                 trial._descend(start, "lm", _BRIEF_EVALUATIONS)
                 ends.append(trial.best)
             idle = 0 if ends and self._adopt(ends, starts) else idle + 1
-            noisy = idle == 0 and explained_share(squares, self.best.norm) < _GOOD_R_SQUARED
-            if idle == _IDLE_ROUNDS or not (self._may_be_local or noisy):
+            if idle == _IDLE_ROUNDS or not (self._may_be_local or (not idle and self._fits_poorly)):
                 break
 
     def _adopt(self, ends: list[Linearization], starts: StartGenerator) -> bool:
         """Of the ends that are about as good as any, take a smooth one that is near the start."""
         least = min(ends, key=lambda end: end.norm)
-        tied = [
-            (starts.roughness(e.parameters), e)
-            for e in ends
-            if self._likelihood_ratio(e, least) < 1
-        ]
+        tied = [(starts.roughness(e.parameters), e) for e in ends if _improvement(e, least) < 1]
         smooth = 2 * min(roughness for roughness, _ in tied)
         end = min(
             (end for roughness, end in tied if roughness <= smooth),
             key=lambda end: (not end.converged, distance(end.parameters, self.start)),
         )
         repairs = end.converged and end.rank >= self.best.rank + self.best.converged
-        if self._likelihood_ratio(self.best, end) < (0 if repairs else _CLEARLY_BETTER):
+        if _improvement(self.best, end) < (0 if repairs else _CLEARLY_BETTER):
             return False
         equivalent = nearest_equivalent(self.squares, end, self.start)
         self.best = self._latest = self.squares.linearize(equivalent)
         if not self.best.converged:
             self._descend(equivalent, "lm")
         return True
-
-    @staticmethod
-    def _likelihood_ratio(old: Linearization, new: Linearization) -> float:
-        """Twice the log of how much more likely the new point is."""
-        floor = max(old.rounding, 1 / _UNDEFINED)
-        freedom = old.row_count - len(old.parameters)
-        return 2 * freedom * (log(old.norm + floor) - log(new.norm + floor))
 
     def _from_sample(self, linear: Mask) -> None:
         """Explore on a sample of the rows, and only finish on them all."""
@@ -200,15 +194,15 @@ class Search:
 
     def _linear_parameters(self) -> Mask:
         """Parameters in which, taken together, the formula is linear."""
-        rows = np.linspace(0, len(self.squares.observed) - 1, _PROBE_ROWS.stop).astype(np.int64)
+        rows = np.linspace(0, len(self.squares.observed) - 1, _PROBE_ROWS).astype(np.int64)
         probe = self.squares.subset(rows)
         # An arbitrary point near the start, because a zero there would hide a product.
         base = self.start + 0.137 * np.where(self.start == 0, 1.0, self.start)
-        slopes = probe.jacobian(base, _PROBE_ROWS)
+        slopes = probe.jacobian(base)
 
         def is_linear(chosen: Mask) -> bool:
-            moved = [probe.jacobian(np.where(chosen, k * base, base), _PROBE_ROWS) for k in (-1, 3)]
-            probe.fitted(base)  # checks the deadline
+            moved = [probe.jacobian(np.where(chosen, k * base, base)) for k in (-1, 3)]
+            probe.check_deadline()
             return all(np.allclose(m[:, chosen], slopes[:, chosen], 1e-12, 0) for m in moved)
 
         live = np.asarray(slopes.any(axis=0))
@@ -220,10 +214,14 @@ class Search:
             linear[index] = is_linear(linear)
         return linear
 
-    def _with_linear_solved(self, start: Vector, linear: Mask) -> Vector:
+    def _with_linear_solved(self, linear: Mask) -> Vector:
         """The start with its linear parameters solved for, in case of a guess of wrong size."""
-        if not linear.any() or self.squares.norm(start) == inf:
-            return start
-        point = self.squares.linearize(start)
-        linear_only = replace(point, factor=point.factor * np.append(True, linear))
-        return linear_only.after_step
+        point = self.squares.linearize(self.start)
+        return replace(point, factor=point.factor * np.append(True, linear)).after_step
+
+
+def _improvement(old: Linearization, new: Linearization) -> float:
+    """Twice the log of how much more likely the new point is."""
+    floor = max(old.rounding, 1 / _UNDEFINED)
+    freedom = old.row_count - len(old.parameters)
+    return 2 * freedom * (log(old.norm + floor) - log(new.norm + floor))

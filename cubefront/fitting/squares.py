@@ -13,6 +13,7 @@ from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.problems.formula.language import Formula
 
 _EPSILON = float(np.finfo(float).eps)
+_BLOCK_VALUES = 8_000
 _SINGULAR = 1e-11
 """Below this, a singular value of the Jacobian with unit columns is rounding error."""
 _CONVERGED_STEP = 0.01
@@ -32,6 +33,9 @@ class Box(NamedTuple):
     @property
     def is_open(self) -> bool:
         return bool(np.isinf(self).all())
+
+    def holds(self, parameters: Vector) -> bool:
+        return bool((self.clip(parameters) == parameters).all())
 
     def clip(self, parameters: Vector) -> Vector:
         return np.clip(parameters, self.lower, self.upper)
@@ -103,7 +107,7 @@ class Linearization:
         from scipy.optimize import lsq_linear
 
         plain = self.parameters - self.covariance_root @ self._reducible * ~self.on_bound
-        if self.box.is_open or (not self.on_bound.any() and (self.box.clip(plain) == plain).all()):
+        if self.box.is_open or (not self.on_bound.any() and self.box.holds(plain)):
             return plain
         scale = self._decomposition[0] / (self.norm or 1.0)
         lower, upper = ((bound - self.parameters) * scale for bound in self.box)
@@ -144,7 +148,6 @@ class SumOfSquares:
     weights: Vector
     """What each row's residual is multiplied by: 1 over its standard deviation."""
     box: Box
-    block_rows: int
     deadline: float
 
     def subset(self, rows: Indices | Mask) -> Self:
@@ -164,7 +167,7 @@ class SumOfSquares:
         norm = float(np.linalg.norm(self.residuals(parameters)))
         return norm if isfinite(norm) else inf
 
-    def jacobian(self, parameters: Vector, block: slice) -> Matrix:
+    def jacobian(self, parameters: Vector, block: slice = slice(None)) -> Matrix:
         # A value can exist where its slope does not, as for sqrt(a * x) at x = 0.
         slopes = self.formula.jacobian(self.inputs[block], parameters)
         return np.where(np.abs(slopes) < 1e300, slopes, 0.0)
@@ -186,6 +189,10 @@ class SumOfSquares:
             raise OutOfTime
 
     def _blocks(self) -> Iterator[slice]:
-        for start in range(0, len(self.observed), self.block_rows):
+        # A block this small stays in the cache, and its derivatives take a moment however long
+        # the formula, so the deadline is checked often.
+        columns = len(self.box.lower) + 1
+        size = max(min(_BLOCK_VALUES, 10**9 // len(self.text)) // columns, 2 * columns)
+        for start in range(0, len(self.observed), size):
             self.check_deadline()
-            yield slice(start, start + self.block_rows)
+            yield slice(start, start + size)

@@ -21,14 +21,10 @@ def estimates(point: Linearization, names: Sequence[str]) -> dict[str, Estimate]
     errors = np.where(point.identifiable & point.converged, _standard_errors(point), np.nan)
     found = {}
     for name, value, error in zip(names, point.parameters.tolist(), errors.tolist(), strict=True):
-        known = isfinite(abs(value) + student * error)
-        found[name] = Estimate(
-            value=value,
-            standard_error=error if known else None,
-            confidence_interval=(value - student * error, value + student * error)
-            if known
-            else None,
-        )
+        found[name] = Estimate(value=value, standard_error=None, confidence_interval=None)
+        if isfinite(abs(value) + student * error):
+            interval = value - student * error, value + student * error
+            found[name] = Estimate(value=value, standard_error=error, confidence_interval=interval)
     return found
 
 

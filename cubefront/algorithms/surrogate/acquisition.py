@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cubefront.algorithms.surrogate.improvement import DEVIATES, OPTIMISTIC, NondominatedRegion
 from cubefront.algorithms.surrogate.models import Models
 from cubefront.algorithms.surrogate.training import squared_distances
-from cubefront.algorithms.surrogate.weights import Horizon, hypervolume_weights
+from cubefront.algorithms.surrogate.weights import hypervolume_weights
 from cubefront.core.arrays import TINY, Matrix, Vector
 from cubefront.core.kernels.dominance import non_dominated
 
@@ -16,33 +16,27 @@ from cubefront.core.kernels.dominance import non_dominated
 class AcquisitionSettings(NamedTuple):
     """How far a choice trusts the models. Penalties are in log gain."""
 
-    exploration: float
+    exploration: float = 0.8
     """What the objectives' predicted deviations are multiplied by."""
-    distance_penalty: float
-    """For each unit of squared distance from the front."""
-    edge_penalty: float
-    """For each variable at a bound, while the models predict poorly."""
-    horizon: Horizon
     inflation: float = 1.0
     """What the constraints' predicted deviations are multiplied by."""
+    distance_penalty: float = 3
+    """For each unit of squared distance from the front."""
+    edge_penalty: float = 0
+    """For each variable at a bound, while the models predict poorly."""
+    reach: float = 0
+    limitless: bool = False
+    """With `reach`, how far it looks beyond the front; see `hypervolume_weights`."""
 
 
 # A model is least sure in the cube's corners, and would spend a small budget there. But some fronts
 # do lie in corners, some have parts beyond what seems infeasible, and some go on far from where
 # they are first found. So the settings go in a cycle. Those that keep out of the corners can afford
 # to look well beyond the front, which would else grow by only a step for each round of results.
-_INTERIOR = AcquisitionSettings(
-    exploration=0.8, distance_penalty=3, edge_penalty=1.5, horizon=Horizon(reach=1)
-)
-_PLAIN = _INTERIOR._replace(edge_penalty=0, horizon=Horizon())
+_PLAIN = AcquisitionSettings()
+_INTERIOR = AcquisitionSettings(edge_penalty=1.5, reach=1)
 _UNSURE_CONSTRAINTS = _INTERIOR._replace(inflation=5)
-_GLOBAL = AcquisitionSettings(
-    exploration=1,
-    distance_penalty=0,
-    edge_penalty=0,
-    horizon=Horizon(reach=3, limitless=True),
-    inflation=2,
-)
+_GLOBAL = _PLAIN._replace(exploration=1, inflation=2, distance_penalty=0, reach=3, limitless=True)
 _CYCLE = _INTERIOR, _PLAIN, _UNSURE_CONSTRAINTS, _PLAIN, _INTERIOR, _GLOBAL
 _MANY_LEVELS = 10  # with fewer, a bound is a value like any other
 _POOR_ERROR = 0.2  # a leave-one-out error, as a share of the values' spread
@@ -79,8 +73,9 @@ class Acquisition:
             self._limits += share * np.maximum(inequalities[best[0]], 0)
             return
         progress = min((training.told + len(pending)) / min(info.budget, _CONVERGED_RESULTS), 1)
+        horizon = settings.reach, settings.limitless
         self._weights = hypervolume_weights(
-            front.objectives, results.objectives, info.reference, progress, settings.horizon
+            front.objectives, results.objectives, info.reference, progress, *horizon
         )
         error = max(model.error for model in models.objectives)
         self._edge_penalty = settings.edge_penalty * min(error / _POOR_ERROR, 1)
@@ -115,20 +110,18 @@ class Acquisition:
         return np.log(np.maximum(self._region.expected_gain(outcomes), TINY))
 
     def _penalized(self, designs: Matrix, scores: Vector, threshold: float) -> Vector:
-        models = self._models
+        models, inflation = self._models, self._settings.inflation
         if self._region:
-            scores -= self._settings.distance_penalty * squared_distances(
-                designs, self.best_designs
-            ).min(1)
+            gaps = squared_distances(designs, self.best_designs).min(1)
+            scores -= self._settings.distance_penalty * gaps
             scores -= self._edge_penalty * np.square(np.square(2 * designs - 1)) @ self._numeric
         scores[squared_distances(designs, self._taken).min(1) < _SAME] = -np.inf
         if self._known:
             scores[~self._known.holds(designs)] = -np.inf
-        if models.failure:
-            scores += models.failure.log_chance_of_success(designs)
+        scores += models.log_chance_of_success(designs)
         for column, model in models.constraints.items():
             if len(rows := np.flatnonzero(scores > threshold)):
                 scores[rows] += model.log_chance_below(
-                    designs[rows], self._limits[column], self._settings.inflation
+                    designs[rows], self._limits[column], inflation
                 )
         return scores

@@ -35,10 +35,8 @@ def maximize(
     rows = _best_apart(pool, scores, _RUNNERS_UP + 1, _RUNNERS_UP_GAP)
     if count == 1:
         return pool[rows[:1]], pool[rows[1:]]
-    length = min(_SHORTLIST * count, _LONGEST_SHORTLIST)
-    return acquisition.pick(pool[_best_apart(pool, scores, length, _SHORTLIST_GAP)], count), pool[
-        rows
-    ]
+    listed = _best_apart(pool, scores, min(_SHORTLIST * count, _LONGEST_SHORTLIST), _SHORTLIST_GAP)
+    return acquisition.pick(pool[listed], count), pool[rows]
 
 
 def _best_apart(pool: Matrix, scores: Vector, count: int, gap: float) -> Indices:

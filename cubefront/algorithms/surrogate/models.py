@@ -1,18 +1,24 @@
 """A model of each output, and one of where the simulator fails."""
 
+from functools import partial
+
 import numpy as np
 
 from cubefront.algorithms.base import ProblemInfo
 from cubefront.algorithms.surrogate.equalities import project
-from cubefront.algorithms.surrogate.failures import FailureModel
 from cubefront.algorithms.surrogate.improvement import DEVIATES, OPTIMISTIC
 from cubefront.algorithms.surrogate.model import Model
 from cubefront.algorithms.surrogate.training import HyperparameterCache, TrainingSet
 from cubefront.core.arrays import Matrix, Vector
-from cubefront.core.gp import Observations
+from cubefront.core.gp import Classifier, Observations, learn
 from cubefront.core.pareto.population import Population
 
 _MOST_CONSTRAINTS = 16
+_learn_classifier = partial(learn, kind=Classifier, steps=8, most_rows=150)
+
+# Where the simulator fails, the other models learn nothing, and may predict gains for ever. So the
+# chance of success counts several times over, and more so for each of the latest failures.
+_LEAST_POWER, _POWER_PER_FAILURE, _LATEST = 2, 1, 8
 
 
 class Models:
@@ -31,12 +37,16 @@ class Models:
 
         self.objectives = [fit(k, values) for k, values in enumerate(results.objectives.T)]
         self.constraints = {c: fit(m + c, inequalities[:, c]) for c in _most_active(inequalities)}
-        self.failure = None if succeeded.all() else FailureModel(info, training, cache)
+        self._classifier = None if succeeded.all() else self._fit_classifier(cache)
         self.estimates = self._estimates(results, inequalities)
         """The successful and the pending designs, with their inequalities."""
         if len(spent := np.vstack((pending, training.designs[~succeeded]))):
             for model in (*self.objectives, *self.constraints.values()):
                 model.fantasize(spent)
+
+    def log_chance_of_success(self, designs: Matrix) -> Vector | float:
+        power = _LEAST_POWER + _POWER_PER_FAILURE * int((~self.training.succeeded[-_LATEST:]).sum())
+        return power * self._classifier.log_chance(designs) if self._classifier else 0.0
 
     def on_equalities(self, designs: Matrix) -> Matrix:
         info, models = self.info, self.constraints
@@ -46,6 +56,12 @@ class Models:
         if not sides:
             return designs
         return np.array([project(design, sides, info.levels == 0) for design in designs])
+
+    def _fit_classifier(self, cache: HyperparameterCache) -> Classifier:
+        seen = Observations.of(self.training.designs, self.training.succeeded, self.info.unordered)
+        spans = np.ones(self.info.width)
+        known = cache.get(-1, lambda start: _learn_classifier(seen, spans=spans, start=start))
+        return Classifier(seen, known)
 
     def _estimates(self, results: Population, inequalities: Matrix) -> tuple[Population, Matrix]:
         """Noisy results are as the models see them, and pending designs do rather well."""

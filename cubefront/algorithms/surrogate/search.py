@@ -25,13 +25,8 @@ _MOST_PENDING = 100  # pending designs that the models account for
 
 class Surrogate(Strategy):
     learns_from_failures = True
-    saved = stored(
-        *("rng", "runners_up", "choices", "asked"),
-        memory="training",
-        lessons="cache",
-        owed="pending",
-        owed_serials="pending_serials",
-    )
+    saved = stored("rng", "runners_up", "choices", "asked", memory="training", lessons="cache")
+    saved |= stored(owed="pending", owed_serials="serials")
 
     def __init__(
         self,
@@ -52,9 +47,8 @@ class Surrogate(Strategy):
     def _reset(self) -> None:
         self.training = TrainingSet(self.info)
         self.cache = HyperparameterCache(self.info, self.training, self._budget.per_fit)
-        self.pending = np.empty((0, self.info.width))
-        """The designs whose results have not come yet."""
-        self.pending_serials = np.empty(0, np.int64)
+        self.pending, self.serials = np.empty((0, self.info.width)), np.empty(0, np.int64)
+        """The designs whose results have not come yet, and their serial numbers."""
         self.runners_up = np.empty((0, self.info.width))
         """The best candidates that were passed over, from which the next choice starts."""
 
@@ -73,19 +67,15 @@ class Surrogate(Strategy):
             designs = self._choose(candidates, rng.random())
         self.asked += len(designs)
         self.pending = np.vstack((self.pending, designs))[-_MOST_PENDING:]
-        serials = serial + np.arange(len(designs))
-        self.pending_serials = np.append(self.pending_serials, serials)[-_MOST_PENDING:]
+        self.serials = np.append(self.serials, serial + np.arange(len(designs)))[-_MOST_PENDING:]
         if not self.wants(progress):
             self._reset()  # or every later checkpoint would carry it
         return designs
 
     def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         if self.asked < self._budget.designs:
-            waiting = ~np.isin(self.pending_serials, serials)
-            self.pending, self.pending_serials = (
-                self.pending[waiting],
-                self.pending_serials[waiting],
-            )
+            waiting = ~np.isin(self.serials, serials)
+            self.pending, self.serials = self.pending[waiting], self.serials[waiting]
             self.training.add(evaluated, inequalities)
 
     @property
@@ -108,14 +98,10 @@ class Surrogate(Strategy):
 
     def _explore(self, candidates: Candidates) -> Matrix:
         """Too few designs have succeeded for a model. Where most fail, stay near those few."""
-        training = self.training
-        taken, succeeded = (
-            np.vstack((training.designs, self.pending)),
-            training.designs[training.succeeded],
-        )
-        if len(succeeded) and training.told >= self._initial:
-            return candidates.children(succeeded, self._batch_size)
-        return candidates.far_from(taken, self._batch_size)
+        designs, succeeded = self.training.designs, self.training.succeeded
+        if succeeded.any() and self.training.told >= self._initial:
+            return candidates.children(designs[succeeded], self._batch_size)
+        return candidates.far_from(np.vstack((designs, self.pending)), self._batch_size)
 
     def _choose(self, candidates: Candidates, draw: float) -> Matrix:
         # These import SciPy, which reading a spec must not.

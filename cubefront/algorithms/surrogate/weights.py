@@ -23,15 +23,6 @@ _FLAT = 2e-3  # of the usual distance from the best: a front so thin is likely o
 _TIE = 1e-9
 
 
-class Horizon(NamedTuple):
-    """How far a choice looks beyond the front so far."""
-
-    reach: float = 0.0
-    """The least tail, in the results' usual distances from the best."""
-    limitless: bool = False
-    """Whether an objective may still improve where it seems to have met a limit, such as 0."""
-
-
 class HypervolumeWeights(NamedTuple):
     floor: Vector
     """No objective is expected to fall below this."""
@@ -47,9 +38,18 @@ class HypervolumeWeights(NamedTuple):
 
 
 def hypervolume_weights(
-    front: Matrix, seen: Matrix, given: Vector | None, progress: float, horizon: Horizon
+    front: Matrix,
+    seen: Matrix,
+    given: Vector | None,
+    progress: float,
+    reach: float,
+    limitless: bool,
 ) -> HypervolumeWeights:
-    """From the front, all the objectives seen, and the job's reference point if it has one."""
+    """From the front, all the objectives seen, and the job's reference point if it has one.
+
+    `reach` is the least tail, in the results' usual distances from the best. With `limitless`, an
+    objective may still improve where it seems to have met a limit, such as 0.
+    """
     least, extent = seen.min(0), np.ptp(seen, axis=0)
     extent = np.where(extent > 0, extent, np.maximum(np.abs(least), 1))
     # By the first results too, or a search that began at one end would take that for the whole.
@@ -60,17 +60,16 @@ def hypervolume_weights(
     settled = (span > _FLAT * usual) & (len(core) > front.shape[1])
     span = np.where(settled, span, np.maximum(usual, span))
     # Several designs that tie for the least value have probably met a limit.
-    limited = ((seen <= least + _TIE * usual).sum(0) > 1) & (not horizon.limitless)
+    limited = ((seen <= least + _TIE * usual).sum(0) > 1) & (not limitless)
     widest = np.maximum(span, usual)
     floor = np.where(limited, least, least - widest)
     if given is None:
         knee = np.quantile(core, _FIRST_KNEE + (1 - _FIRST_KNEE) * progress, axis=0)
-        return HypervolumeWeights(floor, knee, np.maximum(_TAIL * span, horizon.reach * widest))
+        return HypervolumeWeights(floor, knee, np.maximum(_TAIL * span, reach * widest))
     # Until a design is within the job's point, that point moves out to take in the nearest.
     miss = ((front - given) / span).max(1).min()
-    return HypervolumeWeights(
-        floor, given if miss < 0 else given + (miss + _MARGIN) * span, _TIE * span
-    )
+    knee = given if miss < 0 else given + (miss + _MARGIN) * span
+    return HypervolumeWeights(floor, knee, _TIE * span)
 
 
 def _without_extreme_trade_offs(front: Matrix, usual: Vector) -> Matrix:

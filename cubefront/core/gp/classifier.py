@@ -39,6 +39,7 @@ class Classifier:
         self._noise, self._signs = hyperparameters.noise, np.where(targets > 0, 1.0, -1.0)
         self._distances = scaled_distances(inputs, inputs, self._lengths, labels)
         self._prior = correlations(self._distances) + _CONSTANT_VARIANCE
+        self._variance = 1 + _CONSTANT_VARIANCE + self._noise + _LEAST_NOISE
         np.fill_diagonal(self._prior, self._variance)
         self._sites = Normals(*np.zeros((2, len(targets))))
         self._condition()
@@ -49,10 +50,6 @@ class Classifier:
             if np.abs(self._margins - before).max() < _SETTLED:
                 break
 
-    @property
-    def _variance(self) -> float:
-        return 1 + _CONSTANT_VARIANCE + self._noise + _LEAST_NOISE
-
     def _condition(self) -> None:
         """The posterior given the sites, and each row's cavity."""
         precision, shift = self._sites
@@ -61,9 +58,8 @@ class Classifier:
         self._factor = lapack.dpotrf(balanced.T, lower=True)[0]
         self._whitener = lapack.dtrtri(self._factor, lower=True)[0] * roots
         self._coefficients = shift - (self._whitener @ (self._prior @ shift)) @ self._whitener
-        means, variances = self._latent(self._prior)
-        self._means = means
-        self._cavities = Normals(1 / variances - precision, means / variances - shift)
+        self._means, variances = self._latent(self._prior)
+        self._cavities = Normals(1 / variances - precision, self._means / variances - shift)
         self._margins = self._signs * self._cavities.shift / np.sqrt(self._cavities.precision)
 
     def _latent(self, covariances: Matrix) -> tuple[Vector, Vector]:
@@ -78,10 +74,8 @@ class Classifier:
         hazard = np.exp(-(margins**2) / 2 - log_ndtr(margins)) / np.sqrt(2 * np.pi)
         means = shift / precision + self._signs * hazard / np.sqrt(precision)
         matched = precision / (1 - hazard * (margins + hazard))
-        matched_sites = np.maximum(matched - precision, 0), means * matched - shift
-        self._sites = Normals(
-            *(1 - _DAMPING) * np.array(self._sites) + _DAMPING * np.array(matched_sites)
-        )
+        undamped = np.array([np.maximum(matched - precision, 0), means * matched - shift])
+        self._sites = Normals(*(1 - _DAMPING) * np.array(self._sites) + _DAMPING * undamped)
 
     def log_chance(self, points: Matrix) -> Vector:
         """Of a yes at each point."""

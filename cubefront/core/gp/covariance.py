@@ -38,14 +38,12 @@ def length_slopes(
     inputs: Matrix, lengths: Vector, labels: Mask, distances: Matrix, factors: Matrix
 ) -> Vector:
     """The slope of sum(factors * correlations) along each log length. `factors` is symmetric."""
-    weights = factors * (1 + distances) * np.exp(-distances) / 3
-    np.fill_diagonal(weights, 0)
+    terms = factors * (1 + distances) * np.exp(-distances) / 3
+    np.fill_diagonal(terms, 0)
     points, _ = _stretched(inputs, inputs, lengths, labels)
-    slopes: Vector = 2 * (
-        weights.sum(0) @ points**2 - np.einsum("ij,ij->j", points, weights @ points)
-    )
+    slopes: Vector = 2 * (terms.sum(0) @ points**2 - np.einsum("ij,ij->j", points, terms @ points))
     for j in labels.nonzero()[0]:
-        slopes[j] = weights[inputs[:, j, None] != inputs[:, j]].sum() * (_ROOT_5 / lengths[j]) ** 2
+        slopes[j] = terms[inputs[:, j, None] != inputs[:, j]].sum() * (_ROOT_5 / lengths[j]) ** 2
     return slopes
 
 

@@ -67,11 +67,9 @@ def learn(
     if (count := len(observations.targets)) > most_rows:
         observations = observations.take(np.random.default_rng(0).permutation(count)[:most_rows])
     posterior = _Posterior(kind, observations, spans, noisy)
-    if start is None:
-        guesses = _NOISY_STARTS if noisy else _EXACT_STARTS
-        starts = [Hyperparameters(times * posterior.usual * spans, n) for times, n in guesses]
-    else:
-        starts = [start]
+    guesses = _NOISY_STARTS if noisy else _EXACT_STARTS
+    fresh = [Hyperparameters(times * posterior.usual * spans, noise) for times, noise in guesses]
+    starts = [start] if start else fresh
     if not np.ptp(observations.targets):
         return starts[0]
     results = [

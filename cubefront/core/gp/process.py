@@ -156,20 +156,17 @@ class GaussianProcess:
     def evidence(self) -> float:
         """The log of the restricted likelihood, but for a term that depends on the rows' count."""
         spread = self._freedom * (np.log(self._variance) / 2 + np.log(self._unit))
-        return float(
-            -spread - np.log(self._factor.diagonal()).sum() - np.log(self._mean_precision) / 2
-        )
+        determinant = np.log(self._factor.diagonal()).sum()
+        return float(-spread - determinant - np.log(self._mean_precision) / 2)
 
     @one_thread
     def evidence_slopes(self) -> Vector:
         """The slopes of `evidence` along the log of each length, and then of the noise."""
-        inputs, _, labels, _ = self.observations
+        (inputs, _, labels, _), lengths = self.observations, self.hyperparameters.lengths
         factors = np.outer(self._solved, self._solved / self._variance)
         factors += np.outer(self._mean_correction, self._mean_correction)
         factors -= self._whitener.T @ self._whitener
-        slopes = length_slopes(
-            inputs, self.hyperparameters.lengths, labels, self._distances, factors
-        )
+        slopes = length_slopes(inputs, lengths, labels, self._distances, factors)
         return np.append(slopes, factors.diagonal() @ self._noises) / 2
 
     @cached_property
