@@ -55,7 +55,7 @@ def fetch_job(
     extras: Extras = NO_EXTRAS,
     as_own: Callable[["Result"], "Result"] | None = None,
 ) -> Results:
-    """`as_own` completes the result of an external job whose designs were evaluated here."""
+    """`as_own` restores the local problem in the result of a job that was posted as `external`."""
     from cubefront.client import ApiError, TaskFailedError
 
     try:

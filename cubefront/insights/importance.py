@@ -63,12 +63,12 @@ def of_record(space: Space, groups: Groups, values: Matrix, targets: Vector) -> 
     def snapped(points: Matrix) -> Matrix:
         return space.encode(space.decode(points))
 
-    guess = process.predict(snapped(np.random.default_rng(0).random((1_000, space.width))))
-    unsure = np.mean(guess.deviation**2)
+    predicted = process.predict(snapped(np.random.default_rng(0).random((1_000, space.width))))
+    variance = np.mean(predicted.deviation**2)
     # A search's designs crowd near its front, so predicting them well says little of the rest.
     unexplained = max(
         np.mean(process.leave_one_out()[0] ** 2) / targets[rows].var(),
-        unsure / (unsure + guess.mean.var()),
+        variance / (variance + predicted.mean.var()),
     )
     if unexplained > 1 - _LEAST_EXPLAINED:
         return "no model fitted to the evaluations explains half of it. A sweep would tell more"
@@ -88,22 +88,22 @@ def _sobol(
         [qmc.Sobol(2 * width, rng=seed).random(count) for seed in range(_REPLICATES)]
     )
     first, second = (np.ascontiguousarray(half) for half in np.hsplit(points, 2))
-    base, jumps = function(first), []
+    base, changes = function(first), []
     for group in groups:
         mixed = first.copy()
         mixed[:, group] = second[:, group]
-        jumps.append(function(mixed) - base)
-    return [_shares(np.array(jumps)[:, :, k]) for k in range(base.shape[1])]
+        changes.append(function(mixed) - base)
+    return [_shares(np.array(changes)[:, :, k]) for k in range(base.shape[1])]
 
 
-def _shares(jumps: Matrix) -> Shares | str:
+def _shares(changes: Matrix) -> Shares | str:
     """From how much the objective changes, at each sample, when each variable is drawn again."""
-    worked = np.isfinite(jumps).reshape(len(jumps), _REPLICATES, -1).sum(axis=2)
+    worked = np.isfinite(changes).reshape(len(changes), _REPLICATES, -1).sum(axis=2)
     if worked.min() < 2:
         return "the model fails for nearly all designs within the bounds"
-    if not (largest := np.nanmax(np.abs(jumps))):
+    if not (largest := np.nanmax(np.abs(changes))):
         return "it has the same value for every design tried"
-    squares = np.square(jumps / largest).reshape(len(jumps), _REPLICATES, -1)
+    squares = np.square(changes / largest).reshape(len(changes), _REPLICATES, -1)
     effects = np.nansum(squares, axis=2) / worked
     shares = effects.sum(axis=1) / effects.sum()
     each = effects / np.maximum(effects.sum(axis=0), TINY)

@@ -39,7 +39,7 @@ def job_to_html(
     request = spec.model_dump(mode="json") if isinstance(spec, JobSpec) else dict(spec)
     front, problem = result.front, request["problem"]
     decided = DecisionSpec.parse(decision or {})
-    chosen = _chosen(front, decided)
+    chosen = _chosen_index(front, decided)
     is_dam = problem["type"] in map(type_name, DAM_PROBLEMS)
     content = {
         "spec": request,
@@ -57,7 +57,7 @@ def job_to_html(
     )
 
 
-def _chosen(front: Front, decision: DecisionSpec) -> int | None:
+def _chosen_index(front: Front, decision: DecisionSpec) -> int | None:
     """The place of the design that the page opens on. What the front cannot give is refused."""
     count = len(front.solutions)
     if decision.solution is not None and decision.solution >= count:
@@ -83,16 +83,14 @@ def _packed(evaluations: Sequence[Solution]) -> dict[str, Any]:
     if kept:
         kept = kept[: max(_MOST_EVALUATED_VALUES // len(kept[0].to_record()), 1)]
     names = {g: list({name: None for one in kept for name in getattr(one, g)}) for g in _GROUPS}
-    rows = [
-        [one.feasible, one.error, *(_short([*map(getattr(one, g).get, names[g])]) for g in _GROUPS)]
-        for one in kept
-    ]
+    values = (_rounded([[*map(getattr(one, g).get, names[g])] for g in _GROUPS]) for one in kept)
+    rows = [[one.feasible, one.error, *own] for one, own in zip(kept, values, strict=True)]
     return {"names": names, "rows": rows}
 
 
-def _short(value: Any) -> Any:
+def _rounded(value: Any) -> Any:
     if isinstance(value, list):
-        return list(map(_short, value))
+        return list(map(_rounded, value))
     if not isinstance(value, float):
         return value
     return float(f"{value:.8g}") if value else 0

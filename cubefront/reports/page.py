@@ -55,7 +55,7 @@ def data(value: object, **attributes: object) -> Html:
 def page(title: str, *content: Html, script: str = "figures.js") -> str:
     """A whole document that runs one module of views/. No other script runs; no request leaves."""
     scripts = [plotly_script(), bundle(script)]
-    policy = content_policy(" ".join(map(_fingerprint, scripts)))
+    policy = content_policy(" ".join(map(_script_hash, scripts)))
     head = tag(
         "head",
         Html('<meta charset="utf-8">'),
@@ -80,5 +80,5 @@ def content_policy(scripts: str, others: str = "") -> str:
 
 
 @cache
-def _fingerprint(text: str) -> str:
+def _script_hash(text: str) -> str:
     return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"

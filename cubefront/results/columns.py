@@ -7,8 +7,8 @@ Value = int | float | str | list[int] | list[float] | list[str]
 Design = dict[str, Value]
 Cell = int | float | str | bool | None
 
-# Programs read columns by position, so all but those of the first release come after `feasible`.
-# Only the dam had details then, and only the dam has more constraints now.
+# Programs read columns by position, so every column that 0.1.0 lacked comes after `feasible`.
+# In 0.1.0 only the dam had details, and only the dam has gained constraints since.
 _SLOPES = ("core_slope", "downstream_slope", "upstream_slope")
 _UPSTREAM = "upstream_factor_of_safety"
 _LEADING_DETAILS = (

@@ -12,7 +12,7 @@ from cubefront.errors import InputError, unknown
 Row = Mapping[str, Any]
 
 EVALUATION = "evaluation"
-_MOST_BEHIND = 5_000
+_MOST_EVALUATIONS = 5_000
 _MOST_HOVERED = 12
 _FRONT, _BASELINE, _GREY = "#0072b2", "#d55e00", "#9aa5b1"
 
@@ -46,10 +46,10 @@ def front_figure(designs: Designs, x: str | None, y: str | None, color: str | No
         figure = _scatter(_numbered(designs), EVALUATION, y or objectives[0], color)
     else:
         first = next(iter(designs.front[0])) if len(objectives) == 1 else None
-        spare = [name for name in (first, *objectives) if name and name not in (x, y, color)]
-        x = x or (spare.pop(0) if spare else objectives[0])
-        y = y or (spare.pop(0) if spare else objectives[-1])
-        figure = _scatter(designs, x, y, color or (spare[0] if spare and not first else None))
+        unused = [name for name in (first, *objectives) if name and name not in (x, y, color)]
+        x = x or (unused.pop(0) if unused else objectives[0])
+        y = y or (unused.pop(0) if unused else objectives[-1])
+        figure = _scatter(designs, x, y, color or (unused[0] if unused and not first else None))
     title = None if designs.front[0]["feasible"] else "No feasible design: the least violating"
     legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02}
     return figure.update_layout(template="plotly_white", title=title, legend=legend)
@@ -60,13 +60,13 @@ def _holds_labels(designs: Designs, name: str | None) -> bool:
 
 
 def _numbered(designs: Designs) -> Designs:
-    """With one objective, the story is when each design was found."""
-    tried = [{**row, EVALUATION: number} for number, row in enumerate(designs.evaluations, 1)]
+    """With one objective, it is plotted against the number of each evaluation."""
+    rows = [{**row, EVALUATION: number} for number, row in enumerate(designs.evaluations, 1)]
     (name,) = designs.goals
     best = designs.front[0]
     # An estimate is no one evaluation's value, and a record may end before the best was found.
-    found = next((row[EVALUATION] for row in tried if row[name] == best[name]), len(tried))
-    return designs._replace(front=[{**best, EVALUATION: found}], evaluations=tried, baseline=None)
+    found = next((row[EVALUATION] for row in rows if row[name] == best[name]), len(rows))
+    return designs._replace(front=[{**best, EVALUATION: found}], evaluations=rows, baseline=None)
 
 
 def _scatter(designs: Designs, x: str, y: str, color: str | None) -> Any:
@@ -82,8 +82,8 @@ def _scatter(designs: Designs, x: str, y: str, color: str | None) -> Any:
             showlegend=True,
         )
 
-    behind = designs.evaluations[:: len(designs.evaluations) // _MOST_BEHIND + 1]
-    worked = [row for row in behind if row["violation"] is not None]
+    sampled = designs.evaluations[:: len(designs.evaluations) // _MOST_EVALUATIONS + 1]
+    worked = [row for row in sampled if row["violation"] is not None]
     groups = {
         "infeasible": ([row for row in worked if not row["feasible"]], "x-thin-open"),
         "evaluated": ([row for row in worked if row["feasible"]], "circle"),
@@ -124,7 +124,7 @@ def _scale(designs: Designs, name: str) -> Row:
 
 
 def _axis(designs: Designs, name: str) -> dict[str, Any]:
-    """An objective's stays near the front, which a few poor designs would squeeze into a corner."""
+    """An objective's axis stays near the front, or poor designs would squeeze it into a corner."""
     axis: dict[str, Any] = {"title": {"text": designs.title(name)}}
     if name in designs.logarithmic:
         axis["type"] = "log"

@@ -50,15 +50,15 @@ class Result(Record):
 
         front, tried = self.front, [solution.to_record() for solution in self.evaluations]
         baseline = front.baseline.to_record() if front.baseline else None
-        logged = {name for name, scale in self._of_columns("scale").items() if scale == "log"}
+        logged = {name for name, scale in self._column_field("scale").items() if scale == "log"}
         designs = Designs(front.to_records(), tried, baseline, front.goals, self.units(), logged)
         return front_figure(designs, x, y, color)
 
     def units(self) -> dict[str, str]:
         """The `unit` of each column of `front.to_records()` that has one."""
-        return self._of_columns("unit")
+        return self._column_field("unit")
 
-    def _of_columns(self, field: str) -> dict[str, str]:
+    def _column_field(self, field: str) -> dict[str, str]:
         """A field of the variable or objective behind each column, where it is set."""
         problem = (self.spec or {}).get("problem", {})
         given = (*problem.get("variables", ()), *problem.get("objectives", ()))

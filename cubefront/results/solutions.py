@@ -40,7 +40,7 @@ class Solution(Record):
         A vector's elements read `ribs[0]`. A name that is already taken gets an underscore.
         """
         before, after = around_feasible(self.constraints, self.details)
-        if self.constraints and not self.margins:  # The first release stored it, in this order.
+        if self.constraints and not self.margins:  # Stored by 0.1.0, in its order.
             before, after = Names([*self.constraints], [*self.details]), Names([], [])
         cells: list[tuple[str, Cell]] = [
             *elements(self.variables),

@@ -1,12 +1,12 @@
 // The page's address, and what is kept with it in the browser's history.
 
-const REMEMBER_MILLISECONDS = 150;
+const DEBOUNCE_MILLISECONDS = 150;
 
 /**
  * Gives a function that puts a `query` or a `state` in this page's entry of the browser's history.
  * It waits a moment, as browsers limit how often that may change; its `now()` does not.
  */
-export function rememberer(signal) {
+export function historyWriter(signal) {
   const [path] = location.hash.split("?");
   let [timer, wanted, own] = [null, null, location.hash];
   function now() {
@@ -16,13 +16,13 @@ export function rememberer(signal) {
     history.replaceState(state, "", query && (query.size ? `${path}?${query}` : path));
     [wanted, own] = [null, location.hash];
   }
-  function remember(next) {
+  function write(next) {
     wanted = next;
     clearTimeout(timer);
-    timer = setTimeout(now, REMEMBER_MILLISECONDS);
+    timer = setTimeout(now, DEBOUNCE_MILLISECONDS);
   }
   addEventListener("click", now, { capture: true, signal }); // It may be on a link.
-  return Object.assign(remember, { now });
+  return Object.assign(write, { now });
 }
 
 /** Shows this page afresh. */

@@ -15,7 +15,7 @@ class ApiError extends Error {
   }
 
   /** Whether the same request may work later. Status 0 means that no answer came. */
-  get passing() {
+  get transient() {
     return [0, 429, 502, 503, 504].includes(this.status);
   }
 }
@@ -92,7 +92,7 @@ export async function repeat(signal, step) {
       pause = await step();
       outage.hidden = true;
     } catch (error) {
-      if (!error.passing) throw error;
+      if (!error.transient) throw error;
       Object.assign(outage, { hidden: false, textContent: `${error.message} Trying again…` });
       pause = RETRY_MILLISECONDS;
     }

@@ -16,14 +16,14 @@ export const JOB = {
   noun: "job",
   name: nameOr("Job"),
   done: evaluated,
-  loss: "Its front, metrics and evaluations go with it.",
+  deletes: "Its front, metrics and evaluations go with it.",
 };
 
 export const SWEEP = {
   noun: "sweep",
   name: nameOr("Sweep"),
   done: evaluated,
-  loss: "Its table stays.",
+  deletes: "Its table stays.",
 };
 
 export const EXPERIMENT = {
@@ -31,7 +31,7 @@ export const EXPERIMENT = {
   name: nameOr("Experiment"),
   done: ({ progress: { runs, succeeded, failed } }) =>
     `${number(succeeded)} of ${plural(runs, "run")}${failed ? `, ${number(failed)} failed` : ""}`,
-  loss: "Its results and all its runs go with it.",
+  deletes: "Its results and all its runs go with it.",
 };
 
 export const datasetName = nameOr("Table");

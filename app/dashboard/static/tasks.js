@@ -31,20 +31,20 @@ export async function watchTask(root, kind, task, page) {
   const [badge, state] = [el("span", { role: "status" }), el("div")];
   const cancel = action("Cancel", () => post(`${path}/cancel`));
   // Where a task left nothing to go on from, this is the one thing to do.
-  const [again, mend] = [false, true].map((primary) =>
+  const [rerunItem, rerunButton] = [false, true].map((primary) =>
     linkButton("Edit and rerun", `${list}/new?from=${task.id}`, primary),
   );
-  const remove = !task.experiment_id && deleteButton(kind.noun, kind.loss, path, list);
-  const actions = [cancel, downloads, onward, mend, menu("More", more, again, remove)];
+  const remove = !task.experiment_id && deleteButton(kind.noun, kind.deletes, path, list);
+  const actions = [cancel, downloads, onward, rerunButton, menu("More", more, rerunItem, remove)];
   const top = heading(kind.name(task), {
     badge,
     about: [about, " · ", moment(task.created_at), chips],
     actions,
   });
-  function offer(ready) {
+  function showActions(ready) {
     for (const own of [...downloads, ...onward]) own.hidden = !ready;
-    again.hidden = !ready && task.status === "failed";
-    mend.hidden = !again.hidden;
+    rerunItem.hidden = !ready && task.status === "failed";
+    rerunButton.hidden = !rerunItem.hidden;
   }
   function showStatus() {
     if (badge.textContent !== task.status) fill(badge, statusBadge(task));
@@ -52,7 +52,7 @@ export async function watchTask(root, kind, task, page) {
     fill(state, hasEnded(task) ? error : progressBar(kind, task));
     cancel.hidden = hasEnded(task);
   }
-  offer(false);
+  showActions(false);
   showStatus();
   fill(root, top, state, body, request(task.spec));
 
@@ -63,7 +63,7 @@ export async function watchTask(root, kind, task, page) {
     const now = JSON.stringify([task.status, task.progress]);
     const started = performance.now();
     if (now !== shown) {
-      offer(await show(task));
+      showActions(await show(task));
       if (shown) showStatus(); // Only now, so that "succeeded" never stands over an interim front.
       shown = now;
     }

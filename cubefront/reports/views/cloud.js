@@ -3,7 +3,7 @@
 
 import { el } from "./dom.js";
 
-const REACH_PIXELS = 6;
+const PICK_PIXELS = 6;
 const FEW_POINTS = 500;
 
 /** Each layer is `{ items, x, y, colour, cross }`, with a position on both axes for every item. */
@@ -23,13 +23,13 @@ export function cloudBehind(plot) {
     painted = { frame, layers };
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     canvas.style.cssText = `left: ${left}px; top: ${top}px; width: ${width}px; height: ${height}px`;
-    const pen = canvas.getContext("2d");
-    pen.scale(devicePixelRatio, devicePixelRatio);
+    const context = canvas.getContext("2d");
+    context.scale(devicePixelRatio, devicePixelRatio);
     const radius =
       layers.reduce((count, { items }) => count + items.length, 0) > FEW_POINTS ? 2 : 2.5;
     drawn = [];
     for (const { items, x, y, colour, cross } of layers) {
-      pen.fillStyle = pen.strokeStyle = colour;
+      context.fillStyle = context.strokeStyle = colour;
       const taken = new Set(); // Searches crowd their points, and one to a pixel shows as much.
       items.forEach((item, i) => {
         const [across, down] = [share(xaxis, x[i]) * width, (1 - share(yaxis, y[i])) * height];
@@ -38,7 +38,7 @@ export function cloudBehind(plot) {
         if (taken.has(pixel)) return;
         taken.add(pixel);
         drawn.push({ item, across, down });
-        mark(pen, across, down, radius, cross);
+        mark(context, across, down, radius, cross);
       });
     }
   }
@@ -54,10 +54,10 @@ export function cloudBehind(plot) {
   /** The item under the pointer, if any. */
   function itemAt({ clientX, clientY }) {
     const { left, top } = canvas.getBoundingClientRect();
-    let [nearest, reach] = [null, REACH_PIXELS];
+    let [nearest, least] = [null, PICK_PIXELS];
     for (const { item, across, down } of drawn) {
       const distance = Math.hypot(clientX - left - across, clientY - top - down);
-      if (distance <= reach) [nearest, reach] = [item, distance];
+      if (distance <= least) [nearest, least] = [item, distance];
     }
     return nearest;
   }
@@ -87,15 +87,15 @@ function share({ range: [from, to], type }, position) {
   return ((type === "log" ? Math.log10(position) : position) - from) / (to - from);
 }
 
-function mark(pen, x, y, radius, cross) {
-  pen.beginPath();
+function mark(context, x, y, radius, cross) {
+  context.beginPath();
   if (!cross) {
-    pen.arc(x, y, radius, 0, 2 * Math.PI);
-    return pen.fill();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    return context.fill();
   }
-  for (const lean of [radius + 1, -radius - 1]) {
-    pen.moveTo(x - radius - 1, y - lean);
-    pen.lineTo(x + radius + 1, y + lean);
+  for (const slant of [radius + 1, -radius - 1]) {
+    context.moveTo(x - radius - 1, y - slant);
+    context.lineTo(x + radius + 1, y + slant);
   }
-  pen.stroke();
+  context.stroke();
 }

@@ -27,10 +27,8 @@ export function convergenceCard() {
       line: { color: COLOURS.design, width: 2 },
       hovertemplate: `%{y:${measure === "share" ? ".2%" : ".5~g"}} after %{x:,} evaluations<extra></extra>`,
     };
-    const [type, tickformat] = [
-      measure === "igd" ? "log" : "linear",
-      measure === "share" ? "~%" : "",
-    ];
+    const type = measure === "igd" ? "log" : "linear";
+    const tickformat = measure === "share" ? "~%" : "";
     draw(plot, [line], {
       xaxis: { title: { text: "Evaluations" }, rangemode: "tozero" },
       yaxis: { title: { text: MEASURES[measure] }, type, tickformat },
@@ -38,21 +36,19 @@ export function convergenceCard() {
     });
   }
 
-  /** In a frame that follows from the job's own front, a hypervolume means nothing outside it. */
-  function show({ front, metrics }, { reference_point: frame }) {
+  /** With the default reference point, a hypervolume means nothing outside its job. */
+  function show({ front, metrics }, { reference_point: referencePoint }) {
     const last = metrics.history.at(-1)?.hypervolume;
-    const [[name, goal], another] = Object.entries(front.goals);
+    const [[name, goal], second] = Object.entries(front.goals);
     // With one objective, it is the distance from the reference point to the best value.
     const best = (volume) =>
       metrics.reference_point[name] + (goal === "minimize" ? -volume : volume);
+    const relative = second && !referencePoint && last && metrics.hypervolume_ratio === null;
     history = metrics.history.map(({ hypervolume, ...point }) => ({
       ...point,
-      best: !another && hypervolume ? best(hypervolume) : null,
-      hypervolume: another && frame ? hypervolume : null,
-      share:
-        another && !frame && last && hypervolume !== null && point.hypervolume_ratio === null
-          ? hypervolume / last
-          : null,
+      best: !second && hypervolume ? best(hypervolume) : null,
+      hypervolume: second && referencePoint ? hypervolume : null,
+      share: relative && hypervolume !== null ? hypervolume / last : null,
     }));
     const known = Object.entries(MEASURES).filter(([own]) => history.some((p) => p[own] !== null));
     element.hidden = !known.length;

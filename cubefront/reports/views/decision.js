@@ -27,9 +27,9 @@ export function writeDecision(exploration) {
   return query;
 }
 
-/** What `Exploration.decide` takes, and as `unread` the parts that mean nothing for this front. */
+/** What `Exploration.decide` takes, and as `unmatched` the parts that mean nothing for this front. */
 export function readDecision({ columns, designs }, query) {
-  const decision = { weights: new Map(), filters: new Map(), design: null, unread: [] };
+  const decision = { weights: new Map(), filters: new Map(), design: null, unmatched: [] };
   const narrow = (column, end, value) => {
     const filter = decision.filters.get(column);
     const tighter = end === "min" ? Math.max : Math.min;
@@ -40,9 +40,9 @@ export function readDecision({ columns, designs }, query) {
     (text) => {
       const [, key, value] = NAME_AND_NUMBER.exec(text) ?? [];
       const column = columns.find((own) => own.key === key && !own.labels.length);
-      const sound = column && Number.isFinite(Number(value)) && fits(column, Number(value));
-      if (sound) apply(column, Number(value));
-      return sound;
+      const valid = column && Number.isFinite(Number(value)) && fits(column, Number(value));
+      if (valid) apply(column, Number(value));
+      return valid;
     };
   const readers = new Map(
     Object.entries({
@@ -67,7 +67,7 @@ export function readDecision({ columns, designs }, query) {
     }),
   );
   for (const [name, text] of query) {
-    if (!readers.get(name)?.(text)) decision.unread.push(`${name}=${text}`);
+    if (!readers.get(name)?.(text)) decision.unmatched.push(`${name}=${text}`);
   }
   return decision;
 }
@@ -91,13 +91,16 @@ export function decisionCard(exploration, text) {
     objectives.length > 1 && ["Weights", made.weights.length ? weights.join(" · ") : "All alike"],
     made.filters.length && ["Limits", made.filters.map(limitText).join(" · ")],
   ];
-  const flaws = [!design.feasible && "infeasible", !shown.includes(design) && "outside the limits"];
+  const defects = [
+    !design.feasible && "infeasible",
+    !shown.includes(design) && "outside the limits",
+  ];
   const back = button("Back to this decision", () => exploration.decide(made), { class: "link" });
   const written = String(writeDecision(exploration));
   exploration.watch(() => {
     back.hidden = exploration.selected === design && String(writeDecision(exploration)) === written;
   });
-  const badges = flaws.filter(Boolean).map((flaw) => el("span.badge.failed", flaw));
+  const badges = defects.filter(Boolean).map((defect) => el("span.badge.failed", defect));
   return el(
     "section.decision",
     el("div.bar", el("h2", `The choice: ${exploration.nameOf(design)}`, badges), back),

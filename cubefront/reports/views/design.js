@@ -4,14 +4,15 @@ import { loadCases, naming, sectionElement } from "./dam.js";
 import { el, fill, fillIfChanged } from "./dom.js";
 import { NOTHING, number, plural, valueText } from "./format.js";
 import { boundsOf, improvement, quantityName } from "./quantities.js";
-import { button, note, table } from "./widgets.js";
+import { button, note, stepButtons, table } from "./widgets.js";
 
 const DIGITS = 6;
 const FEW_DETAILS = 6;
 const FEW_ELEMENTS = 12;
-const NOISE = 1e-12; // of a variable's range
+const ROUNDING = 1e-12; // of a variable's range
 const WHY_RECOMMENDED =
   "Within your limits, no other design's worst weighted objective is nearer to the best.";
+const QUICK_VALUES = "These are the search's quick values. Only the front is computed in full.";
 
 /** `section` and `footer` are as in result.js. */
 export function designCard(exploration, section, footer) {
@@ -22,10 +23,7 @@ export function designCard(exploration, section, footer) {
   const toWarnings = () =>
     document.querySelector("main .warning").scrollIntoView({ block: "center" });
   const warned = button("", toWarnings, { class: "badge warned" });
-  const steps = [
-    button("‹", () => exploration.step(-1), { "aria-label": "Previous design" }),
-    button("›", () => exploration.step(1), { "aria-label": "Next design" }),
-  ];
+  const steps = stepButtons("design", (by) => exploration.step(by));
   const details = {};
 
   exploration.watch(() => {
@@ -37,18 +35,18 @@ export function designCard(exploration, section, footer) {
       fill(title, "No design");
       return fill(values, el("p.empty", "None is within these limits. Ease one."));
     }
-    const flaw = selected.error ? "failed" : !selected.feasible && "infeasible";
+    const defect = selected.error ? "failed" : !selected.feasible && "infeasible";
     fillIfChanged(
       title,
       exploration.nameOf(selected),
       selected === recommended && el("span.badge", { title: WHY_RECOMMENDED }, "recommended"),
-      flaw && el("span.badge.failed", flaw),
+      defect && el("span.badge.failed", defect),
     );
     fillIfChanged(values, designTables(problem, front.goals, selected, baseline, details));
     drawing?.show(selected);
   });
 
-  const bar = [el("div.bar", title, el("div.steps", steps)), el("div.asides", warned, back)];
+  const bar = [el("div.bar", title, steps), el("div.asides", warned, back)];
   return el(
     "section.design",
     { "aria-label": "Selected design" },
@@ -71,9 +69,7 @@ export function designTables(problem, goals, design, baseline = null, folding = 
   const onclick = ({ target }) => (folding.open = !target.parentElement.open);
   const summary = el("summary", { onclick }, cases ? "Details and constraints" : "Details");
   return [
-    cases &&
-      design.number &&
-      el("p.caution", "These are the search's quick values. Only the front is computed in full."),
+    cases && design.number && el("p.minor-warning", QUICK_VALUES),
     rows.objectives(goals),
     cases ?? rows.constraints(),
     rows.variables(),
@@ -91,7 +87,10 @@ class Rows {
       const [own, other] = [this.design, this.baseline].map((design) => design?.objectives[name]);
       const gain = ((goal === "minimize" ? 100 : -100) * (other - own)) / Math.abs(other);
       const change = improvement(own === null || other === null ? null : gain);
-      const text = (design) => [figure(design.objectives[name]), this.#doubt(design, name)];
+      const text = (design) => [
+        valueCell(design.objectives[name]),
+        this.#uncertainty(design, name),
+      ];
       return [quantityName(this.problem, name, goal), ...this.#cells(text, change)];
     });
     return this.#table("Objective", "Value", rows, "Change");
@@ -104,7 +103,7 @@ class Rows {
       const valueOf = ({ variables }) => (element ? variables[name][index] : variables[name]);
       const end = boundReached(valueOf(this.design), boundsOf(this.problem, name + element));
       const [label, small] = quantityName(this.problem, name, end && `${end} bound`);
-      return [[label + element, small], ...this.#cells((own) => figure(valueOf(own)))];
+      return [[label + element, small], ...this.#cells((own) => valueCell(valueOf(own)))];
     };
     const rows = Object.entries(this.design.variables).flatMap(([name, value]) =>
       Array.isArray(value) && value.length <= FEW_ELEMENTS && boundsOf(this.problem, `${name}[0]`)
@@ -115,7 +114,7 @@ class Rows {
   }
 
   details() {
-    const text = (name) => (design) => figure(design.details[name]);
+    const text = (name) => (design) => valueCell(design.details[name]);
     const row = (name) => [quantityName(this.problem, name), ...this.#cells(text(name))];
     return this.#table("Detail", "Value", Object.keys(this.design.details).map(row));
   }
@@ -126,20 +125,21 @@ class Rows {
       (name) =>
       ({ constraints, margins }) => {
         if (constraints[name] > 0)
-          return el("span.worse", figure(-constraints[name], 4), " missed");
+          return el("span.worse", valueCell(-constraints[name], 4), " missed");
         return constraints[name] === 0 && margins?.[name] == null
           ? "holds"
-          : figure(margins?.[name], 4);
+          : valueCell(margins?.[name], 4);
       };
     const row = (name) => [naming(this.problem, name).label, ...this.#cells(text(name))];
     return this.#table("Constraint", "Margin", Object.keys(this.design.constraints).map(row));
   }
 
   /** How sure a value is, where it is an estimate from noise or a prediction from a table. */
-  #doubt({ details }, name) {
+  #uncertainty({ details }, name) {
     const error = details[`standard_error[${name}]`];
-    if (error != null) return el("small", { title: "Its standard error" }, "± ", figure(error, 2));
-    const [lower, upper] = ["lower", "upper"].map((end) => figure(details[`${name}_${end}`], 4));
+    if (error != null)
+      return el("small", { title: "Its standard error" }, "± ", valueCell(error, 2));
+    const [lower, upper] = ["lower", "upper"].map((end) => valueCell(details[`${name}_${end}`], 4));
     const predicted = this.problem.models?.[name]?.process;
     return predicted ? el("small", "95%: ", lower, " to ", upper) : null;
   }
@@ -156,7 +156,7 @@ class Rows {
 }
 
 /** A value for a cell that may wrap. Left to itself, a browser would break 1e-7 at its minus. */
-function figure(value, digits = DIGITS) {
+function valueCell(value, digits = DIGITS) {
   const parts = valueText(value, digits).split(/(\S*\de-\d+)/);
   return parts.map((part, index) => (index % 2 ? el("span.unbroken", part) : part));
 }
@@ -164,7 +164,7 @@ function figure(value, digits = DIGITS) {
 function boundReached(value, bounds) {
   const span = bounds ? bounds.upper - bounds.lower : 0;
   const near = (end) =>
-    Math.abs(value - bounds[end]) <= NOISE * Math.min(span, Math.abs(bounds[end]) || span);
+    Math.abs(value - bounds[end]) <= ROUNDING * Math.min(span, Math.abs(bounds[end]) || span);
   return span > 0 && ["lower", "upper"].find(near);
 }
 

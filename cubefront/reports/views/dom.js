@@ -8,16 +8,16 @@ export function newId() {
 
 /** `el("a.button", { href, onclick }, "Text")`. The attributes may be left out. */
 export function el(selector, ...content) {
-  const [name, ...classes] = selector.split(".");
-  return build(document.createElement(name), classes, content);
+  return build("http://www.w3.org/1999/xhtml", selector, content);
 }
 
 export function svg(selector, ...content) {
-  const [name, ...classes] = selector.split(".");
-  return build(document.createElementNS("http://www.w3.org/2000/svg", name), classes, content);
+  return build("http://www.w3.org/2000/svg", selector, content);
 }
 
-function build(element, classes, content) {
+function build(namespace, selector, content) {
+  const [name, ...classes] = selector.split(".");
+  const element = document.createElementNS(namespace, name);
   if (classes.length) element.classList.add(...classes);
   const attributes = content[0]?.constructor === Object ? content.shift() : {};
   for (const [name, value] of Object.entries(attributes)) {

@@ -29,7 +29,7 @@ export function unpack({ names, rows }) {
 }
 
 /** Why the list is shorter than the job's count of evaluations, if it is. */
-export function shortfallNote(
+export function truncationNote(
   evaluations,
   { evaluations: spent, earlier_evaluations: earlier = 0 },
 ) {

@@ -22,7 +22,7 @@ export class Exploration {
     this.load(front);
   }
 
-  /** Takes a newer front of the same job. A picked design outlives its place until the end. */
+  /** Takes a newer front. A picked design that it drops stays picked until the job ends. */
   load(front, warnings = []) {
     const picked = this.#picked;
     const pool = picked === this.baseline ? [front.baseline] : front.solutions;

@@ -9,15 +9,15 @@ import { arrowStep, tabs } from "./widgets.js";
 
 /**
  * Puts the card first in `parent`, as plots are drawn to the size that they have in the page.
- * `remark()` says what the list of evaluations lacks.
+ * `whyIncomplete()` says why evaluations are missing.
  */
-export function addFrontCard(parent, exploration, remark) {
+export function addFrontCard(parent, exploration, whyIncomplete) {
   const makers = {
     "2-D": () => scatterView(exploration, 2, show),
     "3-D": () => scatterView(exploration, 3, show),
     Parallel: () => parallelView(exploration),
     Table: () => frontListing(exploration),
-    Evaluations: () => evaluationsListing(exploration, remark),
+    Evaluations: () => evaluationsListing(exploration, whyIncomplete),
   };
   const views = new Map();
   const legend = el("div.legend");

@@ -35,7 +35,7 @@ export function importanceCard(
       ),
       el("div.shares", longTable(["Variable", ...objectives.map(label)], rows, Infinity)),
     ],
-    warnings.map((text) => el("p.caution", text)),
+    warnings.map((text) => el("p.minor-warning", text)),
   );
 }
 

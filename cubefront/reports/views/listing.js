@@ -3,7 +3,7 @@
 import { el, fill, refill } from "./dom.js";
 import { KINDS, kindOf } from "./evaluations.js";
 import { number } from "./format.js";
-import { button, note, select, table } from "./widgets.js";
+import { button, note, select, stepButtons, table } from "./widgets.js";
 
 const [PAGE_ROWS, MOST_COLUMNS] = [100, 40];
 
@@ -13,14 +13,14 @@ export function frontListing(exploration) {
   return { element: listing.element, show: () => listing.show(exploration.shown, pinned()) };
 }
 
-/** `remark()` says what the list lacks. The limits do not apply: they would hide every failure. */
-export function evaluationsListing(exploration, remark) {
+/** `whyIncomplete()` says why evaluations are missing. The limits do not apply: they would hide every failure. */
+export function evaluationsListing(exploration, whyIncomplete) {
   const outcome = (design) => {
     const kind = kindOf(design);
     return el(kind === "feasible" ? "span.quiet" : "span.worse", design.error ?? kind);
   };
   const listing = listingView(exploration, "Evaluation", outcome);
-  const [bar, lack] = [el("div.bar"), note()];
+  const [bar, truncation] = [el("div.bar"), note()];
   let [kind, known, designs] = [null, null, []];
 
   function narrow(chosen) {
@@ -30,7 +30,7 @@ export function evaluationsListing(exploration, remark) {
   }
 
   function show() {
-    fill(lack, remark());
+    fill(truncation, whyIncomplete());
     if (known === exploration.evaluations) return listing.show(designs);
     known = exploration.evaluations;
     const counted = (own) => `${own} (${number(known.filter((d) => kindOf(d) === own).length)})`;
@@ -42,7 +42,7 @@ export function evaluationsListing(exploration, remark) {
       "aria-label": "Outcome",
       "data-key": "outcome",
     });
-    refill(bar, known.length > 0 && picker, lack);
+    refill(bar, known.length > 0 && picker, truncation);
     listing.element.hidden = !known.length;
     narrow(kind);
   }
@@ -80,22 +80,12 @@ function listingView(exploration, noun, outcome) {
   }
 
   function pager(first, last) {
-    const turn = (text, label, by, disabled) =>
-      button(text, () => draw((page += by), 0), {
-        "aria-label": label,
-        "data-key": label,
-        disabled,
-      });
     const cut =
       exploration.columns.length > MOST_COLUMNS &&
       `The first ${MOST_COLUMNS} columns; the CSV has all.`;
     const steps = sorted.length > PAGE_ROWS && [
       el("span", `${number(first + 1)} to ${number(last)} of ${number(sorted.length)}`),
-      el(
-        "div.steps",
-        turn("‹", "Previous page", -1, !page),
-        turn("›", "Next page", 1, last === sorted.length),
-      ),
+      stepButtons("page", (by) => draw(page + by, 0), [!page, last === sorted.length]),
     ];
     return (cut || steps) && el("div.pages", cut, steps);
   }

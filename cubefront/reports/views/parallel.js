@@ -89,9 +89,9 @@ function lines(exploration, axes) {
   };
   const [{ column, scale }] = axes;
   const colour = (design) => scaleColour(scale.share(column.position(design)));
-  const passing = new Set(shown);
+  const withinLimits = new Set(shown);
   return [
-    designs.filter((design) => !passing.has(design)).map((design) => line("filtered", design)),
+    designs.filter((design) => !withinLimits.has(design)).map((design) => line("filtered", design)),
     shown.map((design) => line("design", design, { stroke: colour(design) })),
     baseline && line("baseline", baseline),
     recommended && line("recommended", recommended),

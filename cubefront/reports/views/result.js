@@ -4,7 +4,7 @@ import { convergenceCard } from "./convergence.js";
 import { readDecision } from "./decision.js";
 import { designCard } from "./design.js";
 import { el, fill } from "./dom.js";
-import { failuresCard, shortfallNote } from "./evaluations.js";
+import { failuresCard, truncationNote } from "./evaluations.js";
 import { Exploration } from "./exploration.js";
 import { addFrontCard } from "./front.js";
 import { bindingCard, importanceCard } from "./insights.js";
@@ -12,29 +12,16 @@ import { statementCard } from "./statement.js";
 import { baselineCard, headline, spreadCard } from "./summaries.js";
 import { button, card, note, warnings } from "./widgets.js";
 
-const SLOTS = [
-  "warnings",
-  "unread",
-  "decision",
-  "headline",
-  "next",
-  "binding",
-  "importance",
-  "failures",
-  "baseline",
-  "spread",
-  "statement",
-];
-
 export class ResultView {
   /** Null until there is a design. */
   exploration = null;
-  slots = Object.fromEntries(SLOTS.map((name) => [name, el("div.slot")]));
+  /** By name, the places that are filled as their content arrives. */
+  slots = {};
   cards = el("div.cards");
   #explorer = el("div.explorer");
   #convergence = convergenceCard();
   #metrics = null;
-  #remark = () => "Loading…";
+  #whyIncomplete = () => "Loading…";
 
   /**
    * `query` holds the decision to open on. For a dam, `section(design)` promises the design's SVG
@@ -42,10 +29,11 @@ export class ResultView {
    */
   constructor(parent, spec, { query, section, footer }) {
     Object.assign(this, { spec, query, section, footer });
-    const { binding, importance, failures, baseline, spread, ...own } = this.slots;
-    fill(this.cards, binding, importance, failures, baseline, this.#convergence.element, spread);
-    const top = [own.warnings, own.unread, own.decision, own.headline];
-    fill(parent, top, this.#explorer, own.next, this.cards, own.statement);
+    const slots = (...names) => names.map((name) => (this.slots[name] = el("div.slot")));
+    const findings = slots("binding", "importance", "failures", "baseline");
+    fill(this.cards, findings, this.#convergence.element, slots("spread"));
+    const top = slots("warnings", "unmatched", "decision", "headline");
+    fill(parent, top, this.#explorer, slots("next"), this.cards, slots("statement"));
     this.#convergence.element.hidden = true;
   }
 
@@ -79,8 +67,8 @@ export class ResultView {
       };
       return button(exploration.nameOf(design), choose, { class: "link" });
     };
-    this.#remark = () => error?.message ?? shortfallNote(evaluations, this.#metrics);
-    const partial = this.#metrics && shortfallNote(evaluations, this.#metrics);
+    this.#whyIncomplete = () => error?.message ?? truncationNote(evaluations, this.#metrics);
+    const partial = this.#metrics && truncationNote(evaluations, this.#metrics);
     exploration?.loadEvaluations(evaluations);
     fill(this.slots.failures, failuresCard(evaluations, partial, exploration && pick));
   }
@@ -98,11 +86,11 @@ export class ResultView {
   #explore() {
     const { exploration } = this;
     const decision = readDecision(exploration, this.query);
-    const unread = `This front has nothing to match ${decision.unread.join(", ")}, so that is left out.`;
-    fill(this.slots.unread, decision.unread.length > 0 && warnings([unread]));
+    const unmatched = `This front has nothing to match ${decision.unmatched.join(", ")}, so that is left out.`;
+    fill(this.slots.unmatched, decision.unmatched.length > 0 && warnings([unmatched]));
     exploration.decide(decision);
     // The design's card sets the width of the front's, to which its plots are then drawn.
     this.#explorer.append(designCard(exploration, this.section, this.footer));
-    addFrontCard(this.#explorer, exploration, () => this.#remark());
+    addFrontCard(this.#explorer, exploration, () => this.#whyIncomplete());
   }
 }

@@ -18,7 +18,7 @@ import { note, select } from "./widgets.js";
 const LEAST_DRAG = 4;
 const EXCLUDED = { color: COLOURS.grey, width: 1 };
 const [FEW_DESIGNS, MANY_DESIGNS] = [5, 60];
-const REACHES = [
+const CLOUD_EXTENTS = [
   ["near", "nearby"],
   ["all", "all"],
   [null, "hidden"],
@@ -27,38 +27,38 @@ const REACHES = [
 /** `changed` is called when the view needs showing again. */
 export function scatterView(exploration, dimensions, changed) {
   const { columns, objectives } = exploration;
-  const solid = dimensions === 3;
-  if (solid && !hasWebGl()) {
+  const is3d = dimensions === 3;
+  if (is3d && !hasWebGl()) {
     return { element: note("This browser has WebGL turned off, which 3-D plots need."), show() {} };
   }
   const names = ["x", "y", "z"].slice(0, dimensions);
   const chosen = Object.fromEntries(
     names.map((name, index) => [name, columns[index] ?? columns[0]]),
   );
-  chosen.colour = objectives[solid ? 0 : 2] ?? columns.find(({ labels }) => labels.length) ?? null;
+  chosen.colour = objectives[is3d ? 0 : 2] ?? columns.find(({ labels }) => labels.length) ?? null;
 
-  const plot = el(solid ? "div.plot.front-plot.solid" : "div.plot.front-plot");
-  const behind = solid ? null : evaluationsBehind(plot, exploration, chosen, changed);
+  const plot = el(is3d ? "div.plot.front-plot.three-d" : "div.plot.front-plot");
+  const behind = is3d ? null : evaluationsBehind(plot, exploration, chosen, changed);
   const pickers = el("div.pickers", columnPickers(columns, chosen, changed), behind?.picker);
 
   let groups = [];
   async function show() {
     const fresh = !plot.data;
-    groups = markerGroups(exploration, chosen.colour, solid);
+    groups = markerGroups(exploration, chosen.colour, is3d);
     const hovered = [...Object.values(chosen), ...objectives];
     const traces = groups.map(({ designs, ...style }) => ({
-      type: solid ? "scatter3d" : "scatter",
+      type: is3d ? "scatter3d" : "scatter",
       mode: "markers",
       ...Object.fromEntries(names.map((n) => [n, designs.map((d) => chosen[n].position(d))])),
       text: designs.map((design) => hoverText(exploration.nameOf(design), design, hovered)),
       hoverinfo: "text",
       ...style,
     }));
-    const layout = solid ? solidLayout(names, chosen) : flatLayout(chosen);
+    const layout = is3d ? sceneLayout(names, chosen) : flatLayout(chosen);
     await draw(plot, [...traces, ...(behind?.update() ?? [])], layout);
     if (!plot.on) return; // The page was left meanwhile.
     behind?.paint();
-    if (fresh) onClick(plot, pick, solid);
+    if (fresh) onClick(plot, pick, is3d);
   }
 
   function pick(point, event) {
@@ -68,7 +68,7 @@ export function scatterView(exploration, dimensions, changed) {
     if (design) exploration.select(design);
   }
 
-  const excluded = () => !solid && exploration.shown.length < exploration.designs.length;
+  const excluded = () => !is3d && exploration.shown.length < exploration.designs.length;
   const keys = () => [
     labelKeys(chosen.colour, exploration.shown),
     excluded() && legendKey("outside the limits", EXCLUDED.color, "ring"),
@@ -80,34 +80,34 @@ export function scatterView(exploration, dimensions, changed) {
 /** Every evaluated design, behind the front. */
 function evaluationsBehind(plot, exploration, chosen, changed) {
   const cloud = cloudBehind(plot);
-  let reach = exploration.front.final && exploration.designs.length < FEW_DESIGNS ? "all" : "near";
-  let [layers, span, madeOf] = [[], null, []];
+  let extent = exploration.front.final && exploration.designs.length < FEW_DESIGNS ? "all" : "near";
+  let [layers, span, inputs] = [[], null, []];
   const choose = (next) => {
-    reach = next;
+    extent = next;
     changed();
   };
   const picker = el(
     "label",
     "Evaluated",
-    select(REACHES, reach, choose, { "aria-label": "Evaluated" }),
+    select(CLOUD_EXTENTS, extent, choose, { "aria-label": "Evaluated" }),
   );
 
   /** Gives the traces that the plot needs for them. */
   function update() {
     const { evaluations } = exploration;
-    const parts = [evaluations, chosen.x, chosen.y, reach];
+    const parts = [evaluations, chosen.x, chosen.y, extent];
     picker.hidden = !evaluations.length;
-    if (parts.some((part, index) => part !== madeOf[index])) {
+    if (parts.some((part, index) => part !== inputs[index])) {
       const layer = (kind) =>
         layerOf(
           evaluations.filter((design) => kindOf(design) === kind),
           chosen,
           { kind, ...KINDS[kind] },
         );
-      layers = reach ? ["infeasible", "feasible", "failed"].map(layer) : [];
-      [span, madeOf] = [spanOf(layers), parts];
+      layers = extent ? ["infeasible", "feasible", "failed"].map(layer) : [];
+      [span, inputs] = [spanOf(layers), parts];
     }
-    return reach === "all" ? [span] : [];
+    return extent === "all" ? [span] : [];
   }
 
   const key = ({ kind, colour, cross, items }) =>
@@ -116,9 +116,9 @@ function evaluationsBehind(plot, exploration, chosen, changed) {
 }
 
 /** In 3-D, Plotly's own click misses a quick one, and takes the start of a rotation for one. */
-function onClick(plot, pick, solid) {
+function onClick(plot, pick, is3d) {
   let [hovered, pressed] = [null, null];
-  if (solid) {
+  if (is3d) {
     plot.on("plotly_hover", ({ points }) => (hovered = points[0]));
     plot.on("plotly_unhover", () => (hovered = null));
   } else {
@@ -126,7 +126,7 @@ function onClick(plot, pick, solid) {
   }
   const press = (event) => {
     pressed = event;
-    if (!solid) hovered = null;
+    if (!is3d) hovered = null;
   };
   plot.addEventListener("pointerdown", press, true);
   plot.addEventListener("click", (event) => {
@@ -135,17 +135,17 @@ function onClick(plot, pick, solid) {
   });
 }
 
-function markerGroups(exploration, colour, solid) {
+function markerGroups(exploration, colour, is3d) {
   const { designs, shown, baseline, recommended, selected } = exploration;
-  const size = (pixels) => (solid ? pixels / 2 : pixels);
-  const edge = { color: "white", width: solid ? 0 : 1 };
-  const passing = new Set(shown);
+  const size = (pixels) => (is3d ? pixels / 2 : pixels);
+  const edge = { color: "white", width: is3d ? 0 : 1 };
+  const withinLimits = new Set(shown);
   const group = (members, marker, more) => ({ designs: members.filter(Boolean), marker, ...more });
   const ring = { symbol: "circle-open", size: size(21), color: COLOURS.ink, line: { width: 2 } };
   return [
     group(
-      designs.filter((design) => !passing.has(design)),
-      solid ? { size: size(6), color: COLOURS.faint } : { size: 7, color: "white", line: EXCLUDED },
+      designs.filter((design) => !withinLimits.has(design)),
+      is3d ? { size: size(6), color: COLOURS.faint } : { size: 7, color: "white", line: EXCLUDED },
       { hoverinfo: "skip" },
     ),
     group(shown, {
@@ -159,7 +159,7 @@ function markerGroups(exploration, colour, solid) {
   ];
 }
 
-function solidLayout(names, chosen) {
+function sceneLayout(names, chosen) {
   const axes = Object.fromEntries(names.map((name) => [`${name}axis`, axis(chosen[name])]));
   for (const own of Object.values(axes)) {
     Object.assign(own, { nticks: 6, zeroline: false, showspikes: false });

@@ -15,7 +15,7 @@ const STOP_REASONS = {
   time_limit: "server's time limit",
 };
 
-export function headline({ front, metrics, stop_reason }, { reference_point: frame }) {
+export function headline({ front, metrics, stop_reason }, { reference_point: referencePoint }) {
   const comparison = front.baseline?.comparisons[0];
   const { hypervolume, hypervolume_ratio: ratio, igd, failed_evaluations: failed } = metrics;
   const final = front.proven ? "on the front, proven optimal" : "on the front";
@@ -26,21 +26,19 @@ export function headline({ front, metrics, stop_reason }, { reference_point: fra
     metrics.earlier_evaluations && `after ${number(metrics.earlier_evaluations)} earlier`,
   ];
   const estimated = metrics.hypervolume_estimated ? ", estimated" : "";
-  // A job's own frame moves with its front, so a worse front can have the larger figure in it.
-  const quality =
+  // The default reference point moves with the front, so a worse front can have the larger figure.
+  const [volume, basis] =
     ratio !== null
-      ? ["Hypervolume", `${number(100 * ratio, 4)}%`, `of the true front's${estimated}`]
-      : frame &&
-        hypervolume !== null && [
-          "Hypervolume",
-          number(hypervolume, 4),
-          `to your reference point${estimated}`,
+      ? [`${number(100 * ratio, 4)}%`, "of the true front's"]
+      : [
+          referencePoint && hypervolume !== null && number(hypervolume, 4),
+          "to your reference point",
         ];
   return figures([
     ["Designs", number(front.solutions.length), kind],
     comparison && ["Beat the baseline", number(comparison.dominated_by), "worse in no objective"],
     ["Evaluations", number(metrics.evaluations), spent.filter(Boolean).join(", ")],
-    quality,
+    volume && ["Hypervolume", volume, basis + estimated],
     igd !== null && ["IGD", number(igd, 3), `IGD+ ${number(metrics.igd_plus, 3)}`],
     ["Search time", duration(metrics.seconds), plural(metrics.iterations, "iteration")],
   ]);

@@ -109,6 +109,14 @@ export function tabs(label, names, chosen, panel, onchange) {
   return el("div.tabs", { role: "tablist", "aria-label": label, onkeydown }, buttons);
 }
 
+/** Buttons for the previous and the next `noun`, which call `step` with -1 and 1. */
+export function stepButtons(noun, step, [atFirst, atLast] = []) {
+  const arrow = (text, label, by, disabled) =>
+    button(text, () => step(by), { "aria-label": label, "data-key": label, disabled });
+  const previous = arrow("‹", `Previous ${noun}`, -1, atFirst);
+  return el("div.steps", previous, arrow("›", `Next ${noun}`, 1, atLast));
+}
+
 /** 1 for the right arrow key, -1 for the left and otherwise 0. */
 export function arrowStep(event) {
   return (event.key === "ArrowRight") - (event.key === "ArrowLeft");

@@ -6,7 +6,7 @@ import { post } from "../api.js";
 const OWN = ["formula", "python", "external", "command"];
 const PAUSE_MILLISECONDS = 400;
 
-/** The last that was sound, so that fields stay put while an option is half typed. */
+/** The last valid problem's layout, so that fields stay put while an option is half typed. */
 let latest = null;
 
 export function isBuiltIn(problem) {
@@ -21,7 +21,7 @@ export function layoutOf(problem) {
 
 /** Also gives the `problem` with its defaults filled in. */
 export function askLayout(problem) {
-  return post("v1/problems/layout", { problem: essentials(problem) });
+  return post("v1/problems/layout", { problem: layoutRequest(problem) });
 }
 
 /** Call it before a form for this problem is made. */
@@ -30,10 +30,10 @@ export async function learnLayout(problem) {
 }
 
 export function followLayout(form, signal) {
-  let [timer, wanted] = [null, JSON.stringify(essentials(form.value.problem))];
+  let [timer, wanted] = [null, JSON.stringify(layoutRequest(form.value.problem))];
   form.addEventListener("change", () => {
     const { problem } = form.value;
-    const key = JSON.stringify(essentials(problem));
+    const key = JSON.stringify(layoutRequest(problem));
     if (key === wanted) return;
     wanted = key;
     clearTimeout(timer);
@@ -50,6 +50,6 @@ export function followLayout(form, signal) {
 }
 
 /** A benchmark's baseline may be half typed, while a dam's has defaults to learn. */
-function essentials(problem) {
+function layoutRequest(problem) {
   return isDam(problem) ? problem : { ...problem, baseline: undefined };
 }

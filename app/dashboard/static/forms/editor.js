@@ -16,7 +16,7 @@ export function requestEditor(form, route) {
   });
   let typed = null;
 
-  function complain(message) {
+  function showError(message) {
     mistake.textContent = message;
     text.setCustomValidity(message);
   }
@@ -25,16 +25,16 @@ export function requestEditor(form, route) {
     try {
       typed = parse(text.value);
     } catch (error) {
-      return complain(`This is not valid JSON: ${error.message}`);
+      return showError(`This is not valid JSON: ${error.message}`);
     }
-    complain(isObject(typed) ? "" : "A request is an object, in { and }.");
+    showError(isObject(typed) ? "" : "A request is an object, in { and }.");
     if (isObject(typed)) form.load(typed);
   }
 
   function write() {
     if (form.value === typed) return;
     text.value = indented(form.value);
-    complain("");
+    showError("");
   }
 
   form.addEventListener("change", write);

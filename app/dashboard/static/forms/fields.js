@@ -37,6 +37,7 @@ function field(schema, value, slot) {
     const chooser = options.length > 1 && select(options, variant, choose, attributes);
     const isGroup = schemas.kindOf(variant) in GROUPS;
     const element = (isGroup ? group : single)(variant, own, { ...slot, change }, chooser);
+    element.toggleAttribute("data-required", Boolean(slot.required));
     return element;
   }
 

@@ -1,10 +1,10 @@
-// A form for one request: its value, its submission, and the server's objections at their fields.
+// A form for one request: its value, its submission, and the server's errors at their fields.
 
 import { el, fill, newId } from "../../views/dom.js";
 import { plural } from "../../views/format.js";
 import { button, serverText } from "../../views/widgets.js";
 import { propertyFields } from "./fields.js";
-import { pathOf, refreshTailored } from "./tailoring.js";
+import { enclosing, pathOf, refreshTailored } from "./tailoring.js";
 
 export class Form extends EventTarget {
   fields = el("div.form-fields");
@@ -86,8 +86,8 @@ export class Form extends EventTarget {
       const [path, place] = fields.findLast(([own]) => `${field}.`.startsWith(`${own}.`)) ?? [];
       if (!place) return null;
       const rest = field.slice(path.length + 1).replace("[key]", "name");
-      const text =
-        !rest && message.startsWith("This field is required") ? "Fill this in." : message;
+      const empty = enclosing(place, this.value).at(-1) === undefined;
+      const text = empty && place.matches("[data-required]") ? "Fill this in." : message;
       const note = el(
         "p.mistake",
         { id: newId() },

@@ -21,7 +21,7 @@ const ORDER = [
 ];
 
 /** The catalog's problems, for a form. `fits` are options of a `pick`, as in inputs.js. */
-export function problemSchema({ oneOf }, fits, { external = true } = {}) {
+export function problemSchema({ oneOf }, fits, external) {
   const offered = oneOf.filter((variant) => external || typeOf(variant) !== "external");
   const adapt = (own) => {
     if (typeOf(own) === "rockfill-dam") return damSchema(own);

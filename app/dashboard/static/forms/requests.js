@@ -10,20 +10,18 @@ import { startSchema } from "./start.js";
 import { onlyIf } from "./tailoring.js";
 
 export const FIRST_SAMPLING = { type: "sobol", size: 256 };
-const FIRST_LEVELS = 5;
+const DEFAULT_LEVELS = 5;
 
 export async function jobSchema(signal) {
-  const [{ problem, algorithm }, own, fits, jobs, tables] = await Promise.all([
-    catalogSchemas(),
-    requestSchema("JobSpec"),
-    fitOptions(signal),
+  const [{ problem, algorithm, own }, jobs, tables] = await Promise.all([
+    schemasFor("JobSpec", signal),
     get("v1/jobs?standalone=true", signal),
     get("v1/datasets?limit=200", signal),
   ]);
   const { stop, start, reference_point: reference, keep_evaluations: keep } = own.properties;
   const schema = withProperties(own, {
-    problem: problemSchema(problem, fits),
-    algorithm: { ...algorithm, folded: true },
+    problem,
+    algorithm,
     stop: stopSchema(stop),
     keep_evaluations: onlyIf(keep, hasBudget),
     labels: { ...own.properties.labels, noun: "label" },
@@ -37,14 +35,10 @@ export async function jobSchema(signal) {
 }
 
 export async function sweepSchema(signal) {
-  const [{ problem }, own, fits] = await Promise.all([
-    catalogSchemas(),
-    requestSchema("SweepSpec"),
-    fitOptions(signal),
-  ]);
+  const { problem, own } = await schemasFor("SweepSpec", signal);
   const { sampling, refine } = own.properties;
   const schema = withProperties(own, {
-    problem: problemSchema(problem, fits, { external: false }),
+    problem,
     sampling: { ...sampling, oneOf: sampling.oneOf.map(samplingSchema) },
     refine: onlyIf(refine, (request) => request.problem?.type === "rockfill-dam"),
   });
@@ -52,26 +46,22 @@ export async function sweepSchema(signal) {
 }
 
 export async function experimentSchema(signal) {
-  const [{ problem, algorithm }, own, fits] = await Promise.all([
-    catalogSchemas(),
-    requestSchema("ExperimentSpec"),
-    fitOptions(signal),
-  ]);
+  const { problem, algorithm, own } = await schemasFor("ExperimentSpec", signal);
   const { problems, algorithms } = own.properties;
   const schema = withProperties(own, {
-    problems: {
-      ...problems,
-      noun: "problem",
-      items: { ...problemSchema(problem, fits, { external: false }), folded: true },
-    },
-    algorithms: { ...algorithms, noun: "algorithm", items: { ...algorithm, folded: true } },
+    problems: { ...problems, noun: "problem", items: { ...problem, folded: true } },
+    algorithms: { ...algorithms, noun: "algorithm", items: algorithm },
   });
   return { ...schema, more: ["seed", "problem_labels", "algorithm_labels", "webhook"] };
 }
 
-async function fitOptions(signal) {
-  const { items } = await get("v1/fits", signal);
-  return optionsOf(items, (fit) => `${fitName(fit)}: ${shorten(fit.formula, 30)}`);
+/** A request's `own` schema, and those of its problem and algorithm. Only a job can be external. */
+async function schemasFor(name, signal) {
+  const requests = [catalogSchemas(), requestSchema(name), get("v1/fits", signal)];
+  const [catalog, own, { items }] = await Promise.all(requests);
+  const fits = optionsOf(items, (fit) => `${fitName(fit)}: ${shorten(fit.formula, 30)}`);
+  const problem = problemSchema(catalog.problem, fits, name === "JobSpec");
+  return { own, problem, algorithm: { ...catalog.algorithm, folded: true } };
 }
 
 /** A server keeps every evaluation only where it knows that they will fit. */
@@ -113,7 +103,7 @@ function samplingSchema(schema) {
   };
   const tailor = (_, { problem }) => {
     const fields = declared(problem, "variables").map((own) => ofVariable(problem, own));
-    const example = Object.fromEntries(fields.map(([name]) => [name, FIRST_LEVELS]));
+    const example = Object.fromEntries(fields.map(([name]) => [name, DEFAULT_LEVELS]));
     const each = { properties: Object.fromEntries(fields), variant: "for each variable", example };
     return fields.length ? { description: levels.description, anyOf: [count, each] } : levels;
   };

@@ -1,6 +1,6 @@
-// Fields whose schema depends on the rest of the request. `schema.tailor(owner, request, enclosing)`
-// gives the schema that holds now, or null where the field does not apply. `owner` is the object
-// that it is in, and `enclosing` has every value on the way down to that.
+// Conditional fields. `schema.tailor(owner, request, enclosing)` gives the schema that holds for the
+// request as it is now, or null where the field does not apply. `owner` is the object that the field
+// is in, and `enclosing` has every value on the way down to that.
 
 import { el, fill } from "../../views/dom.js";
 import { isObject } from "./schema.js";
@@ -51,7 +51,8 @@ export function pathOf(element) {
   return field ? [...pathOf(field.parentElement), field.dataset.name] : [];
 }
 
-function enclosing(element, request) {
+/** The values on the way from the request down to a field, or to the field around an element. */
+export function enclosing(element, request) {
   let value = request;
   return pathOf(element).map((name) => (value = value?.[name]));
 }

@@ -22,9 +22,7 @@ export function trialCard(form) {
     fill(outcome);
     form.report([]);
     try {
-      const {
-        results: [result],
-      } = await post("v1/evaluations", { problem, designs: [design] });
+      const [result] = (await post("v1/evaluations", { problem, designs: [design] })).results;
       const layout = isBuiltIn(problem) ? await askLayout(problem) : { ...problem, problem };
       const goals = Object.fromEntries(
         layout.objectives.map(({ name, goal }) => [name, goal ?? "minimize"]),

@@ -1,4 +1,4 @@
-// Two jobs in one frame, and what differs in their requests.
+// Two jobs in one plot, and what differs in their requests.
 
 import { columnPickers, flatLayout, hoverText, labelColour, legendKey } from "../../views/axes.js";
 import { columnsOf } from "../../views/columns.js";
@@ -27,29 +27,25 @@ export async function comparePage(root, { query, signal }) {
   signal.throwIfAborted();
   const options = optionsOf(jobs.items, JOB.name);
   const pickers = ids.map((_, index) => jobPicker(options, ids, index, sides[index].job));
-  const lacks = sides.flatMap(({ lack }, index) => (lack ? `${LETTERS[index]}: ${lack}` : []));
-  fill(root, heading("Compare two jobs"), el("div.sides", pickers), warnings(lacks));
+  const errors = sides.flatMap(({ error }, index) => (error ? `${LETTERS[index]}: ${error}` : []));
+  fill(root, heading("Compare two jobs"), el("div.sides", pickers), warnings(errors));
   if (!sides.every(({ job }) => job)) return root.append(el("section.empty", "Choose two jobs."));
 
   const changes = differences(...sides.map(({ job }) => job));
-  if (lacks.length) return root.append(differencesCard(changes));
+  if (errors.length) return root.append(differencesCard(changes));
   const columns = sharedColumns(sides);
   const objectives = columns.filter(({ goal }) => goal);
-  const alike = sides.every(({ front }) => Object.keys(front.goals).length === objectives.length);
-  const measured = alike && sides.every(({ front }) => front.feasible);
+  const hasNoOthers = ({ front }) => Object.keys(front.goals).length === objectives.length;
+  const comparable = sides.every(hasNoOthers);
   const [plot, scores] = [el("div.plot.front-plot"), el("div")];
   const overlay = columns.length ? overlayCard(plot, sides, columns) : null;
-  const parts = [overlay?.element, card("Side by side", scores)];
-  root.append(
-    el(
-      "div",
-      warnings(cautions(sides, changes, alike)),
-      el("div.explorer", parts),
-      differencesCard(changes),
-    ),
-  );
+  const explorer = el("div.explorer", overlay?.element, card("Side by side", scores));
+  const notices = warnings(comparisonWarnings(sides, changes, comparable));
+  root.append(el("div", notices, explorer, differencesCard(changes)));
   overlay?.show();
-  fill(scores, scoreTable(sides, objectives, measured && (await sharedFrame(sides, objectives))));
+  const measurable = comparable && sides.every(({ front }) => front.feasible);
+  const measures = measurable && (await sharedHypervolumes(sides, objectives));
+  fill(scores, scoreTable(sides, objectives, measures));
 }
 
 async function load(id, signal) {
@@ -59,10 +55,10 @@ async function load(id, signal) {
   try {
     side.job = await get(path, signal);
     side.front = await get(`${path}/front`, signal);
-    return side.front.solutions.length ? side : { ...side, lack: "This job has no design yet." };
+    return side.front.solutions.length ? side : { ...side, error: "This job has no design yet." };
   } catch (error) {
     if (![404, 409].includes(error.status)) throw error;
-    return { ...side, lack: error.message };
+    return { ...side, error: error.message };
   }
 }
 
@@ -96,17 +92,17 @@ function sharedColumns(sides) {
   return shared;
 }
 
-function cautions(sides, changes, alike) {
+function comparisonWarnings(sides, changes, comparable) {
   const own = sides.flatMap(({ job, front }, index) =>
     [!front.final && "This is its front so far.", ...job.warnings]
       .filter(Boolean)
       .map((text) => `${LETTERS[index]}: ${text}`),
   );
-  const unlike = !alike
+  const incomparable = !comparable
     ? "These jobs differ in their objectives or units, so no one figure can rank them."
     : changes.some((change) => changesModel(change, sides[0].job.spec.problem)) &&
       "The problems differ in more than their bounds. A better front may come from that change, and not from a better design.";
-  return [unlike, ...own].filter(Boolean);
+  return [incomparable, ...own].filter(Boolean);
 }
 
 function overlayCard(plot, sides, columns) {
@@ -129,19 +125,12 @@ function overlayCard(plot, sides, columns) {
     "div.legend",
     sides.map(({ job }, index) => sideKey(index, `${LETTERS[index]}: ${JOB.name(job)}`)),
   );
-  return {
-    element: card(
-      "Both fronts",
-      el("div.pickers", columnPickers(columns, chosen, show)),
-      plot,
-      legend,
-    ),
-    show,
-  };
+  const pickers = el("div.pickers", columnPickers(columns, chosen, show));
+  return { element: card("Both fronts", pickers, plot, legend), show };
 }
 
 /** Each front's hypervolume up to one reference point, which lies just past the worst of both. */
-async function sharedFrame(sides, objectives) {
+async function sharedHypervolumes(sides, objectives) {
   const goals = objectives.map(({ goal }) => goal);
   const fronts = sides.map(({ front }) =>
     front.solutions.map((design) => objectives.map((c) => c.value(design))),
@@ -156,44 +145,38 @@ async function sharedFrame(sides, objectives) {
   return { reference: reference_point, volumes };
 }
 
-function scoreTable(sides, objectives, frame) {
+function scoreTable(sides, objectives, measures) {
   const row = (name, cell) => [name, ...sides.map(cell)];
   const best = (column) =>
     row(["Best ", quantityName(sides[0].job.spec.problem, column.name)], ({ front }) =>
       front.feasible ? number(column.extent(front.solutions)[column.sign > 0 ? 0 : 1]) : NOTHING,
     );
+  const designs = ({ front }) =>
+    front.feasible ? number(front.solutions.length) : "none feasible";
+  const spent = ({ job }) => number(job.progress.evaluations);
+  const counts = [row("Evaluations of its own", spent), row("Designs", designs)];
+  if (!measures) return table(["", ...LETTERS], [...counts, ...objectives.map(best)]);
+  const { reference, volumes } = measures;
+  const dominated = ({ front }, at) => countDominated(front, sides[1 - at].front, objectives);
   const rows = [
-    row("Evaluations of its own", ({ job }) => number(job.progress.evaluations)),
-    row("Designs", ({ front }) =>
-      front.feasible ? number(front.solutions.length) : "none feasible",
-    ),
-    frame &&
-      row("Designs that the other beats", (_, at) =>
-        number(beaten(sides[at].front, sides[1 - at].front, objectives)),
-      ),
+    ...counts,
+    row("Designs that the other beats", (...side) => number(dominated(...side))),
     ...objectives.map(best),
-    frame && row("Hypervolume", (_, at) => number(frame.volumes[at].hypervolume, 5)),
+    row("Hypervolume", (_, at) => number(volumes[at].hypervolume, 5)),
   ];
-  const point =
-    frame &&
-    objectives.map(({ label }, at) => `${label} ${number(frame.reference[at], 4)}`).join(", ");
-  const estimated = frame?.volumes?.some((own) => own.hypervolume_estimated)
-    ? "estimated"
-    : "measured";
-  return [
-    table(["", ...LETTERS], rows.filter(Boolean)),
-    frame &&
-      note(
-        `Both hypervolumes are ${estimated} up to one point (${point}), so the higher is the better front.`,
-      ),
-  ];
+  const point = objectives
+    .map(({ label }, at) => `${label} ${number(reference[at], 4)}`)
+    .join(", ");
+  const how = volumes.some((own) => own.hypervolume_estimated) ? "estimated" : "measured";
+  const text = `Both hypervolumes are ${how} up to one point (${point}), so the higher is the better front.`;
+  return [table(["", ...LETTERS], rows), note(text)];
 }
 
-function beaten(front, other, objectives) {
+function countDominated(front, other, objectives) {
   const costs = ({ solutions }) =>
     solutions.map((design) => objectives.map((c) => c.sign * c.value(design)));
-  const beats = (a, b) =>
+  const dominates = (a, b) =>
     a.every((cost, at) => cost <= b[at]) && a.some((cost, at) => cost < b[at]);
-  const rivals = costs(other);
-  return costs(front).filter((own) => rivals.some((rival) => beats(rival, own))).length;
+  const others = costs(other);
+  return costs(front).filter((own) => others.some((theirs) => dominates(theirs, own))).length;
 }

@@ -7,7 +7,7 @@ import { describeJob } from "../../views/format.js";
 import { search } from "../../views/query.js";
 import { ResultView } from "../../views/result.js";
 import { labelChips, note } from "../../views/widgets.js";
-import { rememberer } from "../address.js";
+import { historyWriter } from "../address.js";
 import { get, getRows, send } from "../api.js";
 import { downloadButton, linkButton, loadPlotly } from "../layout.js";
 import { JOB } from "../names.js";
@@ -17,22 +17,23 @@ import { suggestionsCard } from "./suggestions.js";
 
 const MOST_EVALUATIONS = 20_000;
 const LONGEST_NOTE = 2000;
-const NOT_KEPT = "The report will open on another design: it can hold only one of the final front.";
+const NOT_IN_REPORT =
+  "The report will open on another design: it can hold only one of the final front.";
 
 export async function jobPage(root, { id, query, signal }) {
   const path = `v1/jobs/${id}`;
   const job = await get(path, signal);
   const { problem, start } = job.spec;
   const body = el("div");
-  const remember = rememberer(signal);
-  const noted = el(
+  const writeHistory = historyWriter(signal);
+  const noteInput = el(
     "textarea",
-    { rows: 1, maxlength: LONGEST_NOTE, oninput: keepDecision },
+    { rows: 1, maxlength: LONGEST_NOTE, oninput: saveDecision },
     query.get("note"),
   );
   const section = isDam(problem) ? (design) => drawSection(path, design, signal) : null;
-  const unkept = el("div.slot");
-  const footer = [el("label.remark", "Note for the report", noted), unkept];
+  const notInReport = el("div.slot");
+  const footer = [el("label.remark", "Note for the report", noteInput), notInReport];
   const view = new ResultView(body, job.spec, { query, section, footer });
   fill(view.slots.next, suggestionsCard(job, signal));
   const continuing = `#/jobs/new?continue=${id}`;
@@ -40,16 +41,16 @@ export async function jobPage(root, { id, query, signal }) {
 
   function decision() {
     const written = view.exploration ? writeDecision(view.exploration) : new URLSearchParams();
-    if (noted.value.trim()) written.set("note", noted.value);
+    if (noteInput.value.trim()) written.set("note", noteInput.value);
     return written;
   }
 
-  function keepDecision() {
+  function saveDecision() {
     const written = decision();
-    remember({ query: written });
+    writeHistory({ query: written });
     const { selected, recommended } = view.exploration ?? {};
     const lost = Boolean(recommended) && selected !== recommended && !written.has("solution");
-    fill(unkept, lost && note(NOT_KEPT));
+    fill(notInReport, lost && note(NOT_IN_REPORT));
   }
 
   async function show(current) {
@@ -62,18 +63,18 @@ export async function jobPage(root, { id, query, signal }) {
     } else {
       fill(view.slots.headline, waiting(current));
     }
-    if (view.exploration && !watching) view.exploration.watch(keepDecision);
+    if (view.exploration && !watching) view.exploration.watch(saveDecision);
     watching = Boolean(view.exploration);
     // While the job runs, each part follows the last. After that, nothing need wait for them.
-    if (hasEnded(current)) showTheRest();
+    if (hasEnded(current)) showRecordAndInsights();
     else if (begun) await showEvaluations();
     return Boolean(front);
   }
 
-  async function showTheRest() {
-    const showLack = (error) => signal.aborted || view.showEvaluations(evaluations, error);
+  async function showRecordAndInsights() {
+    const showFailure = (error) => signal.aborted || view.showEvaluations(evaluations, error);
     view.cards.ariaBusy = true;
-    await Promise.all([showEvaluations().catch(showLack), view.exploration && showInsights()]);
+    await Promise.all([showEvaluations().catch(showFailure), view.exploration && showInsights()]);
     view.cards.ariaBusy = false;
   }
 
@@ -97,26 +98,18 @@ export async function jobPage(root, { id, query, signal }) {
 
   const compared = `#/jobs/compare?${search({ job: [start?.job_id, id] })}`;
   const rename = renaming(job);
+  const report = () => `${path}/report?${decision()}`;
+  const downloadCsv = (text, part) =>
+    downloadButton(text, `${path}/${part}?format=csv`, `${part}-${id}.csv`);
   await watchTask(root, JOB, job, {
     about: [describeJob(job.spec), origins(job)],
     chips: labelChips(job.labels, (label) => `#/jobs?${search({ label })}`),
     body: [rename.panel, body],
-    downloads: [
-      downloadButton(
-        "Download report",
-        () => `${path}/report?${decision()}`,
-        `job-${id}.html`,
-        true,
-      ),
-    ],
+    downloads: [downloadButton("Download report", report, `job-${id}.html`, true)],
     onward: [linkButton("Continue", continuing), linkButton("Compare", compared)],
     more: [
-      downloadButton("Download CSV", `${path}/front?format=csv`, `front-${id}.csv`),
-      downloadButton(
-        "Download evaluations",
-        `${path}/evaluations?format=csv`,
-        `evaluations-${id}.csv`,
-      ),
+      downloadCsv("Download CSV", "front"),
+      downloadCsv("Download evaluations", "evaluations"),
       rename.button,
       problem.type !== "external" && linkButton("Sweep this problem", `#/sweeps/new?job=${id}`),
     ],

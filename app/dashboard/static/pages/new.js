@@ -2,7 +2,7 @@
 
 import { el, fill } from "../../views/dom.js";
 import { button, tabs } from "../../views/widgets.js";
-import { rememberer } from "../address.js";
+import { historyWriter } from "../address.js";
 import { get, post } from "../api.js";
 import { followLayout, learnLayout } from "../forms/built-in.js";
 import { damPreview } from "../forms/dam-preview.js";
@@ -78,13 +78,15 @@ async function show(root, noun, schema, spec, signal, words) {
   const draft = history.state?.draft ?? spec;
   await learnLayout(draft.problem);
   signal.throwIfAborted();
-  const remember = rememberer(signal);
+  const writeHistory = historyWriter(signal);
   const form = new Form(schema, draft, `Start ${noun}`, async (value) => {
     const { id } = await post(`v1/${noun}s`, value);
-    remember.now();
+    writeHistory.now();
     location.hash = `/${noun}s/${id}`;
   });
-  form.addEventListener("change", () => remember({ state: { draft: withoutSecret(form.value) } }));
+  form.addEventListener("change", () =>
+    writeHistory({ state: { draft: withoutSecret(form.value) } }),
+  );
   followLayout(form, signal);
   const element = form.element(form.fields, noun === "experiment" && tooFewRunsWarning(form));
   const side = el("div.side", damPreview(form, signal), trialCard(form), referenceCard(form, noun));
