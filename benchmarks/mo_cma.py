@@ -49,6 +49,6 @@ def _survivors(points: Matrix) -> Indices:
     safe, last = np.flatnonzero(rank < cut), np.flatnonzero(rank == cut)
     unit = (points - points[last].min(axis=0)) / np.maximum(np.ptp(points[last], axis=0), 1e-300)
     while len(safe) + len(last) > _PARENTS:
-        worth = moocore.hv_contributions(unit[last], ref=np.full(points.shape[1], 2.0))
-        last = np.delete(last, worth.argmin())
+        contributions = moocore.hv_contributions(unit[last], ref=np.full(points.shape[1], 2.0))
+        last = np.delete(last, contributions.argmin())
     return np.concatenate((safe, last))

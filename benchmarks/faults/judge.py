@@ -123,10 +123,10 @@ class Judge:
                 if (now := connection.scalar(_OWED)) != owed:
                     owed, moved_at = now, time.monotonic()
             time.sleep(_LOOK_SECONDS / 4)
-        heard = defaultdict(set)
+        received = defaultdict(set)
         for message in receiver.accepted:
-            heard[message.event["data"]["id"]].add((message.id, message.event["type"]))
+            received[message.event["data"]["id"]].add((message.id, message.event["type"]))
         for id, piece in workload.accepted.items():
-            right = [type for _, type in heard[id]] == [f"{piece.noun}.{piece.ending}"]
+            right = [type for _, type in received[id]] == [f"{piece.noun}.{piece.ending}"]
             self._verdict.webhooks += right
             self._verdict.note(Miss.UNDELIVERED, id, not right)

@@ -8,15 +8,15 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from benchmarks.faults.injector import EVERYWHERE, WITH_CELERY, FaultInjector, TooLate
 from benchmarks.faults.judge import Judge, begin_audit
-from benchmarks.faults.saboteur import EVERYWHERE, WITH_CELERY, Saboteur, TooLate
 from benchmarks.faults.verdict import Miss, Verdict
 from benchmarks.faults.workload import Workload, long_job, other_work, small_job
 from benchmarks.receiver import Message, Receiver
 from benchmarks.stacks import Stack
 from cubefront.client import Client
 
-PATIENCE_SECONDS = 300
+TIMEOUT_SECONDS = 300
 """How long nothing at all may move before work counts as late."""
 
 _SETTINGS = {
@@ -40,13 +40,13 @@ def run(name: str, jobs: int, faults: int, kinds: Sequence[str] = (), workers: i
     with (
         Receiver(_unreliable()) as receiver,
         Stack(name, workers, webhook_hosts=receiver.host, **_SETTINGS) as stack,
-        Client(stack.server.url, retry_seconds=PATIENCE_SECONDS) as client,
+        Client(stack.server.url, retry_seconds=TIMEOUT_SECONDS) as client,
     ):
         try:
             begin_audit(stack.database)
             workload = Workload(client, receiver.webhook)
-            _disturb(workload, Saboteur(stack, verdict, PATIENCE_SECONDS), verdict, plan, jobs)
-            judge = Judge(stack, client, verdict, PATIENCE_SECONDS)
+            _disturb(workload, FaultInjector(stack, verdict, TIMEOUT_SECONDS), verdict, plan, jobs)
+            judge = Judge(stack, client, verdict, TIMEOUT_SECONDS)
             judge.settle()
             judge.check_work(workload)
             judge.check_logs()
@@ -61,7 +61,7 @@ def run(name: str, jobs: int, faults: int, kinds: Sequence[str] = (), workers: i
 
 
 def _disturb(
-    workload: Workload, saboteur: Saboteur, verdict: Verdict, plan: Sequence[str], jobs: int
+    workload: Workload, injector: FaultInjector, verdict: Verdict, plan: Sequence[str], jobs: int
 ) -> None:
     with ThreadPoolExecutor(_CLIENTS) as clients:
         for wave, fault in enumerate(plan):
@@ -71,7 +71,7 @@ def _disturb(
                 clients.submit(workload.submit, piece, f"{wave}.{place}")
                 for place, piece in enumerate(pieces)
             ]
-            if _strike(workload, saboteur, fault, wave):
+            if _strike(workload, injector, fault, wave):
                 verdict.faults[fault] += 1
             else:
                 verdict.note(Miss.NOT_STRUCK, fault)
@@ -79,11 +79,11 @@ def _disturb(
                 post.result()
 
 
-def _strike(workload: Workload, saboteur: Saboteur, fault: str, wave: int) -> bool:
+def _strike(workload: Workload, injector: FaultInjector, fault: str, wave: int) -> bool:
     for evaluations in _VICTIM_EVALUATIONS:
         victim = workload.submit(long_job(wave, evaluations), f"{wave} of {evaluations}")
         try:
-            saboteur.strike(fault, victim)
+            injector.strike(fault, victim)
         except TooLate:
             continue
         except TimeoutError:

@@ -245,11 +245,11 @@ def test_thinning_drops_the_least_contribution_in_turn(seed, width):
     while len(rows) > 20:
         left = points[rows]
         if width <= 3:
-            worth = moocore.hv_contributions(left, ref=1)
+            contributions = moocore.hv_contributions(left, ref=1)
         else:
             leads = np.maximum(np.vstack((left, np.ones(width))) - left[:, None], 0)
-            worth = np.sort((leads**2).sum(axis=2), axis=1)[:, 1]
-        del rows[worth.argmin()]
+            contributions = np.sort((leads**2).sum(axis=2), axis=1)[:, 1]
+        del rows[contributions.argmin()]
     assert sorted(thin(points, 20, len(points))) == rows
 
 

@@ -7,17 +7,17 @@ from benchmarks.servers import Server
 from tests.dashboard.steps import expect_complete
 from tests.support.browser import Watch, chromium
 
-PATIENCE = 60_000  # Milliseconds, for a busy machine.
+TIMEOUT = 60_000  # Milliseconds, for a busy machine.
 WINDOW = {"width": 1400, "height": 1000}
 
 
 @pytest.fixture(scope="module")
 def shared_page():
     """Tests move through one tab as a user does, which also loads Plotly's script less often."""
-    expect.set_options(timeout=PATIENCE)
+    expect.set_options(timeout=TIMEOUT)
     with chromium() as browser:
         page = browser.new_page(viewport=WINDOW)
-        page.set_default_timeout(PATIENCE)
+        page.set_default_timeout(TIMEOUT)
         page.watch, page.homes = Watch(page), set()
         yield page
 

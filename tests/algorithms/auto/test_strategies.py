@@ -13,6 +13,7 @@ from cubefront.algorithms.auto.evolution import Evolution
 from cubefront.algorithms.auto.island import Island
 from cubefront.algorithms.auto.noise import NoiseCheck
 from cubefront.algorithms.auto.quadratic import solve_qp
+from cubefront.algorithms.auto.schedule import CMA_ES, COORDINATES, ISLAND, NOISE, SQP
 from cubefront.algorithms.auto.sqp import Sqp
 from cubefront.algorithms.auto.subsearch import Context, Landscape
 from cubefront.algorithms.base import ProblemInfo
@@ -242,9 +243,9 @@ def auto(box):
 @pytest.mark.parametrize(
     ("box", "turns"),
     [
-        (Box(separate, 3), {"noise", "descent", "sampling"}),
-        (Box(lambda x: np.hstack((askew(x), askew(1 - x))), 6, m=2), {"scan", "island"}),
-        (Box(walled, 4, m=2), {"scan", "island", "descent"}),
+        (Box(separate, 3), {NOISE, SQP, CMA_ES}),
+        (Box(lambda x: np.hstack((askew(x), askew(1 - x))), 6, m=2), {COORDINATES, ISLAND}),
+        (Box(walled, 4, m=2), {COORDINATES, ISLAND, SQP}),
     ],
 )
 def test_a_checkpoint_in_any_sub_search_changes_nothing(box, turns):
@@ -272,7 +273,7 @@ def test_results_may_come_late_in_any_order_or_never():
             serial += len(designs)
         back = rng.choice([*out], 7, replace=False)
         designs = np.array([out.pop(number) for number in back])
-        if not lost and algorithm.strategies["restarts"].turn == "noise":
+        if not lost and algorithm.strategies["restarts"].turn == NOISE:
             lost, out = True, {}
         algorithm.tell(*box(designs), back)
     assert algorithm.survivors.front().designs[0] == pytest.approx([0.6, 0.8], abs=1e-8)

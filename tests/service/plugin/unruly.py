@@ -1,4 +1,4 @@
-"""Functions that try a worker's patience. Tests install them by putting this folder on the path."""
+"""Functions that misbehave in a worker. Tests install them by putting this folder on the path."""
 
 import multiprocessing
 import os

@@ -35,7 +35,7 @@ class TooLate(Exception):
     """The job got away before the fault struck."""
 
 
-class Saboteur:
+class FaultInjector:
     def __init__(self, stack: Stack, verdict: Verdict, limits: float) -> None:
         self._stack = stack
         self._verdict = verdict
