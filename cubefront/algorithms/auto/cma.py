@@ -39,9 +39,8 @@ def _rates(n: int, size: int) -> _Rates:
     c_c = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n)  # (56)
     speedup = 1 if n <= _MOST_CORRELATED else (n + 2) / 3
     c_1 = speedup * 2 / ((n + 1.3) ** 2 + mu_eff)  # (57)
-    c_mu = min(
-        1 - c_1, speedup * 2 * (mu_eff + 1 / mu_eff - 1.75) / ((n + 2) ** 2 + mu_eff)
-    )  # (58)
+    c_mu = speedup * 2 * (mu_eff + 1 / mu_eff - 1.75) / ((n + 2) ** 2 + mu_eff)
+    c_mu = min(1 - c_1, c_mu)  # (58)
     limit = min(1 + c_1 / c_mu, 1 + 2 * mu_bad / (mu_eff + 2), (1 - c_1 - c_mu) / (n * c_mu))
     weights = np.concatenate((good / good.sum(), -limit * bad / bad.sum()))  # (50) to (53)
     return _Rates(weights, mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu)

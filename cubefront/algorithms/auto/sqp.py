@@ -35,15 +35,8 @@ _LEAST_GAP = 0.1  # of the front's extent
 _MOST_PAIRED = 300  # designs, all pairs of which are compared
 _LEAST_STEPS, _USUAL_STEPS = 6, 15
 _START, _GRADIENT, _FULL_STEP, _CORRECT, _BACKTRACK = range(5)
-
-
-class _Limits(NamedTuple):
-    most_steps: int
-    least_gain: float
-    """Of a step, over the objectives' scale."""
-
-
-_FOR_ONE, _FOR_SEVERAL = _Limits(120, 1e-11), _Limits(45, 1e-5)
+# The most steps, and a step's least gain over the objectives' scale.
+_FOR_ONE, _FOR_SEVERAL = (120, 1e-11), (45, 1e-5)
 
 
 class _Scalarized(NamedTuple):
@@ -67,7 +60,7 @@ class Sqp(BatchSearch):
     def __init__(self, info: ProblemInfo) -> None:
         super().__init__(info)
         self._columns = np.flatnonzero(info.levels == 0)
-        self._limits = _FOR_ONE if info.n_objectives == 1 else _FOR_SEVERAL
+        self._most_steps, self._least_gain = _FOR_ONE if info.n_objectives == 1 else _FOR_SEVERAL
         nothing = np.empty(0)
         self.stage, self.steps, self.difference = _START, 0, 0
         self.objective = _Scalarized(nothing, nothing)
@@ -89,7 +82,7 @@ class Sqp(BatchSearch):
         return (n + 2) * _USUAL_STEPS if fits else inf
 
     def limit(self, budget: int) -> int:
-        return min(budget, self._limits.most_steps * (len(self._columns) + 2))
+        return min(budget, self._most_steps * (len(self._columns) + 2))
 
     def has_polished(self, front: Population) -> bool:
         """Whether a run has started from, or reached, the best design of a single objective."""
@@ -171,7 +164,7 @@ class Sqp(BatchSearch):
             self.step, self.multipliers = found
             needed = _PENALTY * self.multipliers
             self.penalties = np.maximum(needed, (self.penalties + needed) / 2)
-        if not found or (self._is_feasible() and self._predicted_gain() < self._limits.least_gain):
+        if not found or (self._is_feasible() and self._predicted_gain() < self._least_gain):
             self._stop()
         else:
             self._try(_FULL_STEP, self.step, np.ones(1))
@@ -210,7 +203,7 @@ class Sqp(BatchSearch):
             self.polished[1] = design
         hopeless = self.steps >= _AVERAGED_STEPS and self.mean_gain < _HOPELESS * behind
         arrived = self._is_feasible() and np.abs(moved).max() < _DIFFERENCES[self.difference]
-        if hopeless or arrived or self.mean_gain < self._limits.least_gain:
+        if hopeless or arrived or self.mean_gain < self._least_gain:
             self.running = False
 
     def _stop(self) -> None:
