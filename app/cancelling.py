@@ -37,9 +37,9 @@ async def _cancel(service: Service, ids: Sequence[str]) -> int:
         with service.database.reading() as connection:
             found = [_find(connection, id) for id in dict.fromkeys(ids)]
         unfinished = [task for task in found if task.status in UNFINISHED]
-        # What only waits goes first and all at once, or the workers would begin it meanwhile.
+        # Queued tasks go first, in one transaction, or the workers would begin them meanwhile.
         with service.database.writing() as connection:
-            rest = [task for task in unfinished if not _drop_if_waiting(connection, task)]
+            rest = [task for task in unfinished if not _cancel_if_queued(connection, task)]
         for task in rest:
             with suppress(HttpError):  # It has just been deleted.
                 await _CANCEL[task.kind](Call(service, task.owner), task.id)
@@ -52,6 +52,6 @@ def _find(connection: sa.Connection, id: str) -> Row:
     raise InputError("", f"There is no job, sweep or experiment {quoted(id)}.")
 
 
-def _drop_if_waiting(connection: sa.Connection, task: Row) -> bool:
+def _cancel_if_queued(connection: sa.Connection, task: Row) -> bool:
     waits = (tasks.c.id == task.id) & (tasks.c.status == "queued")
     return task.kind != "experiment" and bool(transitions.cancel_outright(connection, waits))

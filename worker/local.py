@@ -37,7 +37,7 @@ def main() -> None:
     prepare()
     prepared.set()
     allow_process_pools(calls, answers)
-    runner.show_alive()
+    runner.start_heartbeat()
     with suppress(BrokenPipeError):
         while not runner.stopping:
             os.write(answers, b"\n")

@@ -24,7 +24,7 @@ from worker.lease import Lease
 
 _SLICE_SECONDS = 0.1
 _FIRST_SAVE_SECONDS = 0.5
-_SIGNS_OF_LIFE_PER_LEASE = 3
+_HEARTBEATS_PER_LEASE = 3
 _OBJECTS_WHILE_LOADING = 200_000  # between two collections, which then find next to nothing
 _WORK_PER_SAVE = 20
 """Work at least this many times as long as the last save took, however large the state."""
@@ -44,16 +44,16 @@ def prepare() -> None:
 
 
 def allow_process_pools(*own_files: int) -> None:
-    """Let the children that a user's function forks be ended, and hold none of these files."""
+    """In children that a user's function forks, restore SIGTERM and close these files."""
     if hasattr(os, "register_at_fork"):
         files = [*own_files]
 
-        def become_plain() -> None:
+        def reset_child() -> None:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
             while files:
                 os.close(files.pop())
 
-        os.register_at_fork(after_in_child=become_plain)
+        os.register_at_fork(after_in_child=reset_child)
 
 
 class Runner:
@@ -65,7 +65,7 @@ class Runner:
         self._closed = threading.Event()
 
     def stop(self, *_: object) -> None:
-        """Hand back the task in hand and take no more. Safe as a signal handler."""
+        """Hand back the current task and take no more. Safe as a signal handler."""
         self._stopping = True
 
     @property
@@ -81,9 +81,9 @@ class Runner:
         except OUTAGES as error:
             log.warning("The database is unavailable: %s", outage_reason(error))
 
-    def show_alive(self) -> None:
+    def start_heartbeat(self) -> None:
         """Keep this process on the list of workers, from a thread, until it ends or `close`."""
-        threading.Thread(target=self._keep_listed, name="alive", daemon=True).start()
+        threading.Thread(target=self._heartbeat, name="alive", daemon=True).start()
 
     def close(self) -> None:
         self._closed.set()
@@ -91,12 +91,12 @@ class Runner:
             mark_gone(connection, self._name)
         self._database.close()
 
-    def _keep_listed(self) -> None:
+    def _heartbeat(self) -> None:
         seconds, pause = self._settings.lease_seconds, 0.0
         while not self._closed.wait(pause):
             with suppress(*OUTAGES), self._database.writing() as connection:
                 mark_alive(connection, self._name, seconds)
-            pause = seconds / _SIGNS_OF_LIFE_PER_LEASE
+            pause = seconds / _HEARTBEATS_PER_LEASE
 
     def _claim(self) -> Claim | None:
         with self._database.writing() as connection:
@@ -106,7 +106,7 @@ class Runner:
         with Lease(claim, self._settings, self._database, lambda: self._stopping) as lease:
             try:
                 work = open_work(claim, self._database)
-                log.info(_beginning(claim, work), extra={"attempt": claim.attempts})
+                log.info(_start_message(claim, work), extra={"attempt": claim.attempts})
                 log.info(self._drive(work, lease))
             except OUTAGES:
                 lease.hand_back()
@@ -147,8 +147,8 @@ class Runner:
         return "Dropped: it was cancelled, deleted or given to another worker"
 
 
-def _beginning(claim: Claim, work: Work) -> str:
-    """Only work that has something to show for its checkpoint has been resumed."""
+def _start_message(claim: Claim, work: Work) -> str:
+    """Work counts as resumed only if its checkpoint kept some evaluations."""
     if not claim.checkpoint:
         return f"Started the {claim.kind}"
     kept = work.progress.model_dump().get("evaluations")

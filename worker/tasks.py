@@ -69,7 +69,7 @@ def _start_process(**_: object) -> None:
     # Celery has put a daemon of its own in this place, and a daemon may have no children.
     multiprocessing.process._current_process = _PLAIN_PROCESS  # type: ignore[attr-defined]
     allow_process_pools()
-    _runner().show_alive()
+    _runner().start_heartbeat()
 
 
 celery.task(work, name=TASK_NAME, lazy=False)
