@@ -87,14 +87,14 @@ def test_retry_after_is_obeyed(pauses, retry_after):
     assert 7 <= sum(pauses) <= 7.1
 
 
-def test_a_wait_longer_than_the_patience_is_not_begun(pauses):
+def test_a_wait_longer_than_the_retry_time_is_not_begun(pauses):
     client, requests = scripted(refusal(503, **{"Retry-After": "3600"}))
     with pytest.raises(ApiError, match=r"Not now\. \(request r1\)"):
         client.problems()
     assert (len(requests), pauses) == (1, [])
 
 
-def test_pauses_grow_until_the_patience_is_spent(pauses):
+def test_pauses_grow_until_the_retry_time_is_spent(pauses):
     client, _ = scripted(httpx.ConnectError("Refused"), url="http://me:secret@127.0.0.1:1")
     with pytest.raises(UnreachableError, match=r"No answer from http://127.0.0.1:1: Refused"):
         client.problems()
