@@ -1,5 +1,7 @@
 """The sub-searches of `auto`, each by itself, against optima known in closed form."""
 
+from pkgutil import resolve_name
+
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp, minimize
@@ -298,3 +300,7 @@ def test_an_improvement_is_measured_in_the_fronts_own_extent():
     assert r2_improvement(line * [1, 1e9] + [0.05, 5e7], line * [1, 1e9], floor) == pytest.approx(
         r2_improvement(line + 0.05, line, floor)
     )
+
+
+def test_the_spec_keeps_its_released_import_path():
+    assert resolve_name("cubefront.algorithms.auto:AutoSpec") is AutoSpec
