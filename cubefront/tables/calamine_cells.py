@@ -10,11 +10,14 @@ from datetime import date, time
 from typing import Any
 
 
-def sheet_rows(values: Iterable[list[Any]]) -> Iterator[tuple[int, list[str | float]]]:
+def sheet_rows(values: Iterable[list[Any]]) -> Iterator[tuple[int, list[Any]]]:
     """The number and the cells of each row that is not empty."""
     for number, cells in enumerate(values, start=1):
         if any(type(value) is not str or value.strip() for value in cells):
-            yield number, [value if type(value) is float else _cell(value) for value in cells]
+            yield (
+                number,
+                [cell if type(cell) in (float, tuple) else _cell(cell) for cell in cells],
+            )
 
 
 def _cell(value: object) -> str | float:
@@ -26,7 +29,7 @@ def _cell(value: object) -> str | float:
 
 
 def _main(memory: int) -> None:
-    """From a workbook on standard input to each sheet's name, visibility and packed rows."""
+    """From a workbook on standard input to each sheet's name, visibility, rows and merges."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with suppress(ImportError, ValueError, OSError):  # Not every system can limit memory.
@@ -37,9 +40,10 @@ def _main(memory: int) -> None:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     sheets = []
     for about in workbook.sheets_metadata:
-        values = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-        rows = list(map(marshal.dumps, sheet_rows(values)))
-        sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, rows))
+        sheet = workbook.get_sheet_by_name(about.name)
+        rows = list(map(marshal.dumps, sheet_rows(sheet.to_python(skip_empty_area=False))))
+        visible = about.visible == SheetVisibleEnum.Visible
+        sheets.append((about.name, visible, rows, sheet.merged_cell_ranges or []))
     marshal.dump(sheets, sys.stdout.buffer)
 
 

@@ -6,20 +6,33 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from itertools import compress, count, islice
 from math import nan
+from typing import Any
 
 import numpy as np
 
 from cubefront.core.arrays import Vector
 from cubefront.errors import InputError, quoted
+from cubefront.tables.grades import are_grades
 from cubefront.tables.grid import Cell, RowNumbers, listed, tidy
-from cubefront.tables.notation import NOT_CALCULATED, Number, is_no_value, is_number, read_number
+from cubefront.tables.names import Heading
+from cubefront.tables.notation import (
+    NOT_CALCULATED,
+    Number,
+    is_no_value,
+    is_number,
+    read_number,
+    same_unit,
+)
 from cubefront.tables.options import Decimal, ReadOptions
 from cubefront.tables.packed import Packed
+from cubefront.tables.percent import on_other_scale
 from cubefront.tables.table import Series
 
 _MARKS: dict[Decimal, str] = {"point": ".", "comma": ","}
 _SAMPLE_CELLS = 1_000
-_SEVERAL_NUMBERS = re.compile(r"\(+[-+0-9.e]+(dB)?[ ,]+[-+0-9.]")
+_SEVERAL_NUMBERS = re.compile(
+    r"\(+[-+0-9.e]+(dB)?[ ,]+[-+0-9.]|-?[0-9]*\.[0-9]{3,}(E[-+][0-9]+)?-?[0-9]*\.[0-9]{3}"
+)
 _LIKE_THOUSANDS = re.compile(r"\s*[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}\s*")
 
 
@@ -27,12 +40,19 @@ class ColumnReader:
     """Reads in two steps, because `1,250` may need the other columns to say what it means."""
 
     def __init__(
-        self, name: str, cells: Packed[Cell], rows: RowNumbers, options: ReadOptions
+        self,
+        name: str,
+        heading: Heading,
+        cells: Packed[Cell],
+        rows: RowNumbers,
+        options: ReadOptions,
     ) -> None:
         self.name = name
+        self.heading = heading
         self.cells = cells
         self.rows = rows
         self.unit: str | None = None
+        """The one beside the numbers."""
         self.decimal = options.decimal
         """The decimal mark, if the options or this column's own cells settle it."""
         self._missing = set(options.missing)
@@ -57,14 +77,40 @@ class ColumnReader:
                 raise self._error("decimal", at, f"{cause} Write them all one way.")
             raise self._error("body", at, "is too large a number. Correct or empty the cell.")
         self._values[places] = readings
+        if self.unit == "%":
+            self._settle_percentages(warnings)
         if self.unit:
-            warnings.append(
-                f"Column {quoted(self.name)} has {quoted(self.unit)} beside its numbers, which was "
-                "taken as its unit. The numbers were not converted."
-            )
+            self._report_unit(self.unit, warnings)
         self._report_absent(warnings)
         self._report_rounded(warnings)
         return Series(self._values)
+
+    def _settle_percentages(self, warnings: list[str]) -> None:
+        """Put a column on one scale. It is fractions only if a workbook holds nothing else."""
+        marked = np.fromiter((tidy(cell).endswith("%") for cell in self.cells), bool)
+        formatted = np.fromiter((isinstance(cell, tuple) for cell in self.cells), bool)
+        percent = self.heading.unit is not None or bool((marked & ~formatted).any())
+        if not percent:
+            self._values[formatted] = [c[0] for c in self.cells if isinstance(c, tuple)]
+            self.unit, first = None, int(formatted.argmax())
+            warnings.append(
+                f"{self._cell(first)} and the other percentages were read as fractions, such as "
+                f"{self._values[first]:g}. To keep them in percent, put (%) in the header."
+            )
+        odd = on_other_scale(self._values, self._values[marked], percent=percent) & ~marked
+        if odd.any():
+            cause = "may be a fraction or a percentage, as other cells have a % sign."
+            raise self._error("body", int(odd.argmax()), f"{cause} Write them all one way.")
+
+    def _report_unit(self, unit: str, warnings: list[str]) -> None:
+        named = self.heading.unit
+        taken = "which was taken as its unit"
+        if named and not same_unit(named, unit):
+            taken = f"but {quoted(named)} in its header, which was taken as its unit"
+        warnings.append(
+            f"Column {quoted(self.name)} has {quoted(unit)} beside its numbers, {taken}. The "
+            "numbers were not converted."
+        )
 
     def _parse(self) -> bool:
         """Sort the cells into numbers and missing values, and say if this is a numeric column."""
@@ -97,6 +143,14 @@ class ColumnReader:
                     advice = "Send a simulator's export as it was saved."
                     self._text_warnings.append(f"{self._cell(words[0])} {cause} {advice}")
                 return False
+        texts = (text for text in map(tidy, self.cells) if text not in self._missing)
+        if (words or self.unit) and are_grades(self.heading, texts):
+            self.decimal = self.unit = None
+            self._text_warnings.append(
+                f"Column {quoted(self.name)} seems to hold grades, such as 304 and 316L, and was "
+                "kept as text. If they are quantities, put their unit in the header."
+            )
+            return False
         if words:
             raise self._error(
                 "body",
@@ -203,16 +257,16 @@ class ColumnReader:
         return InputError(field, f"{self._cell(at)} {cause}")
 
 
-def _floats(cells: Sequence[Cell], mark: str) -> Vector:
+def _floats(cells: Sequence[Any], mark: str) -> Vector:
     """Each cell's number, or NaN where it has no finite one."""
     if mark != ".":
         cells = [cell.replace(mark, ".") if isinstance(cell, str) else cell for cell in cells]
     try:
         values = np.fromiter(map(float, cells), float, len(cells))
-    except ValueError:
+    except (ValueError, TypeError):
         values = np.full(len(cells), nan)
         for at, cell in enumerate(cells):
-            with suppress(ValueError):
+            with suppress(ValueError, TypeError):
                 values[at] = float(cell)
     values[np.isinf(values)] = nan
     return values

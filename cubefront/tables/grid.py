@@ -14,7 +14,8 @@ from cubefront.core.arrays import Mask
 from cubefront.core.limits import enforce
 from cubefront.tables.packed import Packed
 
-Cell = str | float
+Cell = str | float | tuple[float]
+"""A number in a tuple is one that a workbook shows as a percentage: (0.72,) is 72%."""
 RowNumbers = NDArray[np.integer[Any]]
 
 COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
@@ -113,6 +114,8 @@ def tidy(cell: Cell) -> str:
     """A cell's text without stray spaces or invisible characters, and with composed accents."""
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
+    if isinstance(cell, tuple):
+        return f"{100 * cell[0]:.15g}%"
     if not (cell.isascii() and cell.isprintable()):
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", COLOUR_CODE.sub("", cell)))
         cell = re.sub("[\u00a0\u2009\u202f]", " ", cell)

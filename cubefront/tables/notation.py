@@ -11,7 +11,7 @@ NOT_CALCULATED = "#NOT-CALCULATED!"
 """Stands for a workbook's formula that was saved without its result."""
 
 _NO_VALUE = re.compile(
-    r"|[-–—?.]|--+|n/?a|n\.a\.|[-+]?(nan|inf|infinity|∞)|null|none|#n/[avd]|#[\w/¡¿-]+[!?]",
+    r"|[-–—?.]|--+|\*{3,}|<na>|n/?a|n\.a\.|[-+]?(nan|inf|infinity|∞)|null|none|#n/[avd]|#[\w/¡¿-]+[!?]",
     re.IGNORECASE,
 )
 _SYMBOL = (
@@ -34,6 +34,16 @@ _DIGITS: dict[Decimal, re.Pattern[str]] = {
     "comma": re.compile(rf"({_WHOLE % '.'})(?:,([0-9]*))?"),
 }
 _LOOK_ALIKES = str.maketrans("−–٫", "--.")
+_SYNONYMS = {
+    **dict.fromkeys(("deg", "degree", "degrees"), "°"),
+    **dict.fromkeys(("percent", "pct"), "%"),
+    "degc": "°C",
+    "sec": "s",
+    "usd": "$",
+    "eur": "€",
+    "gbp": "£",
+    "ohm": "Ω",
+}
 _LONGEST_NUMBER = 400
 
 
@@ -51,6 +61,8 @@ class Number(NamedTuple):
 def read_number(cell: Cell) -> Number | None:
     if isinstance(cell, float):
         return Number(dict.fromkeys(_DIGITS, cell))
+    if isinstance(cell, tuple):
+        return Number(dict.fromkeys(_DIGITS, float(tidy(cell)[:-1])), "%")
     text = tidy(cell)
     if not text.isascii():
         # A superscript is a power, and must not run into the digits before it.
@@ -77,6 +89,12 @@ def is_no_value(text: str) -> bool:
 
 def is_unit(text: str) -> bool:
     return _UNIT.fullmatch(_plain(text)) is not None
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether these are one unit, however it is spelled. Case matters: mPa is not MPa."""
+    spellings = (re.sub(r"[\s^*·.]", "", _plain(unit)) for unit in (first, second))
+    return len({_SYNONYMS.get(unit.lower(), unit) for unit in spellings}) == 1
 
 
 def _plain(text: str) -> str:

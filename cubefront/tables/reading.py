@@ -60,7 +60,7 @@ def _read_layout(
         text = decode(data, options.encoding, warnings).rstrip("\x1a")
         if export := read_export(text, options, warnings):
             return export
-        grid, delimiter = split(text, options.delimiter)
+        grid, delimiter = split(text, options, warnings)
     grid.cut(until=options.last_row)
     if not grid:
         raise InputError("body", _EMPTY)
@@ -130,7 +130,9 @@ def _assemble(layout: Layout, options: ReadOptions, usual: Decimal, warnings: li
     _report_summary(last, warnings)
 
     numbers = layout.body.numbers
-    readers = [ColumnReader(*pair, numbers, options) for pair in zip(names, cells, strict=True)]
+    readers = [
+        ColumnReader(*own, numbers, options) for own in zip(names, headings, cells, strict=True)
+    ]
     marks = {reader.decimal for reader in readers if reader.decimal}
     series = [reader.series(marks, usual, warnings) for reader in readers]
     columns = [

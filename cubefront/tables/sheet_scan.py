@@ -1,16 +1,36 @@
 """A scan of a worksheet's XML before Calamine reads it.
 
 Calamine is fast, but it allocates the whole rectangle around a sheet's cells and a copy of a shared
-string for each use, however small the file. It also reads `#DIV/0!` as an empty cell.
+string for each use, however small the file. It also reads `#DIV/0!` as an empty cell, and does
+not say which cells are formatted as percentages.
 """
 
+import re
 import zipfile
+from array import array
 from functools import lru_cache
 from typing import IO
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from cubefront.tables.notation import NOT_CALCULATED
+
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\[\]]*\]')
+"""What a number format only prints: `0"%"` does not multiply by 100."""
+
+
+def percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    """The indices of the cell styles that show a number as a percentage."""
+    parts = [part for part in archive.namelist() if part.lower() == "xl/styles.xml"]
+    if not parts:
+        return set()
+    root = ElementTree.parse(archive.open(parts[0]))
+    own = root.iterfind("{*}numFmts/{*}numFmt")
+    formats = _BUILT_IN_FORMATS | {f.get("numFmtId", ""): f.get("formatCode", "") for f in own}
+    percent = {id for id, code in formats.items() if "%" in _LITERAL.sub("", code)}
+    styles = root.iterfind("{*}cellXfs/{*}xf")
+    return {str(at) for at, style in enumerate(styles) if style.get("numFmtId") in percent}
 
 
 def string_lengths(archive: zipfile.ZipFile) -> list[int]:
@@ -26,13 +46,17 @@ def string_lengths(archive: zipfile.ZipFile) -> list[int]:
 
 
 class SheetScan:
-    """The extent of a sheet's values, the length of its shared strings, and its error cells."""
+    """A sheet's extent, the length of its shared strings, its errors and its percentages."""
 
-    def __init__(self, part: IO[bytes], string_lengths: list[int]) -> None:
+    def __init__(
+        self, part: IO[bytes], string_lengths: list[int], percent_styles: set[str]
+    ) -> None:
         self.rows = self.columns = self.shared_characters = 0
         self.errors: dict[tuple[int, int], str] = {}
         """Spreadsheet errors and formulas never calculated, by row and column from 1."""
-        self._string_lengths = string_lengths
+        self.percentages = array("i")
+        """The row and the column, in turn, of each cell that is formatted as a percentage."""
+        self._string_lengths, self._percent_styles = string_lengths, percent_styles
         self._row = self._column = 0
         self._type: str | None = None
         self._value: list[str] = []
@@ -54,6 +78,8 @@ class SheetScan:
                 self._row, self._column = int(reference[len(letters) :]), _column(letters)
             else:
                 self._column += 1
+            if attributes.get("s") in self._percent_styles:
+                self.percentages.extend((self._row, self._column))
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
         elif tag in ("v", "is", "f") and self._column:

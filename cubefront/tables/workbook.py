@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 import zlib
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
@@ -12,9 +13,13 @@ from cubefront.core.limits import enforce
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.tables.calamine_cells import sheet_rows
 from cubefront.tables.grid import Grid
+from cubefront.tables.merged import unmerge
 from cubefront.tables.notation import is_number
-from cubefront.tables.sheet_scan import SheetScan, string_lengths
+from cubefront.tables.sheet_scan import SheetScan, percent_styles, string_lengths
 from cubefront.tables.xls import read_xls_sheets
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAMPLE_ROWS = 1_000
@@ -65,17 +70,17 @@ def _read_xlsx_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
             raise InputError("sheet", unknown("sheet", wanted, parts))
         parts = {wanted: parts[wanted]}
 
-    lengths = string_lengths(archive)
+    lengths, styles = string_lengths(archive), percent_styles(archive)
     scans, cells = {}, 0
     for name, part in parts.items():
-        scans[name] = scan = SheetScan(archive.open(part), lengths)
+        scans[name] = scan = SheetScan(archive.open(part), lengths, styles)
         cells += scan.rows * scan.columns
         unpacked += scan.shared_characters
         enforce("max_table_cells", cells, "body")
         enforce("max_workbook_bytes", unpacked, "body")
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
         return {
-            name: _rows(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), scan)
+            name: _rows(workbook.get_sheet_by_name(name), scan)
             for name, scan in scans.items()
             if scan.rows
         }
@@ -93,12 +98,17 @@ def _sheet_parts(archive: zipfile.ZipFile, *, hidden: bool) -> dict[str, str]:
     return parts
 
 
-def _rows(values: list[list[Any]], scan: SheetScan) -> Grid:
+def _rows(sheet: "CalamineSheet", scan: SheetScan) -> Grid:
+    values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for row, column in zip(scan.percentages[::2], scan.percentages[1::2], strict=True):
+        with suppress(IndexError):  # An empty value lies outside what Calamine gives.
+            if type(value := values[row - 1][column - 1]) in (float, int):
+                values[row - 1][column - 1] = (float(value),)
     for (row, column), mark in scan.errors.items():
         values += [[] for _ in range(row - len(values))]
         values[row - 1] += [""] * (column - len(values[row - 1]))
         values[row - 1][column - 1] = mark
-    return Grid(sheet_rows(values))
+    return Grid(unmerge(sheet_rows(values), sheet.merged_cell_ranges or []))
 
 
 def _count_numbers(rows: Grid) -> int:

@@ -12,6 +12,7 @@ from cubefront.core.limits import applied_limits
 from cubefront.errors import InputError, unknown
 from cubefront.tables import calamine_cells
 from cubefront.tables.grid import Grid
+from cubefront.tables.merged import unmerge
 
 _SECONDS = 60
 _INTERPRETER_BYTES = 64 * 2**20
@@ -34,10 +35,10 @@ def read_xls_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
         message = f"This old xls file {cause}. Save its table as plain xlsx or CSV."
         raise InputError("body", message) from None
     found = marshal.loads(done.stdout)
-    if wanted not in (None, *(names := [name for name, _, _ in found])):
+    if wanted not in (None, *(names := [name for name, *_ in found])):
         raise InputError("sheet", unknown("sheet", wanted, names))
     return {
-        name: Grid(map(marshal.loads, rows))
-        for name, visible, rows in found
+        name: Grid(unmerge(map(marshal.loads, rows), merged))
+        for name, visible, rows, merged in found
         if rows and (visible if wanted is None else name == wanted)
     }

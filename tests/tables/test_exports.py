@@ -23,6 +23,8 @@ Name,P1,P12,P3
 DP 0,100,4,2.5E-05
 DP 1 (Current),120,6,
 """  # noqa: W291
+FLUENT = '"a-rfile"\n"Time Step" "flow etc.."\n("Time Step" "flow(in)" "flow-time")\n'
+TECPLOT = 'VARIABLES = "a" "b"\nZONE '
 ONE, TWO = "1.000000000000000e+00", "2.000000000000000e+00"
 
 
@@ -170,6 +172,52 @@ SAVED = {
         dict.fromkeys(["time", "f_x", "f_y", "f_z"]),
         [[1, 2, 3, 4]],
     ),
+    "fluent report of several values, started twice": (
+        f"{FLUENT}0 1.5 0\n{FLUENT}1 2e-3 0.01\n",
+        dict.fromkeys(["time_step", "flow_in", "flow_time"]),
+        [[0, 1.5, 0], [1, 0.002, 0.01]],
+    ),
+    "fluent monitor": (
+        '"Convergence history of Static Pressure on inlet"\n"Flow Time" "Area Average"\n1 2\n',
+        dict.fromkeys(["flow_time", "area_average"]),
+        [[1, 2]],
+    ),
+    "fluent plot": (
+        '(title "Speed")\n(labels "Position" "Speed (m/s)")\n\n((xy/key/label "in")\n0\t1\n)\n\n'
+        '((xy/key/label "out")\n0\t2\n1\t3\n)\n',
+        {"position": None, "speed": "m/s", "curve": None},
+        [[0, 1, "in"], [0, 2, "out"], [1, 3, "out"]],
+    ),
+    "tecplot as it saves": (
+        'TITLE     = "a"\nVARIABLES = "X [m]"\n"Skin friction"\nDATASETAUXDATA Re="5"\n'
+        'ZONE T="wall"\n STRANDID=0, SOLUTIONTIME=0\n I=3, J=1, K=1, ZONETYPE=Ordered\n'
+        ' DATAPACKING=BLOCK\n AUXDATA I="9"\n DT=(SINGLE SINGLE )\n 1.0E+00 2.0E+00\n 3 2*0.5 6\n',
+        {"x": "m", "skin_friction": None},
+        [[1, 0.5], [2, 0.5], [3, 6]],
+    ),
+    "tecplot zones in time": (
+        'variables = x, y\nzone t="a b", solutiontime=1\n1, 2\n# on\ntext x=1, y=2, t="hi"\n'
+        "zone solutiontime=2.5\n3, 4\n",
+        dict.fromkeys(["x", "y", "zone", "solution_time"]),
+        [[1, 2, "a b", 1], [3, 4, "zone 2", 2.5]],
+    ),
+    "tecplot points over two lines": (
+        'VARIABLES = \\\n"a","b","c"\nZONE I=2, F=POINT\n1 2\n3\n4 5\n6\n',
+        dict.fromkeys("abc"),
+        [[1, 2, 3], [4, 5, 6]],
+    ),
+    "tecplot mesh": (
+        'VARIABLES="x" "y" "p"\nZONE N=3, E=1, F=FEPOINT, ET=TRIANGLE\n'
+        "0 0 7\n1 0 8\n0 1 9\n1 2 3\n",
+        dict.fromkeys("xyp"),
+        [[0, 0, 7], [1, 0, 8], [0, 1, 9]],
+    ),
+    "tecplot without a zone": (
+        "VARIABLES = t (s), y\n1 2\n3 4\n5",
+        {"t": "s", "y": None},
+        [[1, 2], [3, 4]],
+    ),
+    "a note that lists variables": ("Variables = 2\n\na,b\n1,2\n", dict.fromkeys("ab"), [[1, 2]]),
     "a title that starts with time": (
         "# Time series one\n# step load\n1 2\n",
         {"step": None, "load": None},
@@ -233,6 +281,14 @@ def test_ansys_design_points(comment):
         (COMSOL + "% a  b\n1  2\n% c  d\n3  4\n", "Row 5, '% c  d', starts another table"),
         (COMSOL + "% a  b\n1  2\n3\n4  5\n", "Row 5 has 1 values"),
         (COMSOL, "no rows of data"),
+        (FLUENT + "1 2\n", "do not line up with the 2 columns"),
+        (FLUENT + '1 2 3\n("Iteration" "a" "b")\n1 2 3\n', "starts another table"),
+        (TECPLOT + "I=3\n1 2 3\n4 5 6\n", "Add F=POINT or F=BLOCK"),
+        (TECPLOT + "I=3, F=BLOCK\n1 2 3\n4 5\n", "lacks a size that fits"),
+        (TECPLOT + "F=POINT\n1 2\n3\n4 5\n6 7\n", "1 values in row 4, for 2 variables"),
+        (TECPLOT + "I=2, F=POINT\n1 2 3\n4 5 6\n", "3 values in row 3"),
+        (TECPLOT + "I=2, VARLOCATION=([2]=CELLCENTERED)\n1 2 3\n", "at the nodes"),
+        (TECPLOT + "I=2, VARSHARELIST=([1]=1)\n1 2\n", "by VARSHARELIST"),
         ("t\tV(a)\nStep Information: R=1\n1\t2\nStep Information: C=1\n1\t2\n", "Row 4 steps"),
     ],
 )

@@ -291,3 +291,25 @@ def test_a_large_table_of_very_many_labels_survives_storage(monkeypatch):
     table = read("y,x\n" + "".join(f"{label},1\n" for label in labels))
     for kept in (table, Table.load(table.dump())):
         assert [row["y"] for row in kept.rows()] == labels
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("y", ["304", "316L"]),
+        ("y", ["304L", "316L"]),
+        ("y", ["316Ti", "304", "321", "2205"]),
+        ("y", ["430F", "440C", "410"]),
+        ("y", ["1018", "4140", "A36"]),
+        ("y", ["6061", "7075-T6", "5052"]),
+        ("steel grade", ["1.4301", "1.4404", "duplex"]),
+    ],
+)
+def test_grades_are_text(header, cells):
+    table = read(f"x,{header}\n" + "".join(f"1,{cell}\n" for cell in cells))
+    assert table.series[1].read(slice(None)) == cells
+
+
+@pytest.mark.parametrize("content", ["y\n200L\n316L\n", "y\n200\n316 L\n", "y (L)\n200\n316L\n"])
+def test_litres_are_not_grades(content):
+    assert column(content) == [200, 316]

@@ -3,6 +3,7 @@ import sys
 import zipfile
 from datetime import date
 
+import numpy as np
 import openpyxl
 import pytest
 import xlwt
@@ -145,3 +146,99 @@ def test_an_old_workbook_is_read_as_a_new_one_is():
 def test_an_old_workbook_with_a_stray_cell_far_away_is_refused():
     with pytest.raises(InputError, match="MAX_WORKBOOK_BYTES"):
         read_table(old_workbook(runs={(0, 0): "x", (1, 0): 1, (65_535, 255): 2}))
+
+
+def merged(kind, rows, *ranges):
+    """A workbook with these ranges merged, each as top, bottom, left and right from 0."""
+    file = io.BytesIO()
+    if kind == "xlsx":
+        book = openpyxl.load_workbook(io.BytesIO(workbook(runs=rows)))
+        for top, bottom, left, right in ranges:
+            book.active.merge_cells(None, top + 1, left + 1, bottom + 1, right + 1)
+    else:
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("runs", cell_overwrite_ok=True)
+        for (row, column), value in np.ndenumerate(np.array(rows, object)):
+            sheet.write(row, column, value)
+        for top, bottom, left, right in ranges:
+            sheet.write_merge(top, bottom, left, right, rows[top][left])
+    book.save(file)
+    return file.getvalue()
+
+
+_ = None
+STEELS = [["steel", 5, 1], [_, 8, 2], ["alloy", 5, 3], [_, 8, 4]]
+FILLED = [["steel", 5, 1], ["steel", 8, 2], ["alloy", 5, 3], ["alloy", 8, 4]]
+NAMES = ["metal", "depth", "mass"]
+MERGES = {
+    "labels": ([NAMES, *STEELS], [(1, 2, 0, 0), (3, 4, 0, 0)], FILLED),
+    "numbers, down and across": (
+        [NAMES, ["a", 5, 1], ["b", _, 2], ["c", 7, _]],
+        [(1, 2, 1, 1), (3, 3, 1, 2)],
+        [["a", 5, 1], ["b", 5, 2], ["c", 7, 7]],
+    ),
+    "a title, and a name over the row of units": (
+        [["Tests", _, _], NAMES, [_, "mm", "kg"], *FILLED],
+        [(0, 0, 0, 2), (1, 2, 0, 0)],
+        FILLED,
+    ),
+    "a name beside a group of names": (
+        [["metal", "Results", _], [_, "depth", "mass"], *STEELS],
+        [(0, 1, 0, 0), (0, 0, 1, 2), (2, 3, 0, 0), (4, 5, 0, 0)],
+        FILLED,
+    ),
+    "only for their looks": (
+        [["metal", _, "depth", "mass"], ["steel", _, 5, 1], [_, _, _, _]],
+        [(0, 0, 0, 1), (1, 2, 0, 1), (1, 2, 2, 2), (1, 2, 3, 3)],
+        FILLED[:1],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls"])
+@pytest.mark.parametrize(("rows", "ranges", "expected"), MERGES.values(), ids=MERGES)
+def test_a_merged_cell_counts_wherever_the_sheet_shows_it(kind, rows, ranges, expected):
+    table = read_table(merged(kind, rows, *ranges))
+    assert table.rows() == [dict(zip(NAMES, row, strict=True)) for row in expected]
+
+
+def percentages(*cells, header="efficiency", style="0.0%"):
+    """A column in which a number in a list has the style."""
+    book = openpyxl.Workbook()
+    book.active.append([header])
+    for row, cell in enumerate(cells, start=2):
+        written = book.active.cell(row, 1, cell[0] if isinstance(cell, list) else cell)
+        written.number_format = style if isinstance(cell, list) else "General"
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("data", "values", "unit"),
+    [
+        (percentages([0.72], [0.07]), [0.72, 0.07], None),
+        (percentages([0.72], 0.8, style="0%"), [0.72, 0.8], None),
+        (percentages([0.07], "81,5 %", [1], 90), [7, 81.5, 100, 90], "%"),
+        (percentages([0.72], 81, header="efficiency (%)"), [72, 81], "%"),
+        (percentages([72], "81%", style='0"%"'), [72, 81], "%"),
+    ],
+    ids=["formatted", "and plain", "and text", "under a unit", "a literal sign"],
+)
+def test_percentages_come_on_one_scale(data, values, unit):
+    table = read_table(data)
+    assert (table.numbers("efficiency").tolist(), table.columns[0].unit) == (values, unit)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        percentages([0.72], 81),
+        percentages("72%", 0.81),
+        old_workbook(runs={(0, 0): "efficiency", (1, 0): "72%", (2, 0): 0.81}),
+        b"efficiency\n72%\n0.81\n",
+    ],
+    ids=["formatted", "text", "xls", "csv"],
+)
+def test_a_number_on_the_other_scale_is_refused(data):
+    with pytest.raises(InputError, match=r"Row 3, column 'efficiency'.* a fraction or a percent"):
+        read_table(data)

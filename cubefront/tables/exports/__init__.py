@@ -5,7 +5,7 @@ from itertools import islice
 
 from cubefront.errors import InputError
 from cubefront.tables.delimited import lines
-from cubefront.tables.exports import comsol, ltspice, openfoam
+from cubefront.tables.exports import comsol, fluent, ltspice, openfoam, tecplot
 from cubefront.tables.exports.ansys import with_parameter_names
 from cubefront.tables.exports.base import Export, Line, Rows
 from cubefront.tables.grid import COLOUR_CODE, Grid
@@ -31,7 +31,7 @@ def read_export(
                 yield Line(number, COLOUR_CODE.sub("", line).rstrip())
 
     top = list(islice(numbered(), _TOP_LINES))
-    for simulator in (comsol, ltspice, openfoam):
+    for simulator in (comsol, tecplot, fluent, ltspice, openfoam):
         export: Export | None = simulator.read(top, numbered, options, warnings)
         if export is None:
             continue

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from cubefront.errors import InputError, quoted
 from cubefront.tables.names import Heading
 from cubefront.tables.options import Delimiter
 
@@ -37,3 +38,8 @@ class Export(NamedTuple):
 def first_match(pattern: re.Pattern[str], lines: Sequence[Line]) -> int | None:
     """The index of the first line that starts with this pattern."""
     return next((at for at, line in enumerate(lines) if pattern.match(line.text)), None)
+
+
+def another_table(line: Line) -> InputError:
+    message = f"Row {line.number}, {quoted(line.text)}, starts another table."
+    return InputError("body", f"{message} Remove it, or end at `last_row`.")

@@ -5,7 +5,15 @@ from collections.abc import Iterator, Sequence
 
 from cubefront.errors import InputError, quoted
 from cubefront.tables.delimited import detect, rows
-from cubefront.tables.exports.base import NO_HEADER, Export, Line, Lines, Rows, first_match
+from cubefront.tables.exports.base import (
+    NO_HEADER,
+    Export,
+    Line,
+    Lines,
+    Rows,
+    another_table,
+    first_match,
+)
 from cubefront.tables.grid import tidy
 from cubefront.tables.headers import cut_at_spaces, rejoin_brackets
 from cubefront.tables.names import Heading, split_unit
@@ -89,11 +97,7 @@ def _data(lines: Iterator[Line], comments: Sequence[Line]) -> Iterator[Line]:
             yield line
         elif not (_PROPERTY.match(line.text) or line.text == comments[-1].text):
             _refuse_section(line)
-            raise InputError(
-                "body",
-                f"Row {line.number}, {quoted(line.text)}, starts another table. Remove it, or "
-                "end at `last_row`.",
-            )
+            raise another_table(line)
 
 
 def _refuse_section(line: Line) -> None:

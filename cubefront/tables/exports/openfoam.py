@@ -3,8 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from cubefront.errors import InputError, quoted
-from cubefront.tables.exports.base import NO_HEADER, Export, Line, Lines, Rows, first_match
+from cubefront.tables.exports.base import (
+    NO_HEADER,
+    Export,
+    Line,
+    Lines,
+    Rows,
+    another_table,
+    first_match,
+)
 from cubefront.tables.headers import cut_at_spaces, words
 from cubefront.tables.names import Heading
 from cubefront.tables.notation import is_number
@@ -100,8 +107,7 @@ def _rows(lines: Iterator[Line], first: int, header: Line) -> Rows:
             cells = plain.translate(_BRACKETS).split()
             yield number, ["NaN" if cell == _NOT_FOUND else cell for cell in cells]
         elif _TIME.match(text) and _header_words(text) != _header_words(header.text):
-            message = f"Row {number}, {quoted(text)}, starts a table with other columns."
-            raise InputError("body", f"{message} Remove it, or end at `last_row`.")
+            raise another_table(Line(number, text))
 
 
 def _header_words(text: str) -> list[str]:
