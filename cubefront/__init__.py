@@ -77,13 +77,14 @@ def optimize(
     Raises `InputError` for a bad spec, and `RunError` if every evaluation fails. Whatever cuts the
     run short, such as Ctrl-C, has the evaluations so far as its `result`.
     """
+    from cubefront.engine.drive import drive
     from cubefront.engine.evaluation.evaluator import ExecutionOptions
-    from cubefront.engine.optimize import prepare, run_to_the_end
     from cubefront.engine.run import Run
+    from cubefront.engine.start.request import prepare
 
     execution = ExecutionOptions(workers, executor, timeout)
     job, earlier = prepare({**dict(spec or {}), **fields})
-    return run_to_the_end(Run(job, earlier=earlier, execution=execution), on_progress)
+    return drive(Run(job, earlier=earlier, execution=execution), on_progress)
 
 
 def optimize_table(

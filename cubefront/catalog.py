@@ -1,8 +1,9 @@
 """Every problem. One line here puts a new one in the API, the catalog and the dashboard."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
-from cubefront.core.spec import Spec, one_of
+from cubefront.core.spec import Spec, one_of, type_name
 from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.dam.rsdo import RsdoSpec
 from cubefront.problems.analytic import dtlz, zdt
@@ -49,6 +50,18 @@ else:
 
 class _Holder(Spec):
     problem: AnyProblem
+
+
+def spec_class(problem: object) -> type[ProblemSpec] | None:
+    """That of a problem which is not checked yet."""
+    name = dict(problem).get("type") if isinstance(problem, Mapping | Spec) else None
+    return next((spec for spec in (*PROBLEMS, *LOCAL_PROBLEMS) if type_name(spec) == name), None)
+
+
+def why_local(problem: Any) -> str | None:
+    """See `ProblemSpec.why_local`. None for a problem that a server can evaluate."""
+    spec = spec_class(problem)
+    return spec.why_local(dict(problem)) if spec else None
 
 
 def parse_problem(problem: object) -> ProblemSpec:

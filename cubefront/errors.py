@@ -80,10 +80,39 @@ class RunError(CubefrontError):
     """A run that can give no result, such as one whose every evaluation failed."""
 
 
+class DamagedError(RunError):
+    """Saved work that cannot be read."""
+
+
+class NewerFormatError(RunError):
+    """Saved work that only a later release can read."""
+
+
+class Coded(str):
+    """A warning or a reason for a failure: text for people, with a code for programs."""
+
+    code: str
+
+    def __new__(cls, text: str, code: str = "") -> "Coded":
+        coded = super().__new__(cls, text)
+        coded.code = code
+        return coded
+
+
+def code_of(text: str | None) -> str:
+    return text.code if isinstance(text, Coded) else ""
+
+
+def reworded(old: str, text: str) -> str:
+    """New words under the same code, if there is one."""
+    return Coded(text, old.code) if isinstance(old, Coded) else text
+
+
 def attach_result(error: BaseException, result: object) -> None:
     """Put the results so far on the exception that interrupted the work."""
+    if not hasattr(error, "result"):
+        error.add_note("The evaluations so far are in this exception's `result`.")
     error.result = result  # type: ignore[attr-defined]
-    error.add_note("The evaluations so far are in this exception's `result`.")
 
 
 def dotted(*path: str | int) -> str:

@@ -10,11 +10,11 @@ from pydantic import Field, model_validator
 from cubefront.algorithms.auto.algorithm import AutoSpec
 from cubefront.algorithms.registry import DEFAULT_ALGORITHM, AnyAlgorithm
 from cubefront.algorithms.surrogate.spec import SurrogateSpec
-from cubefront.catalog import AnyProblem
+from cubefront.catalog import AnyProblem, why_local
 from cubefront.core.cross_checks import Checks, CrossChecked
 from cubefront.core.labels import Labels
 from cubefront.core.limits import applied_limits, enforce
-from cubefront.core.spec import Name, Spec, type_name
+from cubefront.core.spec import Name, Spec, is_none, type_name
 from cubefront.core.webhook import OptionalWebhook, refuse_webhook
 from cubefront.errors import FieldError, InputError, refuse_all, unknown
 from cubefront.problems.base import Problem, build_problem
@@ -76,6 +76,9 @@ class Start(Spec):
     same but for the bounds, or is `external`. Otherwise its front's designs are evaluated again."""
     dataset_id: Name | None = None
     """A table with a column for each variable, objective and constraint. It costs no budget."""
+    recheck: bool | None = Field(default=None, exclude_if=is_none)
+    """Whether a simulator first runs one earlier design again, within the budget. If its result
+    differs, none is reused. By default it does for the earlier job of a function or a program."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -191,9 +194,7 @@ def continued(earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     if "problem" in changes:
         return dict(changes)
     problem = dict(earlier.get("problem", {}))
-    if problem.get("type") == "python" and problem["function"].startswith("<"):
-        raise InputError("problem", "A result does not hold its function. Give the problem again.")
-    if problem.get("type") == "command":
-        raise InputError("problem", "A stored command is never run. Give the problem again.")
+    if reason := why_local(problem):
+        raise InputError("problem", f"{reason} Give the problem again.")
     problem.pop("initial_results", None)  # They are among the earlier job's evaluations.
     return {**earlier, "problem": problem, **changes}

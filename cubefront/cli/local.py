@@ -5,41 +5,28 @@ from contextlib import nullcontext
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import typer
 
 from cubefront.cli.exits import Exit
 from cubefront.cli.options import connect
-from cubefront.cli.output import counted, note, say, to_json
-from cubefront.cli.programs import ResumeFile, attending
+from cubefront.cli.output import counted, note, say, to_json, warn
+from cubefront.cli.programs import reporting_trials
 from cubefront.cli.results import Extras, job_results
+from cubefront.cli.resume import GO_ON, ResumeFile
 from cubefront.cli.tasks import Results
 from cubefront.cli.watching import Interruption, progress_bar
-from cubefront.errors import InputError
+from cubefront.errors import CubefrontError, DamagedError, InputError, RunError
 
 if TYPE_CHECKING:
     from cubefront.engine.evaluation.evaluator import ExecutionOptions
     from cubefront.engine.run import Run
+    from cubefront.engine.saving import SavedWork
     from cubefront.results import Result
+    from cubefront.sweeps import SweepRun
 
-_STEP_SECONDS = 0.1
-GO_ON = "Stopped. Every finished run is saved; the same command goes on from here."
-
-
-class _Work(Protocol):
-    @property
-    def problem(self) -> Any: ...
-
-    @property
-    def finished(self) -> bool: ...
-
-    @property
-    def progress(self) -> Any: ...
-
-    def advance(self, seconds: float) -> None: ...
-
-    def pause(self) -> None: ...
+Work = TypeVar("Work", "Run", "SweepRun")
 
 
 def run_job(
@@ -49,36 +36,45 @@ def run_job(
     as_json: bool,
     extras: Extras,
 ) -> None:
-    from cubefront.engine.optimize import prepare
-    from cubefront.engine.saving import reopened, saved
+    from cubefront.engine.run import Run
+    from cubefront.engine.start.initial_state import Salvage
+    from cubefront.engine.start.request import prepare
     from cubefront.problems.command.spec import CommandSpec
+
+    def open_job(saved: "SavedWork | None") -> Run:
+        if saved is None:
+            return Run(spec, earlier=earlier, execution=execution)
+        seeded, rows = spec.model_copy(update={"seed": saved.seed}), saved.rows()
+        try:
+            job = Run(seeded, saved.checkpoint, execution=execution)
+        except DamagedError:
+            salvage = Salvage(rows, rows.size)
+            job = Run(seeded, earlier=earlier, salvage=salvage, execution=execution)
+        job.record.restore(rows)
+        return job
 
     with Interruption() as interruption:
         spec, earlier = prepare(fields)
         problem, source = spec.problem, earlier and earlier.digest()
         resume = ResumeFile(spec, problem, source) if isinstance(problem, CommandSpec) else None
         with resume.alone() if resume else nullcontext():
-            job = reopened(spec, resume.read() if resume else None, earlier, execution)
-            if job.external:
+            job = _opened(open_job, resume, execution)
+            if job.problem.external:
                 message = "An external problem needs a server for its simulator to ask. Add --url."
                 raise InputError("problem.type", message)
-            _advance(job, interruption, resume, partial(saved, job))
-            cancelled = not job.finished
-            job.stop("cancelled")
-            if resume and cancelled and not job.origin.baseline.size:
-                job.problem.baseline = None  # One beyond the bounds would be run now.
-            if (
-                resume
-                and not cancelled
-                and job.search.front_archive.least_violation == float("inf")
-            ):
-                resume.path.unlink()  # Nothing worked, so there is nothing to go on from.
-            results = _results(job, job.result(), cancelled, extras)
+            try:
+                result: Result = _drive(job, interruption, resume)
+            except RunError:
+                if resume and job.search.completed and not job.search.any_worked:
+                    resume.path.unlink()  # There is nothing to go on from.
+                raise
+            cancelled = result.stop_reason == "cancelled"
+            results = _results(job, result, cancelled, extras)
             if resume and not cancelled:
                 note(f"Every result is in {resume.archive('.json', results.files['.json']())}")
             elif resume and job.progress.evaluations:
                 resume.write(results.files[".json"]().encode(), resume.results_so_far)
-        if cancelled and job.result().front.solutions and not (out or as_json or resume):
+        if cancelled and result.front.solutions and not (out or as_json or resume):
             out = [next(path for n in count(1) if not (path := Path(f"front-{n}.csv")).exists())]
         results.deliver(out, as_json)
     if cancelled:
@@ -111,53 +107,81 @@ def run_sweep(
     from cubefront.problems.command.spec import CommandSpec
     from cubefront.sweeps import SweepRun, SweepSpec
 
+    def open_sweep(saved: "SavedWork | None") -> SweepRun:
+        seeded = spec.model_copy(update={"seed": saved.seed}) if saved else spec.resolved()
+        return SweepRun(seeded, saved.checkpoint if saved else None, execution=execution)
+
     spec = SweepSpec.parse(fields)
     assert isinstance(spec.problem, CommandSpec)
     resume = ResumeFile(spec, spec.problem)
     with Interruption() as interruption, resume.alone():
-        seed, _, checkpoint = (resume.read() or b"").partition(b"\n")
-        spec = spec.model_copy(update={"seed": int(seed)}) if seed else spec.resolved()
-        sweep = SweepRun(spec, checkpoint or None, execution=execution)
-        _advance(
-            sweep, interruption, resume, lambda: f"{spec.seed}\n".encode() + sweep.checkpoint()
-        )
-        table = sweep.table()
+        sweep = _opened(open_sweep, resume, execution)
+        table = _drive(sweep, interruption, resume)
         text = to_csv([c.name for c in table.columns], (row.values() for row in table.rows()))
-        status, dataset = "succeeded" if sweep.finished else "cancelled", None
-        if sweep.finished:
+        spec, dataset, cancelled = sweep.spec, None, sweep.stop_reason is not None
+        if not cancelled:
             note(f"The table is in {resume.archive('.csv', text)}")
-    if sweep.finished and url:
+    if url and not cancelled:
         with connect(url, waits=True) as client:
             dataset = client.datasets.upload(text.encode(), name=spec.name, decimal="point").id
+    status = "cancelled" if cancelled else "succeeded"
     data = {"status": status, "spec": spec, "progress": sweep.progress, "dataset_id": dataset}
     kept = f", kept as the dataset {dataset}" if dataset else ""
     words = counted(sweep.progress.evaluations, "evaluation") + kept
     files = {".csv": lambda: text, ".json": lambda: to_json(data)}
     Results(data, files, partial(say, words), table.warnings).deliver(out, as_json)
-    if not sweep.finished:
+    if cancelled:
         note(GO_ON)
         raise typer.Exit(Exit.INTERRUPTED)
 
 
-def _advance(
-    work: _Work, interruption: Interruption, resume: ResumeFile | None, state: Callable[[], bytes]
-) -> None:
+def _opened(
+    open_work: Callable[["SavedWork | None"], Work],
+    resume: ResumeFile | None,
+    execution: "ExecutionOptions",
+) -> Work:
+    """The work that the same command left, unless its program gives other results by now."""
+    from cubefront.engine.saving import SavedWork
+    from cubefront.engine.start.recheck import recheck
+
+    if not (resume and (content := resume.read()) is not None):
+        return open_work(None)
+    try:
+        work = open_work(saved := SavedWork.from_bytes(content))
+    except DamagedError as error:
+        raise CubefrontError(f"{error} Move {resume.path} away to begin again.") from None
+    edited = saved.fingerprint not in ("", resume.fingerprint)
+    if work.record.count and (edited or resume.files_changed()):
+        note("Files have changed since this was stopped, so one design is run again.")
+        if how := recheck(work.problem, work.record.unstored(), execution):
+            warn([f"It {how}, so all begins again. The old work is in {resume.set_aside()}."])
+            return open_work(None)
+        if edited:
+            warn(["A file that the spec names has changed. That design's result has not."])
+    if work.progress.evaluations:
+        note(f"Going on after {counted(work.progress.evaluations, 'evaluation')}.")
+    return work
+
+
+def _drive(work: Work, interruption: Interruption, resume: ResumeFile | None) -> Any:
     """Work until the end or a Ctrl-C. With a resume file, each result is saved as it comes."""
+    from cubefront.engine.drive import drive
+    from cubefront.engine.run import Run
+    from cubefront.engine.saving import SavedWork
     from cubefront.engine.warmup import announcing_compiles
 
-    done = work.progress.evaluations
-    if resume and done:
-        note(f"Going on after {counted(done, 'evaluation')}.")
-    attended = attending(work.problem, interruption) if resume else nullcontext()
-    try:
-        with attended, progress_bar(interruption) as show, announcing_compiles(note):
-            while not (work.finished or interruption.requested):
-                work.advance(_STEP_SECONDS)
-                now = work.progress
-                show(now.fraction, counted(now.evaluations, "evaluation"))
-                if resume and now.evaluations > done and resume.write_if_due(state):
-                    done = now.evaluations
-    finally:
-        work.pause()
-        if resume:
-            resume.write(state())
+    def save() -> None:
+        assert resume is not None
+        assert work.spec.seed is not None
+        record = work.record.unstored().to_bytes() if isinstance(work, Run) else b""
+        saved = SavedWork(work.spec.seed, work.checkpoint(), record, resume.fingerprint)
+        resume.write(saved.to_bytes())
+
+    trials = reporting_trials(work.problem, interruption)
+    with trials, progress_bar(interruption) as show, announcing_compiles(note):
+        return drive(
+            work,
+            lambda now: show(now.fraction, counted(now.evaluations, "evaluation")),
+            save=save if resume else None,
+            interrupted=lambda: interruption.requested,
+        )

@@ -14,8 +14,8 @@ from cubefront.cli.jobs import JOB
 from cubefront.cli.local import run_job
 from cubefront.cli.options import AsJson, Seed, SpecFile, Timeout
 from cubefront.cli.output import print_json, say, warn
-from cubefront.cli.programs import anchored, describe_trial, is_command
-from cubefront.cli.remote import drive
+from cubefront.cli.programs import anchored, describe_trial, runs_here
+from cubefront.cli.remote import run_on_server
 from cubefront.cli.results import Extras, fetch_job
 from cubefront.cli.saving import check_paths
 from cubefront.cli.spec_files import read_bytes, read_spec
@@ -87,19 +87,19 @@ def run(
     if trial:
         _try_one(fields, ExecutionOptions(timeout=timeout).timeout, as_json)
         return
-    if job and not (url and is_command(fields)):
+    if job and not (url and runs_here(fields)):
         raise InputError("--job", "Only a `command` problem joins a job, and that takes --url.")
-    if is_command(fields) and not (job or fields.get("stop")):
+    if runs_here(fields) and not (job or fields.get("stop")):
         warn([_NO_BUDGET])
     fields |= {"start": _source(start, url, fields)} if start else {}
-    if workers == 0 and url and is_command(fields):
-        drive(fields, None, url, job, out, as_json, extras)
+    if workers == 0 and url and runs_here(fields):
+        run_on_server(fields, None, url, job, out, as_json, extras)
         return
     execution = ExecutionOptions(workers, None, timeout)
     if not url:
         run_job(fields, execution, out, as_json, extras)
-    elif is_command(fields):
-        drive(fields, execution, url, job, out, as_json, extras)
+    elif runs_here(fields):
+        run_on_server(fields, execution, url, job, out, as_json, extras)
     elif workers or timeout:
         option = "--workers" if workers else "--timeout"
         raise InputError(option, "The server evaluates this problem. Leave this out, or --url.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from cubefront.cli.local import run_sweep
 from cubefront.cli.options import AsJson, Out, Seed, SpecFile, Timeout, Url, Workers
 from cubefront.cli.output import headline, say, to_json
-from cubefront.cli.programs import anchored, is_command
+from cubefront.cli.programs import anchored, runs_here
 from cubefront.cli.resources import add_delete
 from cubefront.cli.saving import check_paths
 from cubefront.cli.spec_files import read_spec
@@ -51,7 +51,7 @@ def run(
     """
     check_paths(out or [], SWEEP.suffixes, spec)
     fields = anchored(read_spec(spec, seed=seed), spec)
-    if is_command(fields):
+    if runs_here(fields):
         from cubefront.engine.evaluation.evaluator import ExecutionOptions
 
         run_sweep(fields, ExecutionOptions(workers, None, timeout), url, out or [], as_json)

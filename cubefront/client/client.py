@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import httpx
 
@@ -13,17 +13,20 @@ from cubefront.client.collections import Fields, merged
 from cubefront.client.connection import Connection
 from cubefront.client.experiments import Experiments
 from cubefront.client.jobs import Jobs
-from cubefront.client.local import as_local, local_problem
-from cubefront.client.simulation import Simulation, log
+from cubefront.client.simulation import log
 from cubefront.client.start import submit
 from cubefront.client.tables import Datasets, Fits, Sweeps
 from cubefront.engine.evaluation.evaluator import ExecutionOptions
-from cubefront.errors import CubefrontError
+from cubefront.errors import CubefrontError, InputError
 from cubefront.indicators import MeasuredPoints
+from cubefront.problems.external import ExternalSpec
 from cubefront.resources.catalog import CatalogEntry
 from cubefront.resources.evaluations import Evaluations
 from cubefront.resources.pages import Page
 from cubefront.results import Progress, Result, Solution
+
+if TYPE_CHECKING:
+    from cubefront.client.driver import Driver
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -90,17 +93,17 @@ class Client:
             from cubefront.job import continued
 
             body = continued(source.spec or {}, body)
-        local = local_problem(body.get("problem"))
-        simulation = local and Simulation(
-            self.jobs, local.build(), execution, batch, None, on_progress
-        )
+        driver = self._driver(body.get("problem"), execution)
+        simulation = driver and driver.simulation(batch, on_progress)
         options = {"workers": workers, "executor": executor, "timeout": timeout, "batch": batch}
-        warnings = [] if local else _without_effect(options)
-        job = submit(self.jobs, self.datasets, body, local, warnings.extend)
+        warnings = [] if driver else _without_effect(options)
+        job = submit(self.jobs, self.datasets, body, driver, warnings.extend)
         try:
-            if local and simulation:
+            if driver and simulation:
                 simulation.finish(job)
-                result = as_local(self.jobs.result(job), local, execution)
+                result = self.jobs.result(job)
+                driver.verify()
+                result = driver.own_result(result)
             else:
                 watch = (lambda now: on_progress(now.progress)) if on_progress else None
                 result = self.jobs.result(self.jobs.wait(job, on_progress=watch))
@@ -114,6 +117,16 @@ class Client:
             raise
         result.warnings = [*warnings, *result.warnings]
         return result
+
+    def _driver(self, problem: object, execution: ExecutionOptions) -> "Driver | None":
+        """One for a problem that only this process can evaluate."""
+        from cubefront.catalog import parse_problem, spec_class, why_local
+        from cubefront.client.driver import Driver
+
+        if spec_class(problem) is ExternalSpec:
+            message = 'Nothing would evaluate this. Use "python" with a function, or `jobs.submit`.'
+            raise InputError("problem.type", message)
+        return Driver(self.jobs, parse_problem(problem), execution) if why_local(problem) else None
 
     def evaluate(self, problem: Fields, designs: Iterable[Mapping[str, Any]]) -> list[Solution]:
         """Evaluate designs of your choice, feasible or not."""

@@ -10,11 +10,13 @@ from typing import Any
 import httpx
 
 from cubefront.client.collections import Fields, Id, Tasks, pages
-from cubefront.client.local import simulator_for
+from cubefront.client.errors import ApiError
 from cubefront.client.simulation import Simulation
 from cubefront.engine.evaluation.evaluator import ExecutionOptions
+from cubefront.errors import InputError
 from cubefront.insights.results import Insights
 from cubefront.metamodels.results import Suggestions
+from cubefront.problems.python import PythonSpec
 from cubefront.recommendation import Recommendation, as_query
 from cubefront.resources.asktell import Offer, Receipt
 from cubefront.resources.jobs import Job, JobEvent
@@ -70,7 +72,8 @@ class Jobs(Tasks[Job]):
         front, metrics = self.front(job), self.metrics(job)
         evaluations = EvaluatedDesigns(partial(self.evaluations, job.id))
         if metrics.evaluations <= _FETCHED_AT_ONCE:  # so that they outlast the client and the job
-            len(evaluations)
+            with suppress(ApiError):  # A damaged record must not hide the front.
+                len(evaluations)
         return Result(
             front=front,
             metrics=metrics,
@@ -192,6 +195,12 @@ class Jobs(Tasks[Job]):
         Each worker takes `batch` designs at a time. The rest is as in `cubefront.optimize`.
         """
         job, execution = self.get(id), ExecutionOptions(workers, executor, timeout)
-        problem = simulator_for(job, function, vectorized)
+        if (external := job.spec["problem"])["type"] != "external":
+            message = 'This job evaluates its own designs. Submit an "external" problem.'
+            raise InputError("id", message)
+        fields = {name: external[name] for name in ("variables", "objectives", "constraints")}
+        problem = PythonSpec.parse(
+            {**fields, "function": function, "vectorized": vectorized}
+        ).build()
         Simulation(self, problem, execution, batch, lease_seconds, on_progress).finish(job)
         return self.result(job.id)

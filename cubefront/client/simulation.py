@@ -12,7 +12,7 @@ import numpy as np
 from cubefront.client.collections import Fields, Id
 from cubefront.client.errors import ApiError
 from cubefront.engine.evaluation.evaluator import Evaluator, ExecutionOptions, Finished
-from cubefront.errors import CubefrontError, InputError
+from cubefront.errors import CubefrontError, InputError, code_of
 from cubefront.problems.external import Told
 from cubefront.problems.simulator.problem import Simulator
 from cubefront.resources.asktell import Offer, Receipt
@@ -53,7 +53,6 @@ class Simulation:
         batch: int | None = None,
         lease_seconds: float | None = None,
         on_progress: Callable[[Progress], object] | None = None,
-        logs: bool = True,
     ) -> None:
         if batch is not None and batch < 1:
             raise InputError("batch", "Give 1 or more.")
@@ -66,7 +65,7 @@ class Simulation:
         self._in_hand: set[int] = set()
         self._given_up: set[int] = set()
         self.untold: list[Told] = []
-        self._failures_to_log = _LOGGED_FAILURES * logs
+        self.failures_to_log = _LOGGED_FAILURES
         self._ask_at = self._tell_at = self._renew_at = 0.0
 
     def finish(self, job: Job) -> None:
@@ -75,11 +74,12 @@ class Simulation:
         share = job.spec["stop"]["max_evaluations"] // (_FEWEST_BATCHES * self._execution.size)
         batch = self._batch or min(max(share, 1), _LARGEST_BATCH)
         try:
+            self._tell(job)  # any that an earlier process left
             while self._ask(job, batch) and self._work(job):
                 if self._on_progress:
                     self._on_progress(self._progress)
         except BaseException:
-            self._keep(self._evaluator.close())
+            self._close()
             if not self._problem.runs_programs:
                 # Ctrl-C also kills a function's child processes, which is not their failure.
                 self.untold = [told for told in self.untold if not told.error]
@@ -87,8 +87,12 @@ class Simulation:
                 self._tell(job)
                 self._jobs.renew(job, self._in_hand - self._given_up, lease_seconds=0)
             raise
-        self._keep(self._evaluator.close())
+        self._close()
         self._tell(job)
+
+    def _close(self) -> None:
+        self._keep(self._evaluator.close())
+        self._evaluator.await_programs()
 
     def _ask(self, job: Job, batch: int) -> bool:
         """Give work to each worker that is free, and say whether the job goes on."""
@@ -134,8 +138,8 @@ class Simulation:
     def _keep(self, finished: Finished) -> None:
         self.untold += self._as_told(finished)
         for row, reason in finished.rows.errors.items():
-            self._failures_to_log -= 1
-            if self._failures_to_log >= 0:
+            self.failures_to_log -= 1
+            if self.failures_to_log >= 0:
                 (design,) = self._problem.space.describe(finished.rows.values[[row]])
                 log.warning("An evaluation failed. At %s, %s.", design, reason)
 
@@ -144,7 +148,8 @@ class Simulation:
         for row, id in enumerate(finished.ids.tolist()):
             details = {name: v for name, c in rows.details.items() if isfinite(v := c[row])}
             if row in rows.errors:
-                yield Told(id=id, failed=True, error=rows.errors[row], details=details)
+                error, code = str(rows.errors[row]), code_of(rows.errors[row]) or None
+                yield Told(id=id, failed=True, error=error, error_code=code, details=details)
                 continue
             objectives = zip(problem.objective_names, rows.objectives[row], strict=True)
             constraints = dict(zip(problem.constraint_names, rows.constraints[row], strict=True))

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from cubefront.client.errors import ApiError
 from cubefront.client.jobs import Jobs
-from cubefront.client.local import LocalSpec, as_external
 from cubefront.client.tables import Datasets
 from cubefront.core.csv_export import to_csv
 from cubefront.errors import InputError
@@ -14,30 +13,34 @@ from cubefront.resources.jobs import Job
 from cubefront.results import EvaluatedDesigns, Result, Solution
 from cubefront.tables.table import Table
 
+if TYPE_CHECKING:
+    from cubefront.client.driver import Driver
+
 Warn = Callable[[Sequence[str]], object]
 
 
 def submit(
-    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], local: LocalSpec | None, warn: Warn
+    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], driver: "Driver | None", warn: Warn
 ) -> Job:
     """Post a job. A problem that is evaluated here goes as an `external` one.
 
     `warn` hears what became of the `start` here, which the server cannot know.
     """
-    with _start(jobs, datasets, fields, local, warn) as start:
-        changes = {"problem": as_external(local)} if local else {}
+    with _start(jobs, datasets, fields, driver, warn) as start:
+        changes = {"problem": driver.as_external()} if driver else {}
         return jobs.submit(fields | changes | ({} if start is None else {"start": start}))
 
 
 @contextmanager
 def _start(
-    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], local: LocalSpec | None, warn: Warn
+    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], driver: "Driver | None", warn: Warn
 ) -> Iterator[object]:
     """The `start` to post. What the server lacks goes there as a dataset, until it has a copy."""
     if not isinstance(source := fields.get("start"), Result | Table):
-        yield source
+        of_job = driver and isinstance(source, dict) and source.get("job_id")
+        yield {"recheck": True, **cast(dict[str, Any], source)} if of_job else source
         return
-    if isinstance(source, Result) and not local and _stored_type(source, jobs):
+    if isinstance(source, Result) and not driver and _stored_type(source, jobs):
         yield {"job_id": source.job_id}
         return
     from cubefront.catalog import parse_problem
@@ -45,24 +48,25 @@ def _start(
     from cubefront.engine.start.sources import warm_start_of
     from cubefront.engine.start.warm_start import beyond_budget
 
-    spec = local or parse_problem(fields.get("problem"))
+    spec = driver.spec if driver else parse_problem(fields.get("problem"))
     built = spec.build()
     try:
         earlier = warm_start_of(source, spec, built)
     except InputError as error:
         raise error.under("start") from None
+    recheck = {"recheck": True} if earlier.recheck else {}
     if not earlier.rows.size:
         designs = earlier.designs[: _budget(fields)]
         warn([*earlier.warnings, *beyond_budget(len(earlier.designs), len(designs))])
         yield {"designs": built.space.describe(designs)}
     elif isinstance(source, Result) and _stored_type(source, jobs) == "external":
-        yield {"job_id": source.job_id}
+        yield {"job_id": source.job_id, **recheck}
     else:
         warn(earlier.warnings)
         table = _as_csv(to_solutions(built, built.explained(earlier.rows)))
         dataset = datasets.upload(table.encode(), name="start", decimal="point", header_row=1)
         try:
-            yield {"dataset_id": dataset.id}
+            yield {"dataset_id": dataset.id, **recheck}
         finally:
             datasets.delete(dataset)
 

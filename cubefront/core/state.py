@@ -1,16 +1,18 @@
 """Saving and restoring objects as plain named arrays."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from math import prod
 from typing import Any, ClassVar
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cubefront.errors import RunError
+from cubefront.errors import DamagedError, NewerFormatError
 
-FORMAT = 2
+FORMAT = 3
 """If a stored name or its meaning changes, raise this and convert in `engine/upgrade.py`."""
 
 State = dict[str, NDArray[Any]]
@@ -34,10 +36,10 @@ class Stateful:
 
     saved: ClassVar[dict[str, str]] = {}
 
-    def dump(self) -> State:
+    def dump(self, prefix: str = "") -> State:
         state: State = {}
         for name, attribute in self.saved.items():
-            _dump(getattr(self, attribute), name, state)
+            _dump(getattr(self, attribute), prefix + name, state)
         return state
 
     def load(self, state: Mapping[str, NDArray[Any]], prefix: str = "") -> None:
@@ -48,7 +50,7 @@ class Stateful:
 
 def _dump(value: Any, path: str, state: State) -> None:
     if isinstance(value, Stateful):
-        state.update({f"{path}.{name}": array for name, array in value.dump().items()})
+        state.update(value.dump(f"{path}."))
     elif isinstance(value, tuple) and hasattr(value, "to_bytes"):
         state[path] = np.frombuffer(value.to_bytes(), np.uint8)
     elif isinstance(value, tuple | dict):
@@ -74,22 +76,42 @@ def _parts(group: Any) -> Iterable[tuple[str, Any]]:
 
 
 def to_bytes(state: State) -> bytes:
-    """A line of JSON with the format and each array's type and shape, then the arrays' bytes.
+    """A line of JSON with the format, a checksum and each array's type and shape; then their bytes.
 
     An `.npz` file would do, but its hundred zip members took a quarter of an ask and a tell.
     """
     layout = {name: (array.dtype.str, array.shape) for name, array in state.items()}
-    header = json.dumps({"format": FORMAT, "arrays": layout}).encode()
-    return b"".join([header, b"\n", *(array.tobytes() for array in state.values())])
+    body = b"".join(array.tobytes() for array in state.values())
+    header = json.dumps({"format": FORMAT, "crc32": checksum(body), "arrays": layout}).encode()
+    return b"".join((header, b"\n", body))
 
 
-def from_bytes(data: bytes) -> State:
-    offset = data.index(b"\n") + 1
-    header = json.loads(data[:offset])
-    if (version := header["format"]) > FORMAT:
-        raise RunError(f"This checkpoint has format {version}; upgrade Cubefront to resume it.")
-    state = {"format": np.array(version)}
-    for name, (dtype, shape) in header["arrays"].items():
-        state[name] = np.frombuffer(data, dtype, prod(shape), offset).reshape(shape).copy()
-        offset += state[name].nbytes
+def checksum(data: bytes | memoryview) -> str:
+    return f"{crc32(data):08x}"
+
+
+def refuse_newer(data: bytes) -> None:
+    """Raise `NewerFormatError` for what a later release saved."""
+    if (found := re.match(rb'\{"format": (\d+)', data)) and int(found[1]) > FORMAT:
+        raise NewerFormatError(
+            f"A newer version of Cubefront saved this work, in checkpoint format {int(found[1])}. "
+            "It is kept as it is, and goes on under that version."
+        )
+
+
+def from_bytes(data: bytes, *, verify: bool = True) -> State:
+    """Raises `DamagedError`. A wrapper whose parts have checksums need not be verified."""
+    refuse_newer(data)
+    try:
+        start = offset = data.index(b"\n") + 1
+        header = json.loads(data[:offset])
+        state = {"format": np.array(int(header["format"]))}
+        for name, (dtype, shape) in header["arrays"].items():
+            state[name] = np.frombuffer(data, dtype, prod(shape), offset).reshape(shape).copy()
+            offset += state[name].nbytes
+    except (ValueError, TypeError, KeyError, AttributeError) as error:
+        raise DamagedError("The saved state is damaged or cut short.") from error
+    expected = header.get("crc32") if verify else None  # Formats 1 and 2 had none.
+    if offset != len(data) or expected not in (None, checksum(memoryview(data)[start:])):
+        raise DamagedError("The saved state is damaged: it does not match its checksum.")
     return state

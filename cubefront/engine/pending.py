@@ -14,7 +14,11 @@ class Pending(Stateful):
     saved = stored("ids", "stages", "designs", "values", "results", "result_ids")
 
     def __init__(self, layout: Layout) -> None:
-        self.results = self._none = layout.no_rows()
+        self._none = layout.no_rows()
+        self.clear()
+
+    def clear(self) -> None:
+        self.results = self._none
         self.designs = self.values = self._none.values
         self.ids, self.stages, self.result_ids = np.empty((3, 0), np.int64)
 

@@ -1,4 +1,4 @@
-"""A search together with whoever evaluates its designs, and the record of what they found."""
+"""One job's run: three stages over one dispatcher, and the record of what they found."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -6,21 +6,21 @@ from time import perf_counter
 
 import numpy as np
 
-from cubefront.core.arrays import Indices, Matrix
+from cubefront.core.arrays import Matrix
 from cubefront.core.state import State, Stateful, from_bytes, stored, to_bytes
 from cubefront.core.threads import one_thread
-from cubefront.engine.evaluation.evaluator import SERIAL, Evaluator, ExecutionOptions
+from cubefront.engine.dispatcher import Dispatcher, Stage
+from cubefront.engine.evaluation.evaluator import SERIAL, ExecutionOptions
 from cubefront.engine.evaluation.record import EvaluationRecord
-from cubefront.engine.noise.search import NoisySearch
-from cubefront.engine.pending import DONE, OFFERED, WAITING, Pending
-from cubefront.engine.refinement import SHARE, Refinement
+from cubefront.engine.pending import DONE, OFFERED, Pending
 from cubefront.engine.result.builder import ResultBuilder
 from cubefront.engine.search.known import check_known, hints_of
 from cubefront.engine.search.search import Search
-from cubefront.engine.start.initial_state import InitialState
-from cubefront.engine.start.warm_start import WarmStart
-from cubefront.engine.upgrade import convert, unchanged
-from cubefront.errors import InputError
+from cubefront.engine.start.initial_state import InitialState, Salvage
+from cubefront.engine.start.warm_start import WarmStart, fingerprint
+from cubefront.engine.upgrade import upgraded
+from cubefront.engine.verification import Verification
+from cubefront.errors import DamagedError, InputError
 from cubefront.job import JobSpec
 from cubefront.problems.base import build_problem
 from cubefront.problems.external import ExternalProblem, Proposal, Told
@@ -31,13 +31,15 @@ from cubefront.results import Progress, Result, StopReason
 
 _HOPELESS_AFTER = 400
 """Failures with no success. Where one design in fifty works, one is found by then."""
+_EXACT_SHARE = 0.2
+"""Of the progress, for a model that computes its finalists again in full."""
 
 
 class Run(Stateful):
-    """One job's run. How often it is advanced, read, saved or resumed never changes its result."""
+    """How often a run is advanced, read, saved or resumed never changes its result."""
 
     saved = stored(
-        "origin", "search", "pending", "record", "refinement", "stretch", "hints", "noisy"
+        "start", "search", "verification", "pending", "record", "fingerprint", "stretch", "hints"
     )
 
     def __init__(
@@ -46,71 +48,74 @@ class Run(Stateful):
         checkpoint: bytes | None = None,
         *,
         earlier: WarmStart | None = None,
+        salvage: Salvage | None = None,
         execution: ExecutionOptions = SERIAL,
     ) -> None:
-        """To resume from a checkpoint, give the `spec` of the run that made it."""
-        self.spec = spec.resolved()
-        problem = self.problem = build_problem(self.spec.problem)
-        state = {} if checkpoint is None else from_bytes(checkpoint)
-        self.stretch = bool(state.get("stretch", not state))
+        """Begin from `earlier`, resume from this spec's `checkpoint`, or go on from `salvage`."""
+        self.spec = spec = spec.resolved()
+        problem = self.problem = build_problem(spec.problem)
+        state: State = {} if checkpoint is None else upgraded(from_bytes(checkpoint), spec)
+        earlier = earlier or WarmStart.nothing(problem)
+        self.fingerprint = "" if state else fingerprint(spec.problem)
+        """Taken now, since the problem's files may be edited or moved while it runs."""
+        self.stretch = bool(state.get("stretch", True))
         """False for a run from format 1, whose designs stand on linear scales."""
         if not self.stretch:
             problem.space = Space(problem.space.variables, stretch=False)
+        self.hints = problem.hints = state.get("hints", hints_of(earlier, problem))
+        if not state:
+            check_known(spec, problem)
+        salt = state.get("search.salt", earlier.digest() + (salvage.recorded if salvage else 0))
+        self.record = EvaluationRecord(problem, spec.keeps_evaluations(problem))
+        self.search = Search(spec, problem, int(salt), noisy=bool(state.get("search.noisy")))
+        self.start = InitialState(spec, problem, self.search, self.record)
+        self.verification = Verification(spec, problem, self.search)
+        self.pending = Pending(problem)
+        self._dispatcher = Dispatcher(problem, execution, self.pending, self._on_arrival)
         self._misnamed = problem.no_rows()
         """A design that failed since the spec names what its simulator does not give."""
-        self.origin, self.pending = InitialState(self.spec, problem, execution), Pending(problem)
-        self.record = EvaluationRecord(problem, self.spec.keeps_evaluations(problem))
-        self.refinement, self._evaluator = Refinement(problem), Evaluator(problem, execution)
-        earlier = earlier or WarmStart.nothing(problem)
-        self.hints = problem.hints = state.get("hints", hints_of(earlier, problem))
-        self.noisy = bool(state.get("noisy", problem.noisy))
-        """Whether it is declared so or was found so, which tells a checkpoint's kind of search."""
         if state:
-            self._resume(state)
+            self._load(state)
+        elif salvage:
+            self.start.recover(earlier, salvage, self.pending)
         else:
-            self._begin(earlier)
+            self.start.begin(earlier)
+        self.start.evaluate_free_baseline()
+        self._verify_if_due()
 
-    def _begin(self, earlier: WarmStart) -> None:
-        check_known(self.spec, self.problem)
-        rows = self.origin.begin(earlier)
-        self.search = self._new_search(self.origin.salt)
-        if rows.size:
-            self.search.adopt(self.record.add(rows))
-        self.origin.mind_budget(self.search.room)
-
-    def _resume(self, state: State) -> None:
-        self.search = self._new_search(int(state.get("origin.salt", 0)))
-        if state["format"] > 1:
+    def _load(self, state: State) -> None:
+        try:
             self.load(state)
-        else:
-            self.load(unchanged(state, self.dump()))
-            self.record.add(convert(state, self.problem, self.search, self.pending, self.origin))
-            self.record.before = self.search.evaluations
-        if not self.external:
-            self.pending.recall()
-
-    def _new_search(self, salt: int) -> Search:
-        return (NoisySearch if self.noisy else Search)(self.spec, self.problem, salt)
+        except (KeyError, ValueError) as error:
+            raise DamagedError("The checkpoint lacks a part.") from error
+        self._dispatcher.pause(None)
+        if "unrecorded" in state:
+            self.record.add(Rows.from_bytes(state["unrecorded"].tobytes()))
 
     @property
-    def external(self) -> bool:
-        """Whether the run goes on by `ask` and `tell` and not by `advance`."""
-        return isinstance(self.problem, ExternalProblem)
+    def _stage(self) -> Stage | None:
+        """The one that is under way."""
+        search = self.search
+        if search.ended_by and (self.verification.done or not search.completed):
+            return None
+        if self.start.owed:
+            return self.start
+        return self.verification if search.ended_by else search
 
     @property
     def finished(self) -> bool:
-        return bool(self.search.ended_by) and not self._refining
-
-    @property
-    def _refining(self) -> bool:
-        return self.problem.refines and self.search.completed and not self.refinement.done
+        return self._stage is None
 
     @property
     def progress(self) -> Progress:
-        search, unabsorbed = self.search, self.pending.count(DONE)
-        fraction = 1.0 if search.completed else search.fraction(unabsorbed)
+        search, verification = self.search, self.verification
+        arrived = self.pending.count(DONE)
+        unabsorbed = 0 if verification.begun else arrived
+        fraction = 1.0 if verification.begun else search.fraction(unabsorbed)
         if self.problem.refines:
-            fraction = 1 - (1 - SHARE) * (1 - fraction) - SHARE * (1 - self.refinement.fraction)
+            exact = (verification.rows.size + arrived) / max(len(verification.values), 1)
+            exact = 1.0 if verification.done else exact * verification.begun
+            fraction = 1 - (1 - _EXACT_SHARE) * (1 - fraction) - _EXACT_SHARE * (1 - exact)
         evaluations, iterations = search.evaluations + unabsorbed, search.iterations
         return Progress(evaluations=evaluations, iterations=iterations, fraction=max(fraction, 0))
 
@@ -120,148 +125,61 @@ class Run(Stateful):
 
     def result(self) -> Result:
         """The result, or the front so far. Raises `RunError` if every evaluation failed."""
-        return self._conclusion().result(self.record, self.refinement, final=self.finished)
+        return self._builder().result(self.record, self.fingerprint, final=self.finished)
 
-    def _conclusion(self) -> ResultBuilder:
-        return ResultBuilder(self.spec, self.problem, self.search, self.origin)
+    def _builder(self) -> ResultBuilder:
+        return ResultBuilder(self.spec, self.problem, self.start, self.search, self.verification)
 
     def snapshots(self) -> list[Matrix]:
         """The minimized objectives behind each point of the history but the last, the front."""
         return [front for *_, front in self.search.history.before(self.search.evaluations)]
 
-    @np.errstate(all="ignore")
-    def pause(self) -> None:
-        """Keep every result that is in, and give up the evaluations that are under way."""
-        if (finished := self._evaluator.close()).rows.size and not self.search.ended_by:
-            self._take_in(*finished)
-        if not self.external:
-            self.pending.recall()
-
-    @np.errstate(all="ignore")
-    def stop(self, reason: StopReason) -> None:
-        """End the run now, keeping every result that is in."""
-        self.pause()
-        if not self.finished:
-            self.search.ended_by = reason
-            if self.pending.count(DONE):
-                self.search.absorb(*self.pending.pop_done())
-            self.search.end(reason)
-
     @np.errstate(all="ignore")  # NaN and infinity are counted, as failed evaluations
     def advance(self, seconds: float) -> None:
         """Work for about this long, and for at least one step."""
+        search, now = self.search, perf_counter()
+        deadline = now + seconds
         # A user's function keeps its threads. For the others, limiting them once is quicker.
         with nullcontext() if self.problem.costly else one_thread:
-            self._work(seconds)
+            while stage := self._stage:
+                timed = not stage.exact
+                # While nothing has worked, each result is looked at as it comes.
+                self._dispatcher.step(stage, 0 if self._only_failures() else deadline - now)
+                self._after_results()
+                before, now = now, perf_counter()
+                out_of_time = timed and not search.spend(now - before)
+                # A solver may need a few steps for its first design, and a run must have one.
+                if out_of_time and search.proposed and not self.verification.begun:
+                    self.stop("max_seconds")
+                if now >= deadline:
+                    return
 
-    def _work(self, seconds: float) -> None:
-        now = perf_counter()
-        deadline = now + seconds
-        while not self.search.ended_by:
-            self._step(deadline - now)
-            search, before, now = self.search, now, perf_counter()
-            # A solver may need a few steps for its first design, and a run must have one.
-            if not (search.spend(now - before) or search.ended_by) and search.proposed:
-                self.stop("max_seconds")
-            if now >= deadline and not search.ended_by:
-                return
+    @np.errstate(all="ignore")
+    def pause(self) -> None:
+        """Keep every result that is in, and give up the evaluations that are under way."""
+        self._dispatcher.pause(self._stage)
+        self._verify_if_due()
+
+    @np.errstate(all="ignore")
+    def stop(self, reason: StopReason) -> None:
+        """End the search now, keeping every result that is in."""
         self.pause()
-        while self._refining:
-            if not self.refinement.begun:
-                self.refinement.begin(self._conclusion().shortlist().values)
-            self.refinement.step()
-            if perf_counter() >= deadline:
-                return
-
-    def _step(self, seconds: float) -> None:
-        evaluator, pending = self._evaluator, self.pending
-        if not pending:
-            ids, designs, values = self._propose()
-            if evaluator.inline and 0 < len(ids) <= evaluator.chunk:
-                # A quick model's whole batch, without the cost of holding it as pending.
-                self._absorb(ids, designs, self._note(evaluator.evaluate(values)))
-                self._give_up_if_hopeless()
-                return
-            pending.add(ids, designs, values)
-        if not evaluator.inline:
-            self._propose_up_to(evaluator.idle)
-        evaluator.submit(*pending.offer(len(pending)))
-        if (finished := evaluator.collect(0 if self._only_failures() else seconds)).rows.size:
-            self._take_in(*finished)
-
-    @one_thread
-    def _propose(self) -> tuple[Indices, Matrix, Matrix]:
-        """The ids, designs and values of the next batch."""
-        space, first = self.problem.space, self.origin.designs
-        if not len(first):
-            ids, designs = self.search.propose(first)
-            return ids, designs, space.decode(designs)
-        self.origin.designs = first[:0]
-        ids, designs = self.search.propose(space.encode(first))
-        # The way through the unit cube would change a given design's last digits.
-        return (
-            ids,
-            designs,
-            np.concatenate((first, space.decode(designs[len(first) :])))[: len(ids)],
-        )
-
-    def _propose_up_to(self, count: int) -> None:
-        search, pending = self.search, self.pending
-        while search.room and pending.count(WAITING) < count:
-            if pending and not search.asynchronous:
-                return
-            ids, designs, values = self._propose()
-            pending.add(ids, designs, values)
-            if not len(ids) and (pending or not self.external):
-                return
-
-    def _note(self, rows: Rows) -> Rows:
-        rows = self.record.add(rows)
-        self.origin.notice(rows)
-        if rows.errors and not self._misnamed.size:
-            self._misnamed = misnamed(rows).take(slice(1))
-        return rows
-
-    def _take_in(self, ids: Indices, rows: Rows) -> None:
-        pending = self.pending
-        pending.fill(ids, self._note(rows))
-        # Alone, a run waits for its whole batch, so that no clock decides what is told together.
-        eager = self.search.asynchronous and (self.external or not self._evaluator.inline)
-        if eager or pending.count(DONE) == len(pending):
-            self._absorb(*pending.pop_done())
-        self._give_up_if_hopeless()
-
-    @one_thread
-    def _absorb(self, ids: Indices, designs: Matrix, rows: Rows) -> None:
-        self.search.absorb(ids, designs, rows)
-        if not self.noisy and self.search.algorithm.found_noise:
-            search = NoisySearch(self.spec, self.problem, self.origin.salt)
-            search.take_over(self.search)
-            self.search, self.noisy = search, True
-            self.origin.front = self.problem.no_rows()  # an earlier job's lucky draws
-
-    def _only_failures(self) -> bool:
-        """Whether a simulator has yet to give any result."""
-        none_absorbed = self.problem.costly and self.search.front_archive.least_violation == np.inf
-        return none_absorbed and bool(self.pending.results.failed.all())
-
-    def _give_up_if_hopeless(self) -> None:
-        if not self._only_failures():
-            return
-        if self._misnamed.size:
-            self.stop("exhausted")
-            self.search.front_archive.first_failure = self._misnamed  # which the error then shows
-        elif self.progress.evaluations >= _HOPELESS_AFTER:
-            self.stop("exhausted")
+        if stage := self._stage:
+            self.search.ended_by = reason
+            if self.pending.count(DONE):
+                stage.absorb(*self.pending.pop_done())
+            self.search.end(reason)
+            self._verify_if_due()
 
     def ask(self, count: int) -> list[Proposal]:
         """Up to `count` designs that were not offered before; fewer while results are owed."""
-        if self.finished:
+        if not (stage := self._stage):
             return []
-        start = perf_counter()
-        self._propose_up_to(count)
+        began = perf_counter()
+        self._dispatcher.propose_up_to(stage, count)
         ids, values = self.pending.offer(count)
-        self.search.spend(perf_counter() - start)
+        self.search.spend(perf_counter() - began)
+        self._verify_if_due()
         designs = zip(ids.tolist(), self.problem.space.describe(values), strict=True)
         return [Proposal(id=id, variables=design) for id, design in designs]
 
@@ -275,11 +193,49 @@ class Run(Stateful):
             if result.id not in owed:
                 raise InputError(f"{index}.id", f"No result is owed for design {result.id}.")
             owed.remove(result.id)
-        if results and not self.finished:
-            start, ids = perf_counter(), np.array([result.id for result in results])
-            self._take_in(ids, self.problem.tabulate(pending.values_of(ids), answers))
-            self.search.spend(perf_counter() - start)
+        if results and (stage := self._stage):
+            began, ids = perf_counter(), np.array([result.id for result in results])
+            rows = self.problem.tabulate(pending.values_of(ids), answers)
+            self._dispatcher.deliver(stage, ids, rows)
+            self._after_results()
+            self.search.spend(perf_counter() - began)
 
     def add_late(self, rows: Rows) -> None:
         """Take in results of designs that were counted as failed already."""
-        self.search.adopt(self._note(rows))
+        self.search.adopt(self._on_arrival(self.search, rows))
+        self._verify_if_due()
+
+    def _on_arrival(self, stage: Stage, rows: Rows) -> Rows:
+        if stage.exact or stage is self.start:  # The start records its own, after earlier results.
+            return rows
+        rows = self.record.add(rows)
+        self.start.keep_baseline(rows)
+        if rows.errors and not self._misnamed.size:
+            self._misnamed = misnamed(rows).take(slice(1))
+        return rows
+
+    def _after_results(self) -> None:
+        if self._only_failures():
+            if self._misnamed.size:
+                self.stop("exhausted")
+                self.search.front_archive.first_failure = self._misnamed  # for the error to show
+            elif self.progress.evaluations >= _HOPELESS_AFTER:
+                self.stop("exhausted")
+        self._verify_if_due()
+
+    def _only_failures(self) -> bool:
+        """Whether a simulator has yet to give any result."""
+        none_absorbed = self.problem.costly and not self.search.any_worked
+        return none_absorbed and bool(self.pending.results.failed.all())
+
+    def _verify_if_due(self) -> None:
+        """Once the budget is spent, say what is still to be evaluated in full."""
+        problem, search, verification = self.problem, self.search, self.verification
+        if verification.begun or self._stage is not verification or verification.repeating:
+            return
+        self._dispatcher.pause(None)
+        if not problem.external:
+            self.pending.clear()
+        finalists = self._builder().shortlist() if problem.refines else problem.no_rows()
+        wants_baseline = problem.refines or self.start.lacks_baseline
+        verification.begin(finalists.values, wants_baseline and search.any_worked)

@@ -1,30 +1,40 @@
-"""A run with its whole record as one piece of bytes, for those who have no database."""
+"""A job or a sweep as one piece of bytes, for those who have no database."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from cubefront.core.state import from_bytes, to_bytes
-from cubefront.engine.evaluation.evaluator import ExecutionOptions
-from cubefront.engine.run import Run
-from cubefront.engine.start.warm_start import WarmStart
-from cubefront.job import JobSpec
 from cubefront.problems.rows import Rows
 
 
-def saved(run: Run) -> bytes:
+class SavedWork(NamedTuple):
     """It holds no spec, so that no file can decide what is run."""
-    parts = {"checkpoint": run.checkpoint(), "record": run.record.unstored().to_bytes()}
-    arrays = {name: np.frombuffer(part, np.uint8) for name, part in parts.items()}
-    return to_bytes({"seed": np.array(run.spec.seed, np.uint64), **arrays})
 
+    seed: int
+    checkpoint: bytes
+    record: bytes = b""
+    """A job's rows. A sweep has them in its checkpoint."""
+    fingerprint: str = ""
 
-def reopened(
-    spec: JobSpec, data: bytes | None, earlier: WarmStart | None, execution: ExecutionOptions
-) -> Run:
-    """The run that was saved, or with no data a new one."""
-    if data is None:
-        return Run(spec, earlier=earlier, execution=execution)
-    parts = from_bytes(data)
-    seeded = spec.model_copy(update={"seed": int(parts["seed"])})
-    run = Run(seeded, parts["checkpoint"].tobytes(), execution=execution)
-    run.record.restore(Rows.from_bytes(parts["record"].tobytes()))
-    return run
+    def rows(self) -> Rows:
+        return Rows.from_bytes(self.record)
+
+    def to_bytes(self) -> bytes:
+        return to_bytes(
+            {
+                "seed": np.array(self.seed, np.uint64),
+                "fingerprint": np.array(self.fingerprint),
+                "checkpoint": np.frombuffer(self.checkpoint, np.uint8),
+                "record": np.frombuffer(self.record, np.uint8),
+            }
+        )
+
+    @staticmethod
+    def from_bytes(data: bytes) -> "SavedWork":
+        seed, _, checkpoint = data.partition(b"\n")
+        if seed.isdigit():  # a sweep of version 0.2.0
+            return SavedWork(int(seed), checkpoint)
+        state = from_bytes(data, verify=False)
+        checkpoint, record = state["checkpoint"].tobytes(), state["record"].tobytes()
+        return SavedWork(int(state["seed"]), checkpoint, record, str(state.get("fingerprint", "")))

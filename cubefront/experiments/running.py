@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from math import inf
 from typing import Any
 
 from cubefront.errors import RunError, attach_result
@@ -20,6 +19,7 @@ def run_experiment(spec: ExperimentSpec | Mapping[str, Any]) -> ExperimentResult
 
     After Ctrl-C, the `KeyboardInterrupt` has the statistics of the finished runs as its `result`.
     """
+    from cubefront.engine.drive import drive
     from cubefront.engine.run import Run
     from cubefront.experiments.frames import FinishedRun
     from cubefront.experiments.scoring import Scoring
@@ -28,7 +28,7 @@ def run_experiment(spec: ExperimentSpec | Mapping[str, Any]) -> ExperimentResult
     for warning in resolved.warnings():
         log.warning(warning)
     for algorithm in resolved.algorithms:  # So that no run is timed with the loading of kernels.
-        Run(JobSpec.parse({**_WARM_UP, "algorithm": algorithm})).advance(inf)
+        drive(Run(JobSpec.parse({**_WARM_UP, "algorithm": algorithm})))
     jobs = resolved.jobs()
     runs: list[FinishedRun | FailedRun] = [
         FailedRun(run=place % resolved.runs, job_id=None, status="cancelled", error=None)
@@ -37,9 +37,7 @@ def run_experiment(spec: ExperimentSpec | Mapping[str, Any]) -> ExperimentResult
     scoring = Scoring(resolved, runs.__getitem__)
     for place in resolved.run_order():
         try:
-            run = Run(jobs[place])
-            run.advance(inf)
-            result = run.result()
+            result = drive(run := Run(jobs[place]))
             runs[place] = FinishedRun.of(result.front, result.metrics, run.snapshots())
         except RunError as error:
             index = place % resolved.runs

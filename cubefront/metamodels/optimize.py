@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cubefront.engine.optimize import run_to_the_end
+from cubefront.engine.drive import drive
 from cubefront.engine.run import Run
 from cubefront.errors import InputError
 from cubefront.metamodels.problem import job_of_table
@@ -18,5 +18,5 @@ def optimize_table(table: Table, fields: Mapping[str, Any], count: int) -> Table
         raise InputError("table", "Give a table, as `cubefront.tables.read_table` makes one.")
     check_count(count)
     job = job_of_table(table, TableJobSpec.parse(fields)).resolved()
-    result = run_to_the_end(Run(job), None)
+    result = drive(Run(job), None)
     return TableResult(**dict(result), suggestions=suggest(job, count))

@@ -60,7 +60,9 @@ class Problem(Layout, ABC):
     batched: bool = False
     """Whether a call may cost the same for any number of designs, so a batch is never split."""
     runs_programs: bool = False
-    """Whether an evaluation waits for another process, and ends it when its patience says so."""
+    """Whether an evaluation waits for another process, and ends it when its token is cancelled."""
+    external: bool = False
+    """Whether its designs are asked for and its results told, so that nothing here evaluates it."""
     known: Algebra | None = None
     """The comparisons that are known in advance, which no design may miss if it is handed out."""
     hints: Matrix | None = None
@@ -95,7 +97,7 @@ class Problem(Layout, ABC):
     def observe(
         self, values: Matrix, *, exact: bool = False, limits: CallLimits = UNLIMITED
     ) -> Rows:
-        """All that one evaluation gives. Only a simulator can try anyone's patience."""
+        """All that one evaluation gives. Time limits apply only to simulators."""
         outputs, details = self.report(values) if exact else (self.evaluate(values), {})
         return Rows(values, *outputs, details)
 
@@ -144,6 +146,15 @@ class ProblemSpec(Spec, ABC):
         """What a design's results depend on: the fields, without bounds or starting points."""
         ignored = {"initial_results", "baseline", "noisy"} if hasattr(self, "variables") else set()
         return {name: _unbounded(value) for name, value in self if name not in ignored}
+
+    def dependencies(self) -> list[object]:
+        """What else they are seen to depend on, such as a file that a template names."""
+        return []
+
+    @classmethod
+    def why_local(cls, fields: Mapping[str, Any]) -> str | None:
+        """For a problem that runs only on its user's machine, why its stored spec cannot run."""
+        return None
 
     @property
     def default_evaluations(self) -> int:

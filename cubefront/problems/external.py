@@ -9,7 +9,7 @@ from pydantic import Field, StrictFloat
 
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.spec import Name, Record, Spec, is_empty, is_none
-from cubefront.errors import InputError, unknown
+from cubefront.errors import Coded, InputError, unknown
 from cubefront.problems.base import ProblemSpec
 from cubefront.problems.call_limits import CallLimits
 from cubefront.problems.rows import Rows
@@ -32,6 +32,9 @@ class Outcome(Spec):
     """Any other numbers to keep with the design, such as a peak temperature."""
     error: str | None = Field(default=None, exclude_if=is_none)
     """Why the simulator failed. Giving this marks the design as failed."""
+    error_code: Name | None = Field(default=None, exclude_if=is_none)
+    """The kind of failure. `unknown_output` says that the spec names a result which the simulator
+    never gives, so that a job with no success yet ends at once."""
 
 
 class Proposal(Record):
@@ -92,6 +95,8 @@ class ExternalSpec(ProblemSpec):
 
 
 class ExternalProblem(Simulator):
+    external = True
+
     def __init__(self, spec: ExternalSpec) -> None:
         super().__init__(spec.variables, spec.objectives, spec.constraints, spec.baseline)
         self.noisy = spec.noisy
@@ -120,6 +125,7 @@ class ExternalProblem(Simulator):
             details = {name: value for name, value in outcome.details.items() if value is not None}
             if outcome.failed or outcome.error:
                 error = outcome.error or self.explain_failure(np.empty(0))
+                error = Coded(error, outcome.error_code) if outcome.error_code else error
                 answers.append(Answer(details=details, error=error))
                 continue
             details |= {name: np.nan for name in self.needed_details if name not in details}

@@ -12,7 +12,7 @@ from cubefront.core.arrays import Matrix
 from cubefront.errors import InputError, RunError, quoted, unknown
 from cubefront.problems.base import ProblemSpec
 from cubefront.problems.call_limits import CallLimits, EvaluationTimeout, call_within
-from cubefront.problems.simulator.function_identity import function_identity
+from cubefront.problems.simulator.function_identity import function_identity, global_values
 from cubefront.problems.simulator.parts import NAMED_BY_PLACE, Noisy, SimulatorConstraint
 from cubefront.problems.simulator.problem import Answer, Simulator, numbers_in
 from cubefront.problems.variables import Objective, Variable, refuse_repeats
@@ -90,6 +90,15 @@ class PythonSpec(ProblemSpec):
     def identity(self) -> dict[str, Any]:
         own = self.function if isinstance(self.function, str) else function_identity(self.function)
         return super().identity() | {"function": own, "vectorized": None}
+
+    def dependencies(self) -> list[object]:
+        return [] if isinstance(self.function, str) else global_values(self.function)
+
+    @classmethod
+    def why_local(cls, fields: Mapping[str, Any]) -> str | None:
+        function = fields.get("function")
+        held = callable(function) or str(function).startswith("<")
+        return "A result does not hold its function." if held else None
 
 
 @cache

@@ -8,6 +8,8 @@ import numpy as np
 
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector
 from cubefront.core.kernels.assessment import LARGEST
+from cubefront.core.state import checksum
+from cubefront.errors import DamagedError
 
 HOLDS = -5e-324
 """The value of a constraint that is known to hold, but not by how much."""
@@ -71,28 +73,35 @@ class Rows(NamedTuple):
     def to_bytes(self) -> bytes:
         """A line of JSON, then each row's numbers as little-endian doubles."""
         matrices = self.values, self.objectives, self.constraints
+        numbers = np.column_stack((*matrices, *self.details.values())).astype("<f8", copy=False)
+        body = numbers.tobytes()
         head = {
             "widths": [matrix.shape[1] for matrix in matrices],
             "details": list(self.details),
             "errors": self.errors,
+            "crc32": checksum(body),
         }
-        numbers = np.column_stack((*matrices, *self.details.values())).astype("<f8", copy=False)
-        return json.dumps(head).encode() + b"\n" + numbers.tobytes()
+        return json.dumps(head).encode() + b"\n" + body
+
+    @staticmethod
+    def is_sealed(data: bytes) -> bool:
+        """Whether these bytes have a checksum, which version 0.2.0 did not write."""
+        return "crc32" in json.loads(data[: data.index(b"\n")])
 
     @staticmethod
     def from_bytes(data: bytes) -> "Rows":
-        offset = data.index(b"\n") + 1
-        head = json.loads(data[:offset])
-        ends = np.cumsum(head["widths"])
-        numbers = np.frombuffer(data, "<f8", offset=offset)
-        numbers = numbers.reshape(-1, ends[-1] + len(head["details"]))
-        values, objectives, constraints, details = (
-            np.array(part, order="C") for part in np.hsplit(numbers, ends)
-        )
-        return Rows(
-            values,
-            objectives,
-            constraints,
-            dict(zip(head["details"], details.T, strict=True)),
-            {int(row): error for row, error in head["errors"].items()},
-        )
+        """Raises `DamagedError`."""
+        try:
+            line, body = data.split(b"\n", 1)
+            head = json.loads(line)
+            ends, names = np.cumsum(head["widths"]), head["details"]
+            numbers = np.frombuffer(body, "<f8").reshape(-1, ends[-1] + len(names))
+            *matrices, details = (np.array(part, order="C") for part in np.hsplit(numbers, ends))
+            errors = {int(row): error for row, error in head["errors"].items()}
+            values, objectives, constraints = matrices
+        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            raise DamagedError("The saved evaluations are damaged or cut short.") from error
+        if head.get("crc32") not in (None, checksum(body)):
+            raise DamagedError("The saved evaluations do not match their checksum.")
+        named = dict(zip(names, details.T, strict=True))
+        return Rows(values, objectives, constraints, named, errors)

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from math import inf
 from typing import Any, Literal
 
 import numpy as np
@@ -11,9 +10,10 @@ import numpy as np
 from cubefront.core.arrays import Indices
 from cubefront.core.spec import Record
 from cubefront.core.state import State, from_bytes, to_bytes
+from cubefront.engine.drive import drive
 from cubefront.engine.evaluation.evaluator import SERIAL, Evaluator, ExecutionOptions
 from cubefront.engine.evaluation.record import EvaluationRecord
-from cubefront.errors import RunError, attach_result
+from cubefront.errors import RunError
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator.problem import misnamed
 from cubefront.sweeps.known import allowed_designs
@@ -44,17 +44,8 @@ def sweep(
 
     Whatever cuts the sweep short, such as Ctrl-C, has the table so far as its `result`.
     """
-    run = SweepRun(
-        SweepSpec.parse(spec).resolved(), execution=ExecutionOptions(workers, executor, timeout)
-    )
-    try:
-        run.advance(inf)
-    except BaseException as error:
-        run.pause()
-        if run.progress.evaluations:
-            attach_result(error, run.table())
-        raise
-    return run.table()
+    execution = ExecutionOptions(workers, executor, timeout)
+    return drive(SweepRun(SweepSpec.parse(spec).resolved(), execution=execution))
 
 
 class SweepRun:
@@ -68,10 +59,11 @@ class SweepRun:
         execution: ExecutionOptions = SERIAL,
     ) -> None:
         assert spec.seed is not None, "Give a resolved spec."
+        self.spec = spec
         self.stop_reason: Literal["cancelled", "time_limit"] | None = None
         self.problem = problem = spec.problem.build()
         self._evaluator = Evaluator(problem, execution, exact=spec.refine)
-        self._designs, self._notes = allowed_designs(spec.sampling, problem, spec.seed)
+        self._designs, self.warnings = allowed_designs(spec.sampling, problem, spec.seed)
         self.record = EvaluationRecord(problem, keep=True)
         self._order = [np.empty(0, np.int64)]
         """Which design each row of the record is."""
@@ -118,6 +110,7 @@ class SweepRun:
         """Keep every result that is in, and give up the evaluations that are under way."""
         self._take_in(*self._evaluator.close())
         self._due = np.setdiff1d(np.arange(len(self._designs)), np.concatenate(self._order))
+        self._evaluator.await_programs()
 
     def stop(self, reason: Literal["cancelled", "time_limit"]) -> None:
         self.pause()
@@ -135,5 +128,7 @@ class SweepRun:
     def table(self) -> Table:
         """The designs evaluated so far, in the order of the sampling."""
         rows = self.record.unstored().take(np.concatenate(self._order).argsort())
-        warnings = [*self._notes, *self.record.warnings()]
+        warnings = [*self.warnings, *self.record.warnings()]
         return sweep_table(self.problem, rows, len(self._designs), warnings)
+
+    result = table

@@ -1,5 +1,7 @@
 """Stopping a run, slow problems, and runs that are told their results."""
 
+import json
+import pickle
 import random
 import time
 from math import inf
@@ -167,6 +169,39 @@ def test_the_baseline_is_evaluated_once(x, calls):
     assert run.result() == run.result()
     assert run.result().front.baseline.objectives["f1"] == x
     assert (seen.count(x), len(seen)) == (1, calls)
+
+
+@pytest.mark.parametrize("stopped", [False, True])
+def test_reading_a_result_runs_no_simulator(stopped):
+    seen = []
+    problem = python_problem(lambda d: seen.append(d["x"]) or (d["x"], 0), baseline={"x": 1.5})
+    run = start(problem, 50, algorithm={"type": "nsga2", "population_size": 10})
+    run.advance(0)
+    if stopped:
+        run.stop("cancelled")
+    calls = len(seen)
+    assert (run.result().front.baseline, len(seen)) == (None, calls)
+
+
+def test_ctrl_c_during_the_baseline_keeps_the_whole_search():
+    def function(design):
+        if design["x"] > 1:
+            raise KeyboardInterrupt
+        return design["x"], -design["x"]
+
+    problem = python_problem(function, baseline={"x": 1.5})
+    with pytest.raises(KeyboardInterrupt) as caught:
+        cubefront.optimize(
+            problem=problem, algorithm={"type": "nsga2"}, stop={"max_evaluations": 50}
+        )
+    assert len(caught.value.result.front.solutions) == len(caught.value.result.evaluations) == 50
+
+
+def test_each_warning_has_a_code_and_is_plain_text_on_the_wire():
+    result = cubefront.optimize(problem=line("x >= 2", objectives=["x", "sqrt(y - 0.5)"]), seed=1)
+    assert {"failed_evaluations", "infeasible"} <= {warning.code for warning in result.warnings}
+    assert json.loads(result.model_dump_json())["warnings"] == result.warnings
+    assert pickle.loads(pickle.dumps(result.warnings))[0].code == result.warnings[0].code
 
 
 def test_a_choice_of_whole_numbers_stays_whole():

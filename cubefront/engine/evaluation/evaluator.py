@@ -64,7 +64,7 @@ class Evaluator:
     def __init__(
         self, problem: Problem, execution: ExecutionOptions = SERIAL, *, exact: bool = False
     ) -> None:
-        self._problem, self._execution, self._exact = problem, execution, exact
+        self._problem, self._execution, self.exact = problem, execution, exact
         self._limits = CallLimits(execution.timeout)
         # Some simulators work only on the thread that opened them, so one worker is this thread.
         self.inline = execution.size == 1 and not (execution.executor or problem.runs_programs)
@@ -72,6 +72,7 @@ class Evaluator:
         self._running: dict[Future[Rows], Call] = {}
         self._stragglers: dict[Future[Rows], Call] = {}
         self._finished: list[Finished] = []
+        self._ending: list[Future[Rows]] = []
         self.chunk: float = inf if problem.batched else problem.parallelism
         """The most designs in one call. A simulator's come singly, so none waits for another."""
         self.watch = Watchdog(problem.space)
@@ -92,7 +93,7 @@ class Evaluator:
     def evaluate(self, values: Matrix) -> Rows:
         """One call, here and now."""
         began = perf_counter()
-        rows = self._problem.observe(values, exact=self._exact, limits=self._limits)
+        rows = self._problem.observe(values, exact=self.exact, limits=self._limits)
         self._pace(len(values), perf_counter() - began)
         return rows
 
@@ -123,6 +124,8 @@ class Evaluator:
     def close(self) -> Finished:
         """Give what has finished and was not collected. The rest is dropped, and programs ended."""
         calls, executor = self._running | self._stragglers, self._execution.executor
+        self._running, self._stragglers = {}, {}
+        self._ids, self._values = self._ids[:0], self._values[:0]
         for future, call in calls.items():
             if future.done() and not future.cancelled() and not future.exception():
                 self._finished.append(Finished(call.ids, future.result()))
@@ -130,11 +133,13 @@ class Evaluator:
                 future.cancel()
             call.token.cancel()
         if self._problem.runs_programs:
-            here = [future for future, call in calls.items() if call.token.place or not executor]
-            wait(here, _HALT_SECONDS)
-        self._running, self._stragglers = {}, {}
-        self._ids, self._values = self._ids[:0], self._values[:0]
+            self._ending = [f for f, call in calls.items() if call.token.place or not executor]
         return self._drain()
+
+    def await_programs(self) -> None:
+        """Wait a little for those that `close` ended. Call it once its results are safe."""
+        ending, self._ending = self._ending, []
+        wait(ending, _HALT_SECONDS)
 
     def _next_call(self) -> Call:
         share = ceil(len(self._ids) / (self._execution.size - len(self._running)))
@@ -145,7 +150,7 @@ class Evaluator:
 
     def _begin(self, call: Call) -> Future[Rows]:
         limits = self._limits._replace(token=call.token)
-        work = partial(_observe, self._problem, call.values, self._exact, limits)
+        work = partial(_observe, self._problem, call.values, self.exact, limits)
         if self._execution.executor is None:
             return in_thread(work)[1]
         try:
@@ -178,7 +183,7 @@ class Evaluator:
 
     def _pace(self, count: int, seconds: float) -> None:
         if not (self._problem.costly or self._problem.batched):
-            aim = _EXACT_CALL_SECONDS if self._exact else _CALL_SECONDS
+            aim = _EXACT_CALL_SECONDS if self.exact else _CALL_SECONDS
             self.chunk = max(int(count * aim / (seconds + 1e-9)), self._problem.parallelism)
 
     def _drain(self) -> Finished:
@@ -200,6 +205,7 @@ def evaluate_one(problem: Problem, values: Vector, execution: ExecutionOptions) 
         return problem.failures(values[None], str(error))
     finally:
         evaluator.close()
+        evaluator.await_programs()
     return rows
 
 

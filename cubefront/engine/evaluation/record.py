@@ -22,6 +22,10 @@ class Block(NamedTuple):
     """How many rows the record has with this block."""
     rows: Rows
 
+    @property
+    def start(self) -> int:
+        return self.stop - self.rows.size
+
 
 class EvaluationRecord(Stateful):
     """A checkpoint holds only the count. Whoever stores one stores `take_blocks` with it."""
@@ -74,6 +78,10 @@ class EvaluationRecord(Stateful):
             (start, rows.take(slice(start, start + size))) for start in range(0, rows.size, size)
         )
         return [Block(first + start + part.size, part) for start, part in parts]
+
+    def resume(self, count: int, rows: Rows) -> None:
+        """Go on after so many stored rows, of which these are known, with no checkpoint."""
+        self.count, self.detail_names = count, np.array([*rows.details], str)
 
     def restore(self, rows: Rows) -> None:
         """Give a resumed run its stored rows again, so that its result holds them."""

@@ -64,6 +64,12 @@ class NoisyFrontArchive(FrontArchive):
         count = len(self._measured)
         self.lessons = Learned(np.zeros((count, problem.space.width)), np.zeros(count), 0)
 
+    def take_over(self, plain: FrontArchive) -> None:
+        """Go on from an archive that took its results for exact."""
+        self.load(self.dump() | plain.dump())
+        self.draws.add(plain.unsifted)
+        self.unsifted = self._problem.no_rows()
+
     def _store(self, rows: Rows, violation: Vector, least: float) -> None:
         self.draws.add(rows)
 
@@ -92,7 +98,7 @@ class NoisyFrontArchive(FrontArchive):
         best = self._best(verdict, self._spec.size)
         return points[best[violation[best] == 0]]
 
-    def judged(self, rows: Rows) -> Rows:
+    def estimated(self, rows: Rows) -> Rows:
         places = self.draws.find(rows)
         return self._rows(self._judge(), places) if len(places) == rows.size > 0 else rows
 

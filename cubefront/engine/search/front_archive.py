@@ -60,7 +60,7 @@ class FrontArchive(Stateful):
         elif self.unsifted.size:
             self.unsifted = self._layout.no_rows()
 
-    def judged(self, rows: Rows) -> Rows:
+    def estimated(self, rows: Rows) -> Rows:
         """Results as they are to be reported, which differs only where they are noisy."""
         return rows
 

@@ -32,11 +32,22 @@ class WarmStart(NamedTuple):
     warnings: Sequence[str] = ()
     reference: Sequence[float] = ()
     """The minimized reference point that `front` was measured against, in this very problem."""
+    recheck: bool = False
+    """Whether the simulator may have changed in a way that its fingerprint does not show."""
 
     @staticmethod
     def nothing(problem: Problem) -> "WarmStart":
         none = problem.no_rows()
         return WarmStart(none, none, none.values)
+
+    def stale(self, cause: str) -> "WarmStart":
+        """With none of the results, and the front's designs to be evaluated again."""
+        warning = (
+            f"{cause}, so the simulator has changed, and none of its results were reused. The "
+            f"{self.front.size:,} designs of the earlier front are starting designs."
+        )
+        none = self.rows.take(slice(0)).with_details(())
+        return WarmStart(none, none, self.front.values, [warning])
 
     def digest(self) -> int:
         """Differs where the designs do."""
@@ -53,7 +64,7 @@ class WarmStart(NamedTuple):
         saved = from_bytes(data)
         rows, front = (Rows.from_bytes(saved[name].tobytes()) for name in ("rows", "front"))
         notes = saved["warnings"].tolist(), saved["reference"].tolist()
-        return WarmStart(rows, front, saved["designs"], *notes)
+        return WarmStart(rows, front, saved["designs"], *notes, bool(saved.get("recheck")))
 
 
 class EarlierJob(NamedTuple):
@@ -74,15 +85,21 @@ class EarlierJob(NamedTuple):
 
 
 def fingerprint(spec: ProblemSpec) -> str:
-    """Equal for two problems that differ in their bounds at most."""
-    text = json.dumps(to_jsonable_python(spec.identity()), sort_keys=True)
-    return blake2b(text.encode(), digest_size=16).hexdigest()
+    """Equal for two problems that differ in their bounds at most. Dependencies follow a dot."""
+
+    def digest(part: object) -> str:
+        text = json.dumps(to_jsonable_python(part), sort_keys=True)
+        return blake2b(text.encode(), digest_size=16).hexdigest()
+
+    return ".".join(digest(part) for part in (spec.identity(), spec.dependencies()) if part)
 
 
 def from_job(past: EarlierJob, spec: ProblemSpec, problem: Problem) -> WarmStart:
     """The earlier job's results where they hold, and otherwise its front's designs."""
     front, fits = read_designs(problem, [s.variables for s in past.front], "design")
-    alike = (past.fingerprint or _fingerprint_of(past.problem)) == fingerprint(spec)
+    own = fingerprint(spec)
+    # Version 0.2.0 took no note of dependencies, so the recheck alone can tell of those.
+    alike = (past.fingerprint or _fingerprint_of(past.problem)) in (own, own.partition(".")[0])
     if not (alike or _was_told_enough(past, problem)):
         warning = (
             "The earlier job's problem is not this one, so none of its results were reused. "
@@ -91,9 +108,8 @@ def from_job(past: EarlierJob, spec: ProblemSpec, problem: Problem) -> WarmStart
         return WarmStart.nothing(problem)._replace(designs=front[fits], warnings=[warning])
     kept = past.evaluations[-MOST_EARLIER:]
     values, inside = read_designs(problem, [s.variables for s in kept], "evaluation")
-    tolerances = {c.get("name"): c.get("tolerance") for c in past.problem.get("constraints", ())}
-    rows = rows_of(problem, values, [_answer(s, tolerances) for s in kept]).take(inside)
-    best = rows_of(problem, front, [_answer(s, tolerances) for s in past.front]).take(fits)
+    rows = rows_of(problem, values, _answers(kept, past.problem)).take(inside)
+    best = rows_of(problem, front, _answers(past.front, past.problem)).take(fits)
     known = {row.tobytes() for row in rows.values}
     unlisted = np.array([row.tobytes() not in known for row in best.values], bool)
     outside = max((~inside).sum(), (~fits).sum())
@@ -102,7 +118,8 @@ def from_job(past: EarlierJob, spec: ProblemSpec, problem: Problem) -> WarmStart
     point = (past.reference_point if same else None) or {}
     reference = [point[name] for name in problem.objective_names if name in point]
     minimized = (problem.signs * reference).tolist() if len(reference) == len(problem.signs) else []
-    return WarmStart(rows.join(best.take(unlisted)), best, front[:0], warnings, minimized)
+    rows, recheck = rows.join(best.take(unlisted)), problem.costly and not problem.external
+    return WarmStart(rows, best, front[:0], warnings, minimized, recheck)
 
 
 def read_designs(
@@ -133,6 +150,14 @@ def rows_of(problem: Problem, values: Matrix, answers: Sequence[Answer]) -> Rows
     if isinstance(problem, Simulator):
         return problem.tabulate(values, answers)
     return tabulate(problem, values, answers, "the earlier job")
+
+
+def rows_of_solutions(
+    problem: Problem, solutions: Sequence[Solution], stored: Mapping[str, Any]
+) -> Rows:
+    """Of a job with these very variables, whose problem is `stored`."""
+    values = problem.space.read_all([solution.variables for solution in solutions])
+    return rows_of(problem, values, _answers(solutions, stored))
 
 
 def left_out(outside: int, older: int) -> list[str]:
@@ -176,6 +201,11 @@ def _fingerprint_of(problem: Mapping[str, Any]) -> str | None:
         return fingerprint(reopen_problem(problem))
     except InputError:
         return None
+
+
+def _answers(solutions: Sequence[Solution], problem: Mapping[str, Any]) -> list[Answer]:
+    tolerances = {c.get("name"): c.get("tolerance") for c in problem.get("constraints", ())}
+    return [_answer(solution, tolerances) for solution in solutions]
 
 
 def _answer(solution: Solution, tolerances: Mapping[str, float | None]) -> Answer:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cubefront.core.arrays import Matrix
-from cubefront.errors import InputError, quoted
+from cubefront.errors import InputError, quoted, reworded
 from cubefront.problems.call_limits import CallLimits, CancelToken
 from cubefront.problems.command.program import Program, Trial
 from cubefront.problems.simulator.parts import SimulatorConstraint
@@ -61,7 +61,7 @@ class CommandProblem(Simulator):
         trial = self.program.run(self.space.describe(values)[0], self._needed, limits)
         answer = self.sort_out({name: reading.value for name, reading in trial.readings.items()})
         if trial.error:
-            trial.error = f"{self.subject} {trial.error}"
+            trial.error = reworded(trial.error, f"{self.subject} {trial.error}")
         else:  # A result that is not finite fails too, and so keeps its folder.
             trial.error = self.tabulate(values, [answer]).errors.get(0)
         abandoned = limits.token and self._is_abandoned(limits.token, bool(trial.error))
@@ -69,7 +69,9 @@ class CommandProblem(Simulator):
             shutil.rmtree(trial.folder, ignore_errors=True)
         if self.on_trial and not abandoned:
             self.on_trial(trial)
-        return answer._replace(error=trial.error and f"{trial.error}; its folder is {trial.folder}")
+        if not (error := trial.error):
+            return answer
+        return answer._replace(error=reworded(error, f"{error}; its folder is {trial.folder}"))
 
     def _is_abandoned(self, token: CancelToken, failed: bool) -> bool:
         # A batch system or a shutdown signals the programs too, which is no fault of a design.

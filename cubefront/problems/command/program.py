@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cubefront.errors import RunError, quoted
+from cubefront.errors import Coded, RunError, quoted
 from cubefront.problems.call_limits import CallLimits, CancelToken
 from cubefront.problems.command.outputs import (
     RESULT,
@@ -19,7 +19,7 @@ from cubefront.problems.command.outputs import (
     read_result,
 )
 from cubefront.problems.command.templates import fill
-from cubefront.problems.simulator.formulas import LACK
+from cubefront.problems.simulator.formulas import UNKNOWN_OUTPUT
 from cubefront.problems.typos import typo_of
 from cubefront.results import Design
 
@@ -126,8 +126,9 @@ class Program:
             trial.error = next(iter(problems.values()), None) or next(absent, None)
 
     def _absent(self, name: str, trial: Trial) -> str:
-        """Leaving a result out may be a program's way to fail, unless it is a slip."""
+        """Leaving a result out may be a program's way to fail, unless the name is a typo."""
         given = [*trial.readings]
         if (trial.folder / RESULT).exists() and not typo_of(name, given):
             return f"gave no {quoted(name)}, only {quoted(given)}"
-        return f"gave only {quoted(given)}, and the spec needs {quoted(name)}, {LACK}"
+        needed = f"the spec needs {quoted(name)}, which is no variable or output"
+        return Coded(f"gave only {quoted(given)}, and {needed}", UNKNOWN_OUTPUT)

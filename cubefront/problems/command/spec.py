@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Mapping
 from hashlib import blake2b
 from pathlib import Path, PurePath
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -18,7 +19,7 @@ from cubefront.problems.command.diagnostics import spec_warnings
 from cubefront.problems.command.outputs import Output
 from cubefront.problems.command.problem import CommandProblem
 from cubefront.problems.command.program import Program, Trial
-from cubefront.problems.command.templates import Template, fill, named_in
+from cubefront.problems.command.templates import Template, files_named_in, fill, named_in
 from cubefront.problems.simulator.parts import (
     NAMED_BY_PLACE,
     CommandObjective,
@@ -136,17 +137,24 @@ class CommandSpec(ProblemSpec):
     def identity(self) -> dict[str, Any]:
         """The files that it names count by their content, so that an edit is noticed."""
         program = self.build().program
-        named = [
-            fill(text, {"directory": program.directory})
-            for text in program.arguments
-            if named_in(text) <= {"directory"}
-        ]
-        paths = [Path(text) for text in named if os.path.isabs(text)]
+        paths = [path for text in program.arguments if (path := _as_file(text, program))]
         paths += [path for top in program.files for path in (top, *sorted(top.rglob("*")))]
         contents = [_digest(path) for path in paths if os.path.isfile(path)]
         ignored = dict.fromkeys(("timeout_seconds", "directory", "folder", "keep"))
         templates = ascii(program.templates)
         return super().identity() | ignored | {"templates": templates, "files": contents}
+
+    def dependencies(self) -> list[object]:
+        """The files that a template, or a part of an argument, names through `{{directory}}`."""
+        program = self.build().program
+        texts = [text for text, _ in program.templates.values()]
+        texts += [text for text in program.arguments if not _as_file(text, program)]
+        paths = {path for text in texts for path in files_named_in(text, program.directory)}
+        return [_digest(path) for path in sorted(paths) if not path.is_relative_to(program.runs)]
+
+    @classmethod
+    def why_local(cls, fields: Mapping[str, Any]) -> str:
+        return "A stored command is never run."
 
     def _executable(self, directory: Path) -> str:
         name = self.run[0]
@@ -213,6 +221,14 @@ class CommandSpec(ProblemSpec):
 
 def _middle(problem: CommandProblem) -> Any:
     return problem.space.decode(np.full((1, problem.space.width), 0.5))[0]
+
+
+def _as_file(argument: str, program: Program) -> Path | None:
+    """The file whose full path is this whole argument, for every design."""
+    if not named_in(argument) <= {"directory"}:
+        return None
+    path = fill(argument, {"directory": program.directory})
+    return Path(path) if os.path.isabs(path) and os.path.isfile(path) else None
 
 
 def _digest(path: Path) -> str:

@@ -1,8 +1,9 @@
 """Putting a design's values into input files and arguments, as data and in one pass."""
 
+import glob
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +15,10 @@ from cubefront.problems.command.text import decode
 
 _PLACE = re.compile(r"\{\{\s*([^{}:\r\n]+?)\s*(?::([^{}\r\n]*?) *)?\}\}")
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_UNDER_DIRECTORY = re.compile(
+    r"(>|\btee(?: -a)?)?[ \"']*\{\{\s*directory\s*\}\}(?=[/\\](.{1,400}))"
+)
+_END_OF_PATH = re.compile(r"""[\s"'`,;|&<>)\]]|$""")
 
 Values = Mapping[str, object]
 
@@ -51,6 +56,18 @@ def named_in(text: str) -> set[str]:
 def formats_in(text: str) -> list[tuple[str, str]]:
     """Each place's name and format."""
     return _PLACE.findall(text)
+
+
+def files_named_in(text: str, directory: Path) -> Iterator[Path]:
+    """Those that `{{directory}}/…` may mean, but for what a shell writes to.
+
+    A path may hold spaces, so each possible end is tried, and a variable in it stands for any text.
+    """
+    for named in _UNDER_DIRECTORY.finditer(text):
+        rest = "" if named[1] else _PLACE.sub("\0", named[2])
+        for end in _END_OF_PATH.finditer(rest):
+            path = glob.escape(f"{directory}/{rest[: end.start()]}")
+            yield from filter(Path.is_file, map(Path, glob.iglob(re.sub("\0+", "*", path))))
 
 
 def fill(text: str, values: Values) -> str:

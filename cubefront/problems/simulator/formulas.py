@@ -11,7 +11,7 @@ from math import isfinite
 import numpy as np
 
 from cubefront.core.arrays import Matrix, Vector
-from cubefront.errors import InputError, nearest, quoted, quoted_names, unknown
+from cubefront.errors import Coded, InputError, nearest, quoted, quoted_names, unknown
 from cubefront.problems.formula.constraints import compile_constraint, declare_variables
 from cubefront.problems.formula.language.algebra import Algebra, Row
 from cubefront.problems.formula.language.compiler import Names, Tree
@@ -27,15 +27,12 @@ from cubefront.problems.space import Space
 from cubefront.problems.typos import typo_of
 from cubefront.problems.variables import Objective
 
-LACK = "which is no variable or output"
-"""In the reason for a failure that is the spec's fault, and so would be every design's.
-
-It is a phrase and not a class of error, since only the text crosses an executor or a `tell`.
-"""
+UNKNOWN_OUTPUT = "unknown_output"
+"""The code of a failure that is the spec's fault, and so would be every design's."""
 
 
 class NoValue(Exception):
-    """A formula has no value for a design. The text is a clause that says why."""
+    """A formula has no value for a design. Its argument is a clause that says why."""
 
 
 class OutputFormulas:
@@ -99,7 +96,8 @@ class OutputFormulas:
                 reason = f"the formula {tree.source.excerpt()} needs {quoted(name)}"
                 if f"{name}[0]" in outputs:
                     return f"{reason} to be one number; write an element as `{name}[0]`"
-                return f"{reason}, {LACK}{self._likely_cause(name, outputs)}"
+                cause = f"which is no variable or output{self._likely_cause(name, outputs)}"
+                return Coded(f"{reason}, {cause}", UNKNOWN_OUTPUT)
         return None
 
     def _likely_cause(self, name: str, outputs: Collection[str]) -> str:

@@ -12,13 +12,13 @@ import numpy as np
 
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.kernels.assessment import LARGEST
-from cubefront.errors import InputError, quoted
+from cubefront.errors import InputError, code_of, quoted, reworded
 from cubefront.problems.base import Outputs, Problem
 from cubefront.problems.call_limits import UNLIMITED, CallLimits
 from cubefront.problems.layout import Layout
 from cubefront.problems.rows import Rows
 from cubefront.problems.simulator.formulas import (
-    LACK,
+    UNKNOWN_OUTPUT,
     ConstraintFormulas,
     NoValue,
     ObjectiveFormulas,
@@ -132,7 +132,7 @@ class Simulator(Problem):
                 objectives |= self.objective_formulas(values, details | plain | objectives)
                 constraints |= self.constraint_formulas(values, details | plain | objectives)
         except NoValue as cause:
-            return Answer(details=details, error=str(cause))
+            return Answer(details=details, error=cause.args[0])
         return Answer(objectives, constraints, details, answer.error)
 
     @property
@@ -152,7 +152,7 @@ def tabulate(layout: Layout, values: Matrix, answers: Sequence[Answer], subject:
             if not (error or abs(value) <= LARGEST):
                 error = f"{subject} gave {value} for {quoted(name)}"
         if error:
-            errors[row] = _storable(error, _ERROR_CHARACTERS)
+            errors[row] = reworded(error, _storable(error, _ERROR_CHARACTERS))
         else:
             results[row] = found
     given = dict.fromkeys(name for answer in answers for name in answer.details)
@@ -166,7 +166,8 @@ def tabulate(layout: Layout, values: Matrix, answers: Sequence[Answer], subject:
 
 def misnamed(rows: Rows) -> Rows:
     """Those that failed because the spec names what the simulator does not give."""
-    return rows.take(np.array([row for row, why in rows.errors.items() if LACK in why], np.int64))
+    places = [row for row, why in rows.errors.items() if code_of(why) == UNKNOWN_OUTPUT]
+    return rows.take(np.array(places, np.int64))
 
 
 def numbers_in(name: str, value: object) -> Iterator[tuple[str, float]]:

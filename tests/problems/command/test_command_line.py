@@ -82,8 +82,22 @@ def test_ctrl_c_loses_no_finished_run_and_the_same_command_goes_on(program, wher
 @pytest.mark.parametrize("command", [("run", "job.json"), ("sweeps", "run", "sweep.json")])
 def test_work_that_version_0_2_left_goes_on(command):
     shutil.copytree(FOLDER / "command-0.2.0", ".", dirs_exist_ok=True, copy_function=shutil.copy)
+    for saved in Path("runs").iterdir():
+        saved.touch()  # so that no file is newer
     assert "Going on after 6 evaluations" in cubefront(*command).err
     assert len(calls()) == 10
+
+
+def test_a_damaged_resume_file_goes_on_from_its_record_or_is_left_alone():
+    shutil.copytree(FOLDER / "command-0.2.0", ".", dirs_exist_ok=True, copy_function=shutil.copy)
+    path = max(Path("runs").iterdir(), key=lambda path: path.stat().st_size)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-100])
+    assert f"Move {path.resolve()} away" in cubefront("run", "job.json", code=1).err
+    path.write_bytes(whole.replace(b"search.proposed", b"search.prop0sed"))
+    result = cubefront("run", "job.json", "--json").json()
+    assert "went on from the 6 evaluations" in result["warnings"][0]
+    assert (len(result["evaluations"]), len(calls())) == (16, 10)
 
 
 def test_the_summary_has_units_and_a_table_of_numbered_labels_is_a_start(program):

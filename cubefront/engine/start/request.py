@@ -1,18 +1,13 @@
-"""A whole job in this process."""
+"""A job as the library and the command line take it."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from math import inf
+from collections.abc import Mapping
 from typing import Any
 
-from cubefront.engine.run import Run
 from cubefront.engine.start.sources import is_table, warm_start_of
 from cubefront.engine.start.warm_start import WarmStart
-from cubefront.errors import InputError, RunError, attach_result
+from cubefront.errors import InputError
 from cubefront.job import JobSpec, continued
-from cubefront.results import Progress, Result
-
-_PROGRESS_SECONDS = 0.25
+from cubefront.results import Result
 
 
 def prepare(fields: Mapping[str, Any]) -> tuple[JobSpec, WarmStart | None]:
@@ -33,21 +28,3 @@ def prepare(fields: Mapping[str, Any]) -> tuple[JobSpec, WarmStart | None]:
         except InputError as error:
             raise error.under("start") from None
     return spec, earlier
-
-
-def run_to_the_end(run: Run, on_progress: Callable[[Progress], object] | None) -> Result:
-    """Whatever cuts the run short carries what was found until then, as its `result`."""
-    try:
-        while not run.finished:
-            run.advance(_PROGRESS_SECONDS if on_progress else inf)
-            if on_progress:
-                on_progress(run.progress)
-    except InputError:
-        raise
-    except BaseException as error:
-        run.stop("cancelled")
-        if run.progress.evaluations:
-            with suppress(RunError):
-                attach_result(error, run.result())
-        raise
-    return run.result()
