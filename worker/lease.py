@@ -66,8 +66,8 @@ class Lease:
     def fail(self, error: str) -> None:
         self._write(lambda c: transitions.fail(c, self._held, error, **self._usage()))
 
-    def hand_back(self) -> None:
-        self._write(lambda connection: transitions.hand_back(connection, self._held))
+    def hand_back(self, **values: object) -> None:
+        self._write(lambda connection: transitions.hand_back(connection, self._held, **values))
 
     def _usage(self) -> dict[str, Any]:
         used = {"seconds_used": time.monotonic() - self._began}

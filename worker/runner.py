@@ -19,7 +19,7 @@ from app.queue.work import Claim, Work, open_work
 from app.settings import Settings
 from app.storage.database import OUTAGES, Database, outage_reason
 from cubefront.engine.warmup import warm_up
-from cubefront.errors import CubefrontError
+from cubefront.errors import CubefrontError, NewerFormatError
 from worker.lease import Lease
 
 _SLICE_SECONDS = 0.1
@@ -62,6 +62,8 @@ class Runner:
         self._database = Database(settings)
         self._name = worker_name(os.getpid())
         self._stopping = False
+        self._too_new: list[str] = []
+        """The tasks whose checkpoints only a newer worker can read."""
         self._closed = threading.Event()
 
     def stop(self, *_: object) -> None:
@@ -100,7 +102,9 @@ class Runner:
 
     def _claim(self) -> Claim | None:
         with self._database.writing() as connection:
-            return transitions.claim_next(connection, self._name, self._settings.lease_seconds)
+            return transitions.claim_next(
+                connection, self._name, self._settings.lease_seconds, self._too_new
+            )
 
     def _run(self, claim: Claim) -> None:
         with Lease(claim, self._settings, self._database, lambda: self._stopping) as lease:
@@ -111,6 +115,10 @@ class Runner:
             except OUTAGES:
                 lease.hand_back()
                 raise
+            except NewerFormatError as error:
+                log.warning("Left to a newer worker: %s", error)
+                self._too_new.append(claim.id)
+                lease.hand_back(warnings=[str(error)])
             except CubefrontError as error:
                 log.warning("Failed: %s", error)
                 lease.fail(str(error))
@@ -148,11 +156,8 @@ class Runner:
 
 
 def _start_message(claim: Claim, work: Work) -> str:
-    """Work counts as resumed only if its checkpoint kept some evaluations."""
-    if not claim.checkpoint:
-        return f"Started the {claim.kind}"
-    kept = work.progress.model_dump().get("evaluations")
-    return f"{'Resumed' if kept else 'Restarted'} the {claim.kind}"
+    verb = "Restarted" if work.restarted else "Resumed" if claim.checkpoint else "Started"
+    return f"{verb} the {claim.kind}"
 
 
 def _save(work: Work, lease: Lease) -> float:

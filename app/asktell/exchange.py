@@ -169,5 +169,6 @@ def _hash(answer: Answer, problem: ExternalProblem) -> str:
 def cancel(step: Step) -> None:
     """End the job with the front of all that was told."""
     if step.status == "running":
+        step.run = step.reopen(last=True)
         step.run.stop("cancelled")
         step.commit()

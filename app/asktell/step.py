@@ -16,13 +16,14 @@ import sqlalchemy as sa
 
 from app.errors import HttpError
 from app.http.caller import Call
-from app.jobs.record import last_block, store_blocks
+from app.jobs.record import detail_names, store_blocks
 from app.jobs.store import JOBS
-from app.jobs.work import JobWork, reopen
+from app.jobs.work import SAVED, JobWork, Saved, reopen
 from app.queue import transitions
-from app.queue.tables import CHECKPOINT, PATCH, SPEC, document, tasks
+from app.queue.tables import SPEC, document, tasks
 from app.queue.work import Outcome
 from cubefront.engine.evaluation.record import Block
+from cubefront.errors import NewerFormatError
 from cubefront.job import JobSpec
 from cubefront.problems.external import ExternalProblem, ExternalSpec
 from cubefront.problems.rows import Rows
@@ -37,6 +38,7 @@ _COLUMNS = (*tasks.c["status", "token", "progress"], document(SPEC))
 # token that it was stored with. A step takes its run out, so one that fails leaves nothing behind.
 _recent: OrderedDict[str | None, JobWork] = OrderedDict()
 _KEPT_RUNS = 16
+_UPGRADE_SECONDS = 2  # until a retry, which may reach a server that is upgraded
 
 
 class _Overtaken(Exception):
@@ -64,14 +66,18 @@ class Step:
     @cached_property
     def run(self) -> JobWork:
         """The run of a job that goes on."""
-        if self._kept:
-            return self._kept
+        try:
+            return self._kept or self.reopen()
+        except NewerFormatError as error:
+            raise HttpError(503, str(error), retry_after=_UPGRADE_SECONDS) from None
+
+    def reopen(self, *, last: bool = False) -> JobWork:
         with self.database.reading() as connection:
-            query = sa.select(*map(document, (CHECKPOINT, PATCH))).select_from(tasks)
-            query = query.where(self._unchanged)
-            if (row := connection.execute(query).first()) is None:
+            if (
+                row := connection.execute(sa.select(*SAVED).where(self._unchanged)).first()
+            ) is None:
                 raise _Overtaken
-        return reopen(self.database, self.id, self._stored, row.checkpoint, row.patch)
+        return reopen(self.database, self.id, self._stored, Saved(*row), last=last)
 
     def commit(self, also: Callable[[sa.Connection], object] = lambda connection: None) -> None:
         """Store the run, or end the job if it has finished, together with other writes."""
@@ -83,7 +89,7 @@ class Step:
             self.status = outcome.status
         else:
             store, values["token"] = transitions.save, token
-            outcome = Outcome(run.changes(), store=run.new_blocks())
+            outcome = Outcome(run.changes(), run.start.warnings.tolist(), store=run.new_blocks())
         with self.database.writing() as connection:
             if not store(connection, self._unchanged, outcome, **values):
                 raise _Overtaken
@@ -101,13 +107,13 @@ class Step:
             tasks.c.id == self.id, tasks.c.token.is_not_distinct_from(self._token)
         )
         with self.database.writing() as connection:
-            if not connection.execute(ended.values(token=secrets.token_hex(16))).rowcount:
+            changed = ended.values(token=secrets.token_hex(16)).returning(tasks.c.recorded)
+            if (recorded := connection.scalar(changed)) is None:
                 raise _Overtaken
-            if last := last_block(connection, self.id):
-                rows = last.rows.take(slice(0)).join(rows)  # with all the details so far
-                store_blocks(
-                    connection, self.id, self.problem, [Block(last.stop + rows.size, rows)]
-                )
+            if recorded:
+                names = dict.fromkeys([*detail_names(connection, self.id), *rows.details])
+                block = Block(recorded + rows.size, rows.with_details(names))
+                store_blocks(connection, self.id, self.problem, [block])
             also(connection)
 
 

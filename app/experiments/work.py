@@ -62,7 +62,7 @@ def outcome_of(results: ExperimentResults) -> Outcome:
 class _ScoringWork:
     """Scoring is short beside the runs, so after an interruption it simply begins again."""
 
-    progress = Progress()
+    progress, restarted = Progress(), False
 
     def __init__(self, scoring: Scoring) -> None:
         self._scoring, self._steps = scoring, scoring.steps()

@@ -1,6 +1,7 @@
 """The job routes."""
 
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any
 
@@ -25,6 +26,7 @@ from app.queue.watcher import State
 from app.storage.database import utc_now
 from cubefront.core.labels import MOST_LABELS, label_pair
 from cubefront.core.spec import type_name
+from cubefront.errors import DamagedError, InputError
 from cubefront.job import JobSpec
 from cubefront.problems.external import ExternalSpec
 from cubefront.recommendation import Recommendation, recommend
@@ -163,7 +165,8 @@ def _differs(event: JobEvent, state: State) -> bool:
 async def cancel_job(job_id: JobId, call: Caller) -> Job:
     """Stop a job and keep its front so far. A job that has already ended stays as it is."""
     if (await JOBS.get(call, job_id)).spec["problem"]["type"] == type_name(ExternalSpec):
-        await take_step(call, job_id, exchange.cancel)
+        with suppress(DamagedError, InputError):  # One that cannot be opened ends with no front.
+            await take_step(call, job_id, exchange.cancel)
     return await JOBS.cancel(call, job_id)
 
 

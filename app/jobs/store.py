@@ -1,5 +1,6 @@
 """Stored jobs and their results."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import Path
@@ -8,10 +9,10 @@ from fastapi.concurrency import run_in_threadpool
 from app.errors import HttpError
 from app.http.caller import Call
 from app.jobs.record import StoredRecord
-from app.jobs.work import FRONT, METRICS, reopen
+from app.jobs.work import FRONT, METRICS, SAVED, Saved, reopen
 from app.queue.admission import JOB
 from app.queue.collection import Tasks, task_fields
-from app.queue.tables import CHECKPOINT, PATCH, SPEC, tasks
+from app.queue.tables import SPEC, document, tasks
 from app.storage.database import Row
 from cubefront.resources.jobs import Job
 from cubefront.resources.tasks import UNFINISHED
@@ -82,15 +83,14 @@ async def _result(call: Call, id: str, name: str) -> tuple[str, bytes]:
     status, error, stored = await JOBS.documents(call, id, name)
     if stored is None:
         # A job that has not begun saves no results, nor does an external one until it ends.
-        status, error, stored, spec, *saved = await JOBS.documents(
-            call, id, name, SPEC, CHECKPOINT, PATCH
-        )
+        columns = *tasks.c["status", "error"], document(name), document(SPEC), *SAVED
+        status, error, stored, spec, *saved = await call.read(JOBS.rows.get, id, *columns)
     if stored is not None:
         return status, stored
     if status == "failed":
         raise HttpError(409, f"The job failed before it had any results. {error}")
-    database = call.service.database
-    result = await call.service.job_steps.run(lambda: reopen(database, id, spec, *saved).result())
+    run = partial(reopen, call.service.database, id, spec, Saved(*saved), last=True)
+    result = await call.service.job_steps.run(lambda: run().result())
     return status, getattr(result, name).model_dump_json().encode()
 
 

@@ -3,21 +3,26 @@
 import logging
 from collections.abc import Callable
 from contextvars import Context
+from typing import NamedTuple
 
 import sqlalchemy as sa
 from pydantic_core import to_json
 
-from app.jobs.record import store_blocks
+from app.asktell.tables import offers
+from app.jobs.record import intact_blocks, store_blocks
 from app.queue.admission import JOB
 from app.queue.tables import CHECKPOINT, PATCH, document, tasks
 from app.queue.work import Claim, Outcome, Work
-from app.storage.database import OUTAGES, Database
+from app.storage.database import Database
 from cubefront.core.patches import difference, patched
 from cubefront.core.state import State, from_bytes, to_bytes
 from cubefront.engine.run import Run
+from cubefront.engine.start.initial_state import Salvage
 from cubefront.engine.start.warm_start import WarmStart
-from cubefront.errors import RunError
+from cubefront.errors import NewerFormatError, RunError
 from cubefront.job import JobSpec
+from cubefront.problems.external import ExternalSpec
+from cubefront.problems.rows import Rows
 
 KIND = JOB
 FRONT = "front"
@@ -29,9 +34,20 @@ _PATCHES = 64  # between two whole checkpoints
 log = logging.getLogger(__name__)
 
 
+class Saved(NamedTuple):
+    """What is stored of a job's run, as of one moment. `SAVED` selects it."""
+
+    checkpoint: bytes | None
+    patch: bytes | None
+    recorded: int
+
+
+SAVED = (document(CHECKPOINT), document(PATCH), tasks.c.recorded)
+
+
 class JobWork(Run):
     id = ""
-    in_experiment = False
+    in_experiment = restarted = False
     _whole: State | None = None
     """The state in the stored checkpoint, if this very object stored it."""
     _patches = 0
@@ -66,33 +82,57 @@ class JobWork(Run):
 
 
 def open_work(claim: Claim, database: Database) -> Work:
-    try:
-        work = reopen(database, claim.id, claim.spec, claim.checkpoint)
-    except OUTAGES:
-        raise
-    except Exception:
-        if claim.checkpoint is None:
-            raise
-        # The seed is stored, so starting over costs time and nothing else.
-        log.warning("The checkpoint cannot be read; starting over", exc_info=True)
-        work = reopen(database, claim.id, claim.spec, None)
+    work = reopen(database, claim.id, claim.spec, Saved(claim.checkpoint, None, claim.recorded))
     work.in_experiment = claim.parent_id is not None
     return work
 
 
 def reopen(
-    database: Database, id: str, stored: bytes, checkpoint: bytes | None, patch: bytes | None = None
+    database: Database, id: str, stored_spec: bytes, saved: Saved, *, last: bool = False
 ) -> JobWork:
-    """A stored job's run."""
-    if checkpoint and patch:
-        checkpoint = to_bytes(patched(from_bytes(checkpoint), from_bytes(patch)))
-    spec, earlier = JobSpec.reopen(stored), None
-    if spec.start and checkpoint is None:
-        with database.reading() as connection:
-            content = connection.scalar(
-                sa.select(document(EARLIER)).select_from(tasks).where(tasks.c.id == id)
-            )
-        earlier = WarmStart.from_bytes(content) if content else None
-    work = Context().run(JobWork, spec, checkpoint, earlier=earlier)
+    """A stored job's run. Where its checkpoint cannot be used, it goes on from its record.
+
+    One of a newer version is left to that version, unless the run is opened for the `last` time:
+    only to be read, or to be ended.
+    """
+    spec, work, damaged = JobSpec.reopen(stored_spec), None, saved.checkpoint is not None
+    try:
+        if checkpoint := saved.checkpoint:
+            if saved.patch:
+                checkpoint = to_bytes(patched(from_bytes(checkpoint), from_bytes(saved.patch)))
+            work = Context().run(JobWork, spec, checkpoint)
+    except Exception as error:
+        if isinstance(error, NewerFormatError) and not last:
+            raise
+        log.warning("The checkpoint cannot be read", exc_info=True)
+    if work is None or work.record.count < saved.recorded:
+        earlier = _earlier(database, id) if spec.start else None
+        # An external job's offers show that it has begun, even with nothing else left of it.
+        may_have_begun = damaged or saved.recorded or isinstance(spec.problem, ExternalSpec)
+        salvage = _salvage(database, id, saved.recorded) if may_have_begun else None
+        if salvage and not (damaged or salvage.recorded or salvage.offered):
+            salvage = None
+        work = Context().run(JobWork, spec, earlier=earlier, salvage=salvage)
+        work.restarted = salvage is not None
     work.id = id
     return work
+
+
+def _earlier(database: Database, id: str) -> WarmStart | None:
+    with database.reading() as connection:
+        content = connection.scalar(sa.select(document(EARLIER)).where(tasks.c.id == id))
+    return WarmStart.from_bytes(content) if content else None
+
+
+def _salvage(database: Database, id: str, recorded: int) -> Salvage:
+    parts = [block.rows for block in intact_blocks(database, id, 0, recorded)]
+    of_job = offers.c.task_id == id
+    with database.reading() as connection:
+        progress = connection.scalar(sa.select(tasks.c.progress).where(tasks.c.id == id)) or {}
+        offered = connection.scalar(sa.select(sa.func.max(offers.c.id) + 1).where(of_job)) or 0
+        untold = sa.select(*offers.c["id", "variables"]).where(
+            of_job, offers.c.lease_expires.is_not(None)
+        )
+        owed = {row.id: row.variables for row in connection.execute(untold)}
+    rows = Rows.join(*parts) if parts else None
+    return Salvage(rows, recorded, progress.get("iterations", 0), offered, owed)

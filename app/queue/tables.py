@@ -27,6 +27,7 @@ tasks = owned_table(
     sa.Column("finished_at", Timestamp),
     sa.Column("name", sa.JSON(none_as_null=True)),
     sa.Column("labels", sa.JSON(none_as_null=True)),
+    sa.Column("recorded", sa.BigInteger, nullable=False, server_default="0"),  # evaluations
     sa.Index(None, "status", "turn", "id"),
     sa.Index(None, "owner", "status", "parent_id", "turn"),
     sa.Index(None, "parent_id", "status"),

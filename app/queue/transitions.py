@@ -22,7 +22,12 @@ _READY = (
     .where(~sa.exists().where(_child.c.parent_id == _queued.c.id, _child.c.status.in_(UNFINISHED)))
     .order_by(_queued.c.turn, _queued.c.id)
 )
-_NEXT = _READY.limit(1).with_for_update(skip_locked=True, of=_queued).scalar_subquery()
+_NEXT = (
+    _READY.where(_queued.c.id.not_in(sa.bindparam("passed_over", expanding=True)))
+    .limit(1)
+    .with_for_update(skip_locked=True, of=_queued)
+    .scalar_subquery()
+)
 _TURN = _READY.with_only_columns(_queued.c.turn).limit(1)
 _CLAIM = (
     tasks.update()
@@ -33,7 +38,8 @@ _CLAIM = (
         lease_expires=Clock() + sa.bindparam("seconds"),
         started_at=sa.func.coalesce(tasks.c.started_at, sa.bindparam("now", type_=Timestamp)),
     )
-    .returning(*tasks.c["id", "kind", "owner", "parent_id", "token", "attempts", "seconds_used"])
+    .returning(*tasks.c["id", "kind", "owner", "parent_id", "token", "attempts"])
+    .returning(tasks.c.seconds_used, tasks.c.recorded)
 )
 _INPUTS = sa.select(document(SPEC), document(CHECKPOINT)).where(tasks.c.id == sa.bindparam("id"))
 _FORGET = documents.delete().where(
@@ -55,9 +61,11 @@ def turn_now_served(connection: sa.Connection) -> int:
     return connection.scalar(_TURN) or 0
 
 
-def claim_next(connection: sa.Connection, worker: str, lease_seconds: float) -> Claim | None:
+def claim_next(
+    connection: sa.Connection, worker: str, lease_seconds: float, passed_over: Sequence[str] = ()
+) -> Claim | None:
     """Take the task whose turn it is."""
-    values = {"worker": worker, "token": secrets.token_hex(16)}
+    values = {"worker": worker, "token": secrets.token_hex(16), "passed_over": [*passed_over]}
     row = connection.execute(_CLAIM, {**values, "seconds": lease_seconds, "now": utc_now()}).first()
     if row is None:
         return None
@@ -104,9 +112,9 @@ def cancel_outright(connection: sa.Connection, which: Condition) -> Sequence[str
     return _end(connection, which, "cancelled", stop_reason="cancelled")
 
 
-def hand_back(connection: sa.Connection, which: Condition) -> None:
+def hand_back(connection: sa.Connection, which: Condition, **values: object) -> None:
     """Return a task to its place in the queue, without counting the attempt."""
-    update = tasks.update().where(which)
+    update = tasks.update().where(which).values(**values)
     connection.execute(update.values(status="queued", attempts=tasks.c.attempts - 1, **RELEASED))
 
 

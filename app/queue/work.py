@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from app.features import feature_modules
 from app.storage.database import Database
+from cubefront.core.state import refuse_newer
 from cubefront.errors import RunError
 from cubefront.resources.tasks import Status
 
@@ -24,6 +25,7 @@ class Claim:
     token: str
     attempts: int
     seconds_used: float
+    recorded: int
     spec: bytes
     checkpoint: bytes | None
 
@@ -51,6 +53,9 @@ class Outcome:
 class Work(Protocol):
     """A computation that can pause. A `CubefrontError` from it fails the task with that message."""
 
+    restarted: bool
+    """Whether its checkpoint could not be used."""
+
     @property
     def finished(self) -> bool: ...
 
@@ -71,6 +76,7 @@ class Work(Protocol):
 
 
 def open_work(claim: Claim, database: Database) -> Work:
+    refuse_newer(claim.checkpoint or b"")  # first, as its spec may be of that version too
     for feature in feature_modules("work"):
         if claim.kind == getattr(feature, "KIND", None):
             return feature.open_work(claim, database)

@@ -36,7 +36,7 @@ async def list_job_evaluations(
     """
     record = await read_record(call, job_id)
     if format == "csv":
-        return csv_response(record.csv(), f"evaluations-{job_id}")
+        return csv_response(await run_in_threadpool(record.csv), f"evaluations-{job_id}")
 
     def page() -> bytes:
         stop = int(cursor) + min(limit, record.page_rows)

@@ -5,16 +5,17 @@ import sqlalchemy as sa
 from app.datasets.store import DATASETS, stored_form
 from app.queue.work import Claim, Outcome, Work
 from app.storage.database import Database
+from cubefront.errors import DamagedError
 from cubefront.sweeps import SweepRun, SweepSpec
 
 KIND = "sweep"
 
 
 class SweepWork(SweepRun):
-    def __init__(self, claim: Claim) -> None:
+    def __init__(self, claim: Claim, checkpoint: bytes | None) -> None:
         spec = SweepSpec.reopen(claim.spec)
-        super().__init__(spec, claim.checkpoint)
-        self._claim = claim
+        super().__init__(spec, checkpoint)
+        self._claim, self.restarted = claim, checkpoint != claim.checkpoint
         self._name = spec.name
 
     def outcome(self) -> Outcome:
@@ -30,4 +31,9 @@ class SweepWork(SweepRun):
 
 
 def open_work(claim: Claim, database: Database) -> Work:
-    return SweepWork(claim)
+    try:
+        return SweepWork(claim, claim.checkpoint)
+    except DamagedError:  # Its rows are in its checkpoint, and the seed gives the same designs.
+        work = SweepWork(claim, None)
+        work.warnings.append("The sweep's checkpoint could not be read, so it began again.")
+        return work

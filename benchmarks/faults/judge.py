@@ -109,7 +109,7 @@ class Judge:
         verdict.note(Miss.ROWS_REPEATED, id, (found.rows - expected.rows).total())
 
     def check_logs(self) -> None:
-        """A worker says "Resumed" only if its checkpoint gave it evaluations to go on from."""
+        """A worker says "Resumed" only if it could use its checkpoint."""
         for verb, id in re.findall(
             r'"(Resumed|Restarted) the job", "job_id": "(\w+)', self._stack.logs
         ):
