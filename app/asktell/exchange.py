@@ -55,9 +55,9 @@ def _lease(step: Step, count: int, seconds: float, key: str | None) -> list[Prop
 
     retried = stored(_ASKED_WITH_KEY) if key else []
     overdue = [] if retried else stored(_OVERDUE.order_by(offers.c.lease_expires))
-    hopeless = [row.id for row in overdue if row.lapses + 1 >= _MOST_LAPSES]
-    step.run.tell([Told(id=id, error=_LAPSED) for id in hopeless])
-    old = [Proposal(**row._asdict()) for row in (*retried, *overdue) if row.id not in hopeless]
+    abandoned = [row.id for row in overdue if row.lapses + 1 >= _MOST_LAPSES]
+    step.run.tell([Told(id=id, error=_LAPSED) for id in abandoned])
+    old = [Proposal(**row._asdict()) for row in (*retried, *overdue) if row.id not in abandoned]
     new = [] if retried or len(old) == count else step.run.ask(count - len(old))
 
     def record(connection: sa.Connection) -> None:
@@ -66,8 +66,10 @@ def _lease(step: Step, count: int, seconds: float, key: str | None) -> list[Prop
         if old:
             again = {**lease, "lapses": offers.c.lapses + int(not retried)}
             _update(connection, step.id, [proposal.id for proposal in old], again)
-        if hopeless:
-            _update(connection, step.id, hopeless, {"lease_expires": None, "idempotency_key": None})
+        if abandoned:
+            _update(
+                connection, step.id, abandoned, {"lease_expires": None, "idempotency_key": None}
+            )
         if new:
             rows = [{"task_id": step.id, **lease, **proposal.model_dump()} for proposal in new]
             connection.execute(offers.insert(), rows)

@@ -70,7 +70,7 @@ class Simulation:
 
     def finish(self, job: Job) -> None:
         """Evaluate until the job ends. Results that are in are told even on Ctrl-C."""
-        # A small budget means a costly function, where the search should hear of each result.
+        # A small budget means a costly function, whose every result the search needs at once.
         share = job.spec["stop"]["max_evaluations"] // (_FEWEST_BATCHES * self._execution.size)
         batch = self._batch or min(max(share, 1), _LARGEST_BATCH)
         try:
@@ -126,10 +126,10 @@ class Simulation:
             self._evaluator,
             self._execution.timeout or self._problem.runs_programs,
         )
-        if not (self._lease and (waits_it_out or evaluator.watch.suspect_after)):
+        if not (self._lease and (waits_it_out or evaluator.watchdog.suspect_after)):
             return
         if not waits_it_out:
-            hung = evaluator.give_up_after(max(self._lease, evaluator.watch.suspect_after))
+            hung = evaluator.give_up_after(max(self._lease, evaluator.watchdog.suspect_after))
             self._given_up.update(hung)
         if time.monotonic() >= self._renew_at:
             self._renew_at = time.monotonic() + self._lease / 3

@@ -24,7 +24,7 @@ def submit(
 ) -> Job:
     """Post a job. A problem that is evaluated here goes as an `external` one.
 
-    `warn` hears what became of the `start` here, which the server cannot know.
+    `warn` gets the warnings about a `start` that is in hand, which the server cannot give.
     """
     with _start(jobs, datasets, fields, driver, warn) as start:
         changes = {"problem": driver.as_external()} if driver else {}

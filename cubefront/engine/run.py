@@ -29,7 +29,7 @@ from cubefront.problems.simulator.problem import misnamed
 from cubefront.problems.space import Space
 from cubefront.results import Progress, Result, StopReason
 
-_HOPELESS_AFTER = 400
+_MOST_FAILURES_AT_FIRST = 400
 """Failures with no success. Where one design in fifty works, one is found by then."""
 _EXACT_SHARE = 0.2
 """Of the progress, for a model that computes its finalists again in full."""
@@ -219,7 +219,7 @@ class Run(Stateful):
             if self._misnamed.size:
                 self.stop("exhausted")
                 self.search.front_archive.first_failure = self._misnamed  # for the error to show
-            elif self.progress.evaluations >= _HOPELESS_AFTER:
+            elif self.progress.evaluations >= _MOST_FAILURES_AT_FIRST:
                 self.stop("exhausted")
         self._verify_if_due()
 

@@ -61,6 +61,8 @@ class Problem(Layout, ABC):
     """Whether a call may cost the same for any number of designs, so a batch is never split."""
     runs_programs: bool = False
     """Whether an evaluation waits for another process, and ends it when its token is cancelled."""
+    timeout: float | None = None
+    """A simulator's own limit for one design, in seconds."""
     external: bool = False
     """Whether its designs are asked for and its results told, so that nothing here evaluates it."""
     known: Algebra | None = None

@@ -17,9 +17,8 @@ from cubefront.errors import InputError, RunError
 from cubefront.problems.base import Problem
 from cubefront.problems.call_limits import CallLimits, in_thread
 from cubefront.problems.rows import Rows
-from cubefront.problems.simulator.problem import Simulator
 
-# A call takes about this long, so that a cancel is soon heard.
+# A call takes about this long, so that a cancel takes effect soon.
 _CALL_SECONDS = 0.1
 _EXACT_CALL_SECONDS = 0.5
 _HALT_SECONDS = 5.0
@@ -75,10 +74,8 @@ class Evaluator:
         self._ending: list[Future[Rows]] = []
         self.chunk: float = inf if problem.batched else problem.parallelism
         """The most designs in one call. A simulator's come singly, so none waits for another."""
-        self.watch = Watchdog(problem.space)
-        self._unlimited = isinstance(problem, Simulator) and not (
-            execution.timeout or problem.timeout
-        )
+        self.watchdog = Watchdog(problem.space)
+        self._unlimited = problem.costly and not (execution.timeout or problem.timeout)
 
     @property
     def idle(self) -> int:
@@ -112,7 +109,7 @@ class Evaluator:
                 self._running[self._begin(call)] = call
             self._gather(_CALL_SECONDS)
             if self._unlimited:
-                self.watch.look_at([*self._running.values()])
+                self.watchdog.check([*self._running.values()])
         return self._drain()
 
     def give_up_after(self, seconds: float) -> list[int]:
@@ -168,7 +165,7 @@ class Evaluator:
                 (self._running if future in self._running else self._stragglers).pop(future)
                 self._pace(rows.size, call.age)
                 if not rows.errors:
-                    self.watch.note_success(call.age)
+                    self.watchdog.note_success(call.age)
 
     def _outcome(self, future: Future[Rows], values: Matrix) -> Rows:
         """What an executor loses, as when a design crashes its process, counts as failed."""

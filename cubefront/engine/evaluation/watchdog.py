@@ -1,6 +1,6 @@
 """Evaluations that have no time limit, and take far longer than the others.
 
-Time alone cannot tell a long run from a hung one. So its user hears of it early, and a program is
+Time alone cannot tell a long run from a hung one. So its user is warned early, and a program is
 ended only much later, and only while such runs are the exception.
 """
 
@@ -57,7 +57,7 @@ class Watchdog:
     def note_success(self, seconds: float) -> None:
         self._slowest, self._worked = max(self._slowest, seconds), self._worked + 1
 
-    def look_at(self, calls: Sequence[Call]) -> None:
+    def check(self, calls: Sequence[Call]) -> None:
         """Warn of those that are late, and end those that hang. The oldest comes first."""
         for call in calls if self._worked else calls[:1]:
             if call.token.cancelled:

@@ -16,8 +16,8 @@ from cubefront.core.threads import one_thread
 
 _FEWEST_DESIGNS = 6  # for a model
 _LEARNING_ROWS, _STEPS = 250, 25
-_DOUBT = np.array([0.05, 0.95])  # the bounds on the noise that repeats give
-_PROPORTIONAL_PRICE = 3.0  # in log likelihood
+_QUANTILES = np.array([0.05, 0.95])  # the bounds on the noise that repeats give
+_PROPORTIONAL_PENALTY = 3.0  # in log likelihood
 _LEAST_SIZE = 0.05  # of the median size, where noise is in proportion to the value
 
 
@@ -63,17 +63,17 @@ def estimate(
     noises = unexplained = process.noise(1.0) ** 2 * shares
     if freedom:
         # The process's own figure stands, as far as the repeats allow.
-        noises = np.clip(process.noise(1.0) ** 2, *(scatter / chdtri(freedom, _DOUBT))) * shares
+        noises = np.clip(process.noise(1.0) ** 2, *(scatter / chdtri(freedom, _QUANTILES))) * shares
         unexplained = noises + np.maximum(unexplained - noises, 0) * counts
         weights = process.amplitude**2 / unexplained
         reweighed = seen._replace(weights=weights), known._replace(noise=1 / weights.mean())
         process = GaussianProcess(*reweighed)
     residuals, deviations = process.leave_one_out()
     own = process.noise(1.0) ** 2 / process.observations.weights
-    # Of each residual's variance, the share that is noise: so much of it is taken for luck.
-    luck = np.minimum(noises / unexplained * own / deviations**2, 1)
-    errors = np.sqrt(noises * (1 - luck))
-    return Estimate(means - luck * residuals, errors, means - residuals, known)
+    # Of each residual's variance, the share that is noise, and so is taken off.
+    shrinkage = np.minimum(noises / unexplained * own / deviations**2, 1)
+    errors = np.sqrt(noises * (1 - shrinkage))
+    return Estimate(means - shrinkage * residuals, errors, means - residuals, known)
 
 
 def _sizes(values: Vector) -> Vector:
@@ -89,5 +89,5 @@ def _grows_with_the_value(series: Series) -> bool:
 
     even = np.ones(len(means))
     return (
-        bool(squares.any()) and likelihood(_sizes(means)) > likelihood(even) + _PROPORTIONAL_PRICE
+        bool(squares.any()) and likelihood(_sizes(means)) > likelihood(even) + _PROPORTIONAL_PENALTY
     )

@@ -1,4 +1,4 @@
-"""Keeping a noisy run's results, and judging them on estimates."""
+"""Keeping a noisy run's results, and choosing among them by their estimates."""
 
 from itertools import compress
 from typing import NamedTuple
@@ -40,13 +40,13 @@ class Estimates(NamedTuple):
     outputs: Matrix
     errors: Matrix
     from_others: Matrix
-    lessons: Learned
+    hyperparameters: Learned
 
 
 class NoisyFrontArchive(FrontArchive):
     """Its front is of estimates, and is drawn from all that was evaluated, whatever `selection`."""
 
-    saved = FrontArchive.saved | stored("draws", "lessons")
+    saved = FrontArchive.saved | stored("draws", lessons="hyperparameters")
 
     def __init__(
         self, spec: FrontSpec, algorithm: Algorithm, problem: Problem, budget: int
@@ -62,13 +62,13 @@ class NoisyFrontArchive(FrontArchive):
         ]
         self.draws = Draws(problem)
         count = len(self._measured)
-        self.lessons = Learned(np.zeros((count, problem.space.width)), np.zeros(count), 0)
+        self.hyperparameters = Learned(np.zeros((count, problem.space.width)), np.zeros(count), 0)
 
     def take_over(self, plain: FrontArchive) -> None:
         """Go on from an archive that took its results for exact."""
         self.load(self.dump() | plain.dump())
-        self.draws.add(plain.unsifted)
-        self.unsifted = self._problem.no_rows()
+        self.draws.add(plain.unfiltered)
+        self.unfiltered = self._problem.no_rows()
 
     def _store(self, rows: Rows, violation: Vector, least: float) -> None:
         self.draws.add(rows)
@@ -78,29 +78,29 @@ class NoisyFrontArchive(FrontArchive):
         least, most = _HELD_AT_FIRST if early else _HELD
         if len(self.draws) <= max(most, 2 * self._spec.size):
             return
-        verdict = self._judge_and_learn()
-        # Dropping the unlucky would flatter their neighbours, so a design's own draws have no say.
-        standing = ranks(*self._standing(verdict.from_others, 0.0))
-        standing[self.draws.counts > 1] = standing[self._baseline()] = -1
-        standing[self._best(verdict, self._spec.size)] = -2
-        kept = np.argsort(standing, kind="stable")[: max(least, self._spec.size)]
+        estimates = self._estimate_and_learn()
+        # Ranked without their own draws: dropping poor draws would bias the neighbours' estimates.
+        rank = ranks(*self._assess(estimates.from_others, 0.0))
+        rank[self.draws.counts > 1] = rank[self._baseline()] = -1
+        rank[self._best(estimates, self._spec.size)] = -2
+        kept = np.argsort(rank, kind="stable")[: max(least, self._spec.size)]
         self.draws.keep_only(np.sort(kept))
 
     def candidates(self) -> tuple[Rows, Mask]:
         """The designs with the best estimates, feasible or not."""
-        verdict = self._judge()
-        rows = self._rows(verdict, self._best(verdict))
+        estimates = self._estimate()
+        rows = self._rows(estimates, self._best(estimates))
         return rows, np.zeros(rows.size, bool)
 
     def snapshot(self) -> Matrix:
-        verdict = self._judge_and_learn()
-        points, violation = self._standing(verdict.outputs, 0.0)
-        best = self._best(verdict, self._spec.size)
+        estimates = self._estimate_and_learn()
+        points, violation = self._assess(estimates.outputs, 0.0)
+        best = self._best(estimates, self._spec.size)
         return points[best[violation[best] == 0]]
 
     def estimated(self, rows: Rows) -> Rows:
         places = self.draws.find(rows)
-        return self._rows(self._judge(), places) if len(places) == rows.size > 0 else rows
+        return self._rows(self._estimate(), places) if len(places) == rows.size > 0 else rows
 
     def warnings(self, front: Rows) -> list[str]:
         problem, unsure = self._problem, []
@@ -118,14 +118,14 @@ class NoisyFrontArchive(FrontArchive):
 
     def finalists(self, count: int, reference: Vector | None) -> Matrix:
         """The designs most worth evaluating again, in the unit cube: a front, and the baseline."""
-        verdict = self._judge_and_learn()
-        best = self._best(verdict)
-        points = verdict.outputs[best, : self._m] * self._problem.signs
+        estimates = self._estimate_and_learn()
+        best = self._best(estimates)
+        points = estimates.outputs[best, : self._m] * self._problem.signs
         best = best[best_subset(points, count, reference)]
         if len(best) < count:  # then those just behind, which may have been unlucky
-            standing = ranks(*self._standing(verdict.outputs, 0.0))
-            standing[best] = -1
-            best = np.argsort(standing, kind="stable")[:count]
+            rank = ranks(*self._assess(estimates.outputs, 0.0))
+            rank[best] = -1
+            best = np.argsort(rank, kind="stable")[:count]
         return self.draws.designs[np.union1d(best, self._baseline())]
 
     def _baseline(self) -> Indices:
@@ -133,42 +133,44 @@ class NoisyFrontArchive(FrontArchive):
             return np.empty(0, np.int64)
         return self.draws.find(self._problem.failures(self._problem.baseline[None], ""))
 
-    def _best(self, verdict: Estimates, most: int | None = None) -> Indices:
+    def _best(self, estimates: Estimates, most: int | None = None) -> Indices:
         """The front of the safely feasible designs, or failing those, of the least violating."""
-        points, violation = self._standing(verdict.outputs, _SAFETY * np.nan_to_num(verdict.errors))
+        points, violation = self._assess(
+            estimates.outputs, _SAFETY * np.nan_to_num(estimates.errors)
+        )
         if violation.all():
-            points, violation = self._standing(verdict.outputs, 0.0)
+            points, violation = self._assess(estimates.outputs, 0.0)
         best = non_dominated(points, violation)
         return best[quick_subset(points[best], most or len(best))]
 
-    def _standing(self, outputs: Matrix, caution: Matrix | float) -> tuple[Matrix, Vector]:
+    def _assess(self, outputs: Matrix, allowance: Matrix | float) -> tuple[Matrix, Vector]:
         """Minimized objectives and violations."""
         problem, constraints = self._problem, outputs[:, self._m :]
-        cautious = np.where(problem.tolerances < 0, (outputs + caution)[:, self._m :], constraints)
+        shifted = np.where(problem.tolerances < 0, (outputs + allowance)[:, self._m :], constraints)
         spreads = np.abs(constraints).max(0, initial=np.finfo(float).tiny)
-        violation = (np.maximum(problem.excess(cautious), 0) / spreads).sum(1)
+        violation = (np.maximum(problem.excess(shifted), 0) / spreads).sum(1)
         return outputs[:, : self._m] * problem.signs, violation
 
-    def _rows(self, verdict: Estimates, places: Indices) -> Rows:
+    def _rows(self, estimates: Estimates, places: Indices) -> Rows:
         rows = self.draws.latest.take(places)
-        own = *verdict.errors[places].T[self._measured], self.draws.counts[places].astype(float)
+        own = *estimates.errors[places].T[self._measured], self.draws.counts[places].astype(float)
         details = {**rows.details, **dict(zip(self.own_details, own, strict=True))}
-        objectives, constraints = map(np.copy, np.hsplit(verdict.outputs[places], [self._m]))
+        objectives, constraints = map(np.copy, np.hsplit(estimates.outputs[places], [self._m]))
         return Rows(rows.values, objectives, constraints, details)
 
-    def _judge_and_learn(self) -> Estimates:
-        verdict = self._judge()
-        self.lessons = verdict.lessons
-        return verdict
+    def _estimate_and_learn(self) -> Estimates:
+        estimates = self._estimate()
+        self.hyperparameters = estimates.hyperparameters
+        return estimates
 
-    def _judge(self) -> Estimates:
+    def _estimate(self) -> Estimates:
         """It changes nothing, since a run may be looked at at any time."""
         from cubefront.core.gp import Hyperparameters  # these import SciPy
         from cubefront.engine.noise.estimates import Series, estimate
 
-        draws, (lengths, noises, total) = self.draws, self.lessons
+        draws, (lengths, noises, total) = self.draws, self.hyperparameters
         relearn = draws.total >= _RELEARN_AFTER * total
-        lessons = Learned(lengths.copy(), noises.copy(), draws.total if relearn else total)
+        updated = Learned(lengths.copy(), noises.copy(), draws.total if relearn else total)
         outputs, errors, others = (
             draws.means.copy(),
             np.zeros(draws.means.shape),
@@ -181,5 +183,5 @@ class NoisyFrontArchive(FrontArchive):
             found = estimate(designs, labels, series, known, relearn=relearn)
             outputs[:, k], errors[:, k], others[:, k], known = found
             if known:
-                lessons.lengths[k], lessons.noises[k] = known
-        return Estimates(outputs, errors, others, lessons)
+                updated.lengths[k], updated.noises[k] = known
+        return Estimates(outputs, errors, others, updated)

@@ -30,7 +30,7 @@ class ResultBuilder:
     ) -> None:
         self._spec, self._problem, self._reference = spec, problem, search.info.reference
         self._start, self._search, self._verification = start, search, verification
-        # An earlier front of noisy results may be one of lucky draws, so it has no claim.
+        # An earlier front of noisy results may be one of lucky draws, so it is not kept as it is.
         earlier = problem.no_rows() if search.noisy else start.front
         self._selector = FrontSelector(
             problem, spec.front, self._reference, earlier, start.reference

@@ -9,10 +9,10 @@ from cubefront.problems.space import Space
 
 _LATE = 0.8  # of the evaluations
 _ADVANCE = 0.02  # of the front's extent
-_RESHUFFLE = 0.4  # of the gap between designs, which another choice among equals can be worth
+_SELECTION_NOISE = 0.4  # of the gap between designs, which another choice among equals can be worth
 _IMPROVEMENT = 1e-3  # of a single objective's size
 _NEGLIGIBLE = 1e-6  # of the way that an objective has come
-_SPECK = 1e-5  # of a range
+_SLIVER = 1e-5  # of a range
 _WIDE = 1e5
 
 
@@ -28,7 +28,7 @@ def still_improving(search: Search) -> bool:
         return True
     least = _NEGLIGIBLE * np.ptp(np.vstack((fronts[0], after)), axis=0)
     if len(after) > 1:
-        return r2_improvement(before, after, least) > _ADVANCE + _RESHUFFLE / len(after)
+        return r2_improvement(before, after, least) > _ADVANCE + _SELECTION_NOISE / len(after)
     gains = before.min(axis=0) - after[0]
     return bool((gains > np.maximum(_IMPROVEMENT * np.abs(after[0]), least)).any())
 
@@ -36,9 +36,9 @@ def still_improving(search: Search) -> bool:
 def unresolved_columns(space: Space, values: Matrix, improving: bool, sparse: bool) -> Mask:
     """The real columns whose range dwarfs all that an unfinished front makes of it."""
     spans, real = space.upper - space.lower, (space.levels == 0) & ~space.logarithmic
-    speck = np.ptp(values, axis=0) < _SPECK * spans
-    if len(values) > 1 and speck[space.counts != 1].all():  # a whole trade-off lies within it
+    sliver = np.ptp(values, axis=0) < _SLIVER * spans
+    if len(values) > 1 and sliver[space.counts != 1].all():  # a whole trade-off lies within it
         return real & (improving or sparse)
     at_bound = ((values == space.lower) | (values == space.upper)).all(axis=0)
-    small = (np.abs(values).max(axis=0) < _SPECK * spans) & (spans > _WIDE)
-    return real & ~at_bound & ((small & improving) | (space.stretched & speck & sparse))
+    small = (np.abs(values).max(axis=0) < _SLIVER * spans) & (spans > _WIDE)
+    return real & ~at_bound & ((small & improving) | (space.stretched & sliver & sparse))

@@ -23,7 +23,7 @@ class FrontArchive(Stateful):
 
     saved = stored(
         *("archive", "preview", "previewed", "near_misses", "first_failure", "least_violation"),
-        *("unsifted",),
+        unsifted="unfiltered",
     )
 
     def __init__(self, spec: FrontSpec, algorithm: Algorithm, layout: Layout) -> None:
@@ -38,9 +38,9 @@ class FrontArchive(Stateful):
         self.near_misses = LeastViolating(layout, spec.size)
         self.first_failure = layout.no_rows()
         self.least_violation = np.inf
-        self.unsifted = layout.no_rows()
+        self.unfiltered = layout.no_rows()
         """The latest results, good and bad, until the algorithm knows that they are exact. From
-        the good ones alone, estimates would be flattering."""
+        the good ones alone, estimates would be biased."""
         self.own_details: list[str] = []
         """Those that it adds to the results."""
 
@@ -56,9 +56,9 @@ class FrontArchive(Stateful):
         if least == 0:
             self.archive.add(rows, violation)
         if self._algorithm.found_noise is None:
-            self.unsifted = self.unsifted.join(rows).take(slice(-MOST_ESTIMATED, None))
-        elif self.unsifted.size:
-            self.unsifted = self._layout.no_rows()
+            self.unfiltered = self.unfiltered.join(rows).take(slice(-MOST_ESTIMATED, None))
+        elif self.unfiltered.size:
+            self.unfiltered = self._layout.no_rows()
 
     def estimated(self, rows: Rows) -> Rows:
         """Results as they are to be reported, which differs only where they are noisy."""

@@ -102,7 +102,7 @@ class InitialState(Stateful):
         return Batch(np.array([self.rechecked.size]), self._problem.space.encode(values), values)
 
     def absorb(self, ids: Indices, designs: Matrix, rows: Rows) -> None:
-        """These count in the budget, and the algorithm hears of them as of earlier results."""
+        """These count in the budget, though the algorithm is told them as earlier results."""
         known = False
         if len(self.unconfirmed):
             earlier = WarmStart.from_bytes(self.unconfirmed.tobytes())

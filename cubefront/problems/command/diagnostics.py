@@ -37,9 +37,7 @@ def _faults(space: Space, name: str, form: str) -> Iterator[str]:
     for column, own in enumerate(space.column_names):
         if name not in (own, own.partition("[")[0]) or space.unordered[column]:
             continue
-        with suppress(
-            ValueError
-        ):  # A format for integers alone, or one such as % that is no number.
+        with suppress(ValueError):  # a format for integers alone, or one such as %
             yield from _losses(values[:, column].tolist(), form, bool(space.logarithmic[column]))
 
 

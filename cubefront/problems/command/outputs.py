@@ -91,7 +91,7 @@ def read_result(folder: Path, needed: Collection[str]) -> Iterator[tuple[str, Re
         raise Unreadable(f"wrote a {RESULT} that is not JSON: {cause}") from None
     if not isinstance(result, dict):
         raise Unreadable(f'wrote a {RESULT} that is not an object such as {{"mass": 1.5}}')
-    if _is_complaint(error := result.get("error")):
+    if _is_error(error := result.get("error")):
         raise Unreadable(f"reported {error!r:.300}")
     if result.get("failed") is True:
         raise Unreadable("reported that it failed")
@@ -104,10 +104,10 @@ def read_result(folder: Path, needed: Collection[str]) -> Iterator[tuple[str, Re
         yield from ((key, Reading(number, RESULT)) for key, number in numbers)
 
 
-def _is_complaint(error: object) -> bool:
+def _is_error(error: object) -> bool:
     """Numbers under that name are a result, such as a solution's error."""
     if isinstance(error, dict | list):
-        return any(map(_is_complaint, error.values() if isinstance(error, dict) else error))
+        return any(map(_is_error, error.values() if isinstance(error, dict) else error))
     return error is True or (isinstance(error, str) and bool(error))
 
 
@@ -119,7 +119,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return fields
 
 
-def last_words(folder: Path) -> str:
+def last_line(folder: Path) -> str:
     """The last line that the program printed, preferably as an error."""
     for name in (STDERR, STDOUT):
         if (folder / name).exists() and (text := _text(folder, name).strip()):

@@ -32,7 +32,7 @@ class CommandProblem(Simulator):
         super().__init__(variables, objectives, constraints, baseline)
         self.program, self.keeps_all, self.timeout = program, keeps_all, program.timeout
         self.on_trial: Callable[[Trial], object] | None = None
-        """Hears of each run as it ends, on the thread that waited for it."""
+        """Called for each run as it ends, on the thread that waited for it."""
         self.stopping: Callable[[], bool] | None = None
         """Whether this process has been asked to stop, and is about to give up its runs."""
         self.spec_warnings: list[str] = []

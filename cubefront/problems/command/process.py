@@ -22,7 +22,7 @@ _GRACE_SECONDS = 2.0  # in which a program can give back its licence
 def run_program(
     arguments: Sequence[str], folder: Path, limit: float | None, token: CancelToken
 ) -> int | None:
-    """Its exit code, or None if its limit or its leash ended it."""
+    """Its exit code, or None if it ran out of time or was cancelled."""
     deadline = time.monotonic() + (limit or inf)
     environment = {name: v for name, v in os.environ.items() if not name.startswith("CUBEFRONT_")}
     with (folder / STDOUT).open("wb") as out, (folder / STDERR).open("wb") as errors:

@@ -15,7 +15,7 @@ from cubefront.problems.command.outputs import (
     Output,
     Reading,
     Unreadable,
-    last_words,
+    last_line,
     read_result,
 )
 from cubefront.problems.command.templates import fill
@@ -100,7 +100,7 @@ class Program:
 
     def _why(self, code: int, folder: Path) -> str:
         reason = f"exited with code {code}" if code > 0 else f"was ended by signal {-code}"
-        if words := last_words(folder):
+        if words := last_line(folder):
             reason += f" after printing {words!r}"
         for name in self.arguments[1:]:
             if name in words and (self.directory / name).is_file() and not (folder / name).exists():

@@ -46,8 +46,6 @@ class Simulator(Problem):
     """A problem that is costly to ask, so that all it says is kept, and why it failed too."""
 
     costly = True
-    timeout: float | None = None
-    """Its own limit for one design, in seconds."""
 
     def __init__(
         self,
