@@ -54,7 +54,7 @@ def run_on_server(
             raise error.under("--job") from None
         if job is None:
             job = submit(client.jobs, client.datasets, fields, driver, warn)
-            resume.write(job.id.encode())
+            resume.write(f"{job.id} {resume.fingerprint}".encode())
         if execution is None:
             print_json(job) if as_json else say(job.id)
             return
@@ -91,6 +91,8 @@ def _evaluate(driver: "Driver", job: "Job", resume: ResumeFile, interruption: In
             note(GO_ON)
             raise typer.Exit(Exit.INTERRUPTED) from None
         finally:
+            with suppress(FileNotFoundError):
+                os.utime(resume.path)  # What the program itself wrote until now is no edit.
             own = resume.folder / _untold(job, os.getpid())
             if simulation.untold:
                 resume.write(to_json(simulation.untold).encode(), own)
@@ -117,17 +119,19 @@ def _left(client: "Client", driver: "Driver", resume: ResumeFile, collects: bool
     """The job that this same command left, if it can go on. Others may have finished it."""
     from cubefront.client import ApiError
 
-    if not (id := resume.read()):
+    id, _, fingerprint = (resume.read() or b"").decode().partition(" ")
+    if not id:
         return None
     try:
-        job = client.jobs.get(id.decode())
+        job = client.jobs.get(id)
     except ApiError as error:
         if error.status != 404:
             raise
         return None
     if not (job.status == "running" or (collects and job.status == "succeeded")):
         return None
-    if collects and resume.files_changed() and (how := driver.recheck(job)):
+    edited = fingerprint not in ("", resume.fingerprint) or resume.files_changed()
+    if collects and edited and (how := driver.recheck(job)):
         warn([f"An earlier design was run again and {how}, so the job {job.id} does not go on."])
         return None
     return job
