@@ -92,8 +92,9 @@ def optimize_table(
 ) -> "TableResult":
     """Find the front between a table's rows, and so many designs to simulate next.
 
-    Name its `inputs`, `objectives` and `constraints`. Each result is fitted by a Gaussian process,
-    and each design's `details` hold the uncertainty of its predictions.
+    Name its `inputs`, `objectives` and `constraints`, or leave them to the table's `study`, which
+    then holds this job's. Each result is fitted by a Gaussian process, and each design's `details`
+    hold the uncertainty of its predictions.
     """
     from cubefront.metamodels import optimize
 

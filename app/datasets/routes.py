@@ -1,18 +1,26 @@
 import re
+from functools import partial
 from typing import Annotated, Any
 
 import pydantic_core
 from fastapi import Path, Query, Request, Response
 
 from app.datasets.settings import DatasetSettings
-from app.datasets.store import DATASETS, describe, load_table, stored_form
-from app.http.caller import Caller, Once, Paging
+from app.datasets.store import DATASETS, describe, lacks_study, load_table, remember, stored_form
+from app.http.caller import Call, Caller, Once, Paging
 from app.http.creation import create_computed
 from app.http.downloads import ALSO_CSV, Format, csv_response, json_response
-from app.http.routing import api_router
+from app.http.routing import Body, api_router
 from cubefront.core.csv_export import to_csv
 from cubefront.errors import InputError
-from cubefront.resources.datasets import AddedRows, Dataset, DatasetRows, UploadOptions
+from cubefront.metamodels.study import study_of
+from cubefront.resources.datasets import (
+    AddedRows,
+    Dataset,
+    DatasetChanges,
+    DatasetRows,
+    UploadOptions,
+)
 from cubefront.resources.pages import Page
 from cubefront.tables import Table, add_rows, read_table
 
@@ -69,8 +77,31 @@ async def list_datasets(call: Caller, window: Paging) -> Page[Dataset]:
 
 @router.get("/datasets/{dataset_id}")
 async def get_dataset(call: Caller, dataset_id: DatasetId) -> Dataset:
-    """A dataset's columns, size and warnings."""
-    return describe(await call.read(DATASETS.get, dataset_id))
+    """A dataset's columns, size, warnings and study."""
+    dataset = describe(row := await call.read(DATASETS.get, dataset_id))
+    if lacks_study(row):
+        dataset.study = (await call.service.computations.run(lambda: load(call, dataset_id))).study
+    return dataset
+
+
+@router.patch("/datasets/{dataset_id}")
+async def update_dataset(
+    call: Caller, dataset_id: DatasetId, spec: Body[DatasetChanges]
+) -> Dataset:
+    """Declare a dataset's inputs, goals and limits. Its jobs take them unless they name others."""
+    table = await call.service.computations.run(lambda: load(call, dataset_id))
+    try:
+        study = study_of(table, spec.study)
+    except InputError as error:
+        raise error.under("study") from None
+    await call.write(partial(remember, study=study, declared=study), dataset_id)
+    return await get_dataset(call, dataset_id)
+
+
+def load(call: Call, dataset_id: str) -> Table:
+    """For a computation, which runs off the event loop."""
+    with call.service.database.reading() as connection:
+        return load_table(connection, call.owner, dataset_id)
 
 
 @router.get("/datasets/{dataset_id}/rows", response_model=DatasetRows, responses=ALSO_CSV)
@@ -86,8 +117,7 @@ async def get_dataset_rows(
     """The rows as they were read, each by column name. CSV gives them all at once."""
 
     def answer() -> Response:
-        with call.service.database.reading() as connection:
-            table = load_table(connection, call.owner, dataset_id)
+        table = load(call, dataset_id)
         if format == "csv":
             cells = zip(*(series.read(slice(None)) for series in table.series), strict=True)
             return csv_response(
@@ -112,23 +142,23 @@ async def add_dataset_rows(
     request: Request,
     response: Response,
 ) -> Dataset:
-    """Store a new dataset, with these rows below this one's. A dataset itself never changes."""
+    """Store a new dataset, with these rows below this one's, in its types, units and labels."""
     content = await request.body()
 
     def compute() -> dict[str, object]:
         with call.service.database.reading() as connection:
             name = describe(DATASETS.get(connection, call.owner, dataset_id)).name
             table = load_table(connection, call.owner, dataset_id)
-        return stored_form(add_rows(table, _added(content, options)), options.name or name)
+        return stored_form(add_rows(table, _added(content), options), options.name or name)
 
     id = await create_computed(call, DATASETS, once, compute)
     response.headers["Location"] = f"/v1/datasets/{id}"
     return await get_dataset(call, id)
 
 
-def _added(content: bytes, options: UploadOptions) -> Table | list[dict[str, Any]]:
+def _added(content: bytes) -> bytes | list[dict[str, Any]]:
     if not re.match(rb"\s*(\[\s*)?\{", content):
-        return read_table(content, options)
+        return content
     try:
         data = pydantic_core.from_json(content)
     except ValueError as error:

@@ -71,6 +71,9 @@ EXAMPLES: dict[str, dict[str, Any]] = {
             "rows": [{"load": 9, "deflection": 18.2}, {"load": 10, "deflection": 19.9}]
         }
     },
+    "update_dataset": {
+        "For the small table": {"study": {"inputs": ["load"], "objectives": ["deflection"]}}
+    },
     "create_dataset_job": {
         "For the small table": {"inputs": ["load"], "objectives": [{"name": "deflection"}]}
     },

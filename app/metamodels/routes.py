@@ -1,9 +1,11 @@
+from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
 from fastapi import Query, Response
 
-from app.datasets.routes import DatasetId
-from app.datasets.store import load_table
+from app.datasets.routes import DatasetId, load
+from app.datasets.store import remember
 from app.errors import HttpError
 from app.fits.settings import FitSettings
 from app.http.caller import Caller, Once
@@ -17,6 +19,7 @@ from cubefront.metamodels.problem import job_of_table
 from cubefront.metamodels.results import DEFAULT_SUGGESTIONS, MOST_SUGGESTIONS, Suggestions
 from cubefront.metamodels.spec import TableJobSpec
 from cubefront.resources.jobs import Job
+from cubefront.tables import Study
 
 router = api_router("Datasets")
 
@@ -27,20 +30,21 @@ async def create_dataset_job(
 ) -> Job:
     """Fit a Gaussian process to each result that is named, and queue a job on those models.
 
-    Each design of its front has the uncertainty of its predictions in `details`.
+    Each design of its front has the uncertainty of its predictions in `details`. The dataset
+    remembers the inputs, objectives and constraints, for a later job that leaves them out.
     """
 
-    def build() -> JobSpec:
-        with call.service.database.reading() as connection:
-            table = load_table(connection, call.owner, dataset_id)
+    def build() -> tuple[JobSpec, Study]:
         seconds = call.service.settings_of(FitSettings).max_fit_seconds
-        return job_of_table(table, without_webhook(spec), seconds).resolved()
+        return job_of_table(load(call, dataset_id), without_webhook(spec), seconds)
 
     if earlier := await call.read(JOBS.rows.created_by, once):
         job = await JOBS.get(call, earlier)
     else:
-        built = await call.service.computations.run(build)
-        job = await JOBS.submit(call, once, built, webhook=spec.webhook)
+        built, study = await call.service.computations.run(build)
+        job = await JOBS.submit(call, once, built.resolved(), webhook=spec.webhook)
+        with suppress(HttpError):  # The dataset may have been deleted meanwhile.
+            await call.write(partial(remember, study=study), dataset_id)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job
 

@@ -1,5 +1,6 @@
 """`cubefront datasets`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,6 +15,7 @@ from cubefront.errors import FieldError, InputError
 
 if TYPE_CHECKING:
     from cubefront.resources.datasets import Dataset
+    from cubefront.tables import Study
 
 _PANEL = "How to read the file"
 
@@ -22,6 +24,17 @@ commands = command_group("dataset", "Upload tables, and read them back.")
 
 def _option(help: str) -> object:
     return typer.Option(help=help, rich_help_panel=_PANEL)
+
+
+Encoding = Annotated[str | None, _option("Such as cp1251.")]
+Delimiter = Annotated[str | None, _option("comma, semicolon, tab, pipe or space.")]
+Decimal = Annotated[str | None, _option("point or comma.")]
+Sheet = Annotated[str | None, _option("The name of a workbook's sheet.")]
+HeaderRow = Annotated[int | None, _option("The row of names, from 1; 0 for none.")]
+UnitsRow = Annotated[int | None, _option("The row of units; 0 for none.")]
+LastRow = Annotated[int | None, _option("The last row of data.")]
+Missing = Annotated[list[str] | None, _option("A value that means none, such as -999.")]
+Text = Annotated[list[str] | None, _option("A column to keep as text.")]
 
 
 @commands.command()
@@ -33,15 +46,15 @@ def upload(
     ],
     url: Url = None,
     name: Name = None,
-    encoding: Annotated[str | None, _option("Such as cp1251.")] = None,
-    delimiter: Annotated[str | None, _option("comma, semicolon, tab, pipe or space.")] = None,
-    decimal: Annotated[str | None, _option("point or comma.")] = None,
-    sheet: Annotated[str | None, _option("The name of a workbook's sheet.")] = None,
-    header_row: Annotated[int | None, _option("The row of names, from 1; 0 for none.")] = None,
-    units_row: Annotated[int | None, _option("The row of units; 0 for none.")] = None,
-    last_row: Annotated[int | None, _option("The last row of data.")] = None,
-    missing: Annotated[list[str] | None, _option("A value that means none, such as -999.")] = None,
-    text: Annotated[list[str] | None, _option("A column to keep as text.")] = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    units_row: UnitsRow = None,
+    last_row: LastRow = None,
+    missing: Missing = None,
+    text: Text = None,
     as_json: AsJson = False,
 ) -> None:
     """Store a table, and show how it was read."""
@@ -72,20 +85,28 @@ def _under_flag(mistake: FieldError, file: Path) -> FieldError:
 
 @commands.command()
 def add(
+    context: typer.Context,
     id: Id,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A table of more rows, or - for standard input.")
     ],
     url: Url = None,
     name: Name = None,
-    decimal: Annotated[str | None, _option("point or comma.")] = None,
-    missing: Annotated[list[str] | None, _option("A value that means none, such as -999.")] = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    units_row: UnitsRow = None,
+    last_row: LastRow = None,
+    missing: Missing = None,
+    text: Text = None,
     as_json: AsJson = False,
 ) -> None:
     """Store a new dataset, with a file's rows below this one's."""
     content = read_bytes(file)
     with connect(url) as client:
-        dataset = client.datasets.add_rows(id, content, name=name, decimal=decimal, missing=missing)
+        dataset = client.datasets.add_rows(id, content, name=name, **_read_options(context))
     _print(dataset, as_json)
 
 
@@ -129,7 +150,19 @@ def _print(dataset: "Dataset", as_json: bool) -> None:
                 for c in dataset.columns
             ),
         )
+        if dataset.study:
+            say("", *_described(dataset.study))
     warn(dataset.warnings)
+
+
+def _described(study: "Study") -> Iterator[str]:
+    def kind(given: dict[str, Any]) -> str:
+        known = ", ".join(f"{field} {given[field]}" for field in given if field != "name")
+        return f"{given['name']} ({known})" if known else given["name"]
+
+    yield f"Inputs: {', '.join(map(kind, study.inputs))}"
+    yield "Goals: " + ", ".join(f"{given['goal']} {given['name']}" for given in study.objectives)
+    yield from (f"Limit: {given['formula']}" for given in study.constraints)
 
 
 add_delete(commands, "dataset")

@@ -123,7 +123,7 @@ def run_sweep(
             note(f"The table is in {resume.archive('.csv', text)}")
     if url and not cancelled:
         with connect(url, waits=True) as client:
-            dataset = client.datasets.upload(text.encode(), name=spec.name, decimal="point").id
+            dataset = client.datasets.upload(table, name=spec.name).id
     status = "cancelled" if cancelled else "succeeded"
     data = {"status": status, "spec": spec, "progress": sweep.progress, "dataset_id": dataset}
     kept = f", kept as the dataset {dataset}" if dataset else ""

@@ -25,7 +25,9 @@ def _repeated(flag: str, metavar: str, help: str) -> object:
 
 def optimize(
     dataset_id: Annotated[str, typer.Argument(metavar="DATASET", help="The dataset's id.")],
-    inputs: Annotated[list[str], _repeated("--input", "COLUMN", "A part of the design.")],
+    inputs: Annotated[
+        list[str] | None, _repeated("--input", "COLUMN", "A part of the design.")
+    ] = None,
     minimize: Annotated[
         list[str] | None, _repeated("--minimize", "COLUMN", "An objective.")
     ] = None,
@@ -35,6 +37,9 @@ def optimize(
     constraints: Annotated[
         list[str] | None, _repeated("--constraint", "FORMULA", "A limit, such as 'stress <= 200'.")
     ] = None,
+    unconstrained: Annotated[
+        bool, typer.Option("--unconstrained", help="Leave out the limits that it remembers.")
+    ] = False,
     suggestions: Annotated[int, typer.Option(min=0, max=20, help="Designs to simulate next.")] = 5,
     next_file: Annotated[
         Path | None,
@@ -48,6 +53,7 @@ def optimize(
 ) -> None:
     """Fit a dataset's results, find their front, and suggest what to simulate next.
 
+    What is not named is what the dataset remembers, of its sweep or of its last job.
     --out takes .csv, .json and .html.
     """
     files = [next_file] if next_file else []
@@ -61,8 +67,11 @@ def optimize(
         for goal, columns in (("minimize", minimize), ("maximize", maximize))
         for column in columns or []
     ]
-    if not objectives:
-        raise InputError("--minimize", "Name a column to --minimize or to --maximize.")
+    if unconstrained and constraints:
+        raise InputError("--unconstrained", "Give this or --constraint, not both.")
+    named = {"inputs": inputs, "objectives": objectives, "constraints": constraints}
+    spec = {name: own for name, own in named.items() if own}
+    spec |= {"constraints": []} if unconstrained else {}
 
     def fetch(client: "Client", job: "Job") -> Results:
         found, suggested = JOB.fetch(client, job), client.jobs.suggestions(job, suggestions)
@@ -80,9 +89,10 @@ def optimize(
             data, {**found.files, ".json": lambda: to_json(data)}, describe, found.warnings
         )
 
-    spec = {"inputs": inputs, "objectives": objectives, "constraints": constraints or []}
     with Interruption() as interruption:
         with connect(url) as client:
+            if not (objectives or client.datasets.get(dataset_id).study):
+                raise InputError("--minimize", "Name a column to --minimize or to --maximize.")
             job = client.datasets.submit_job(dataset_id, spec, name=name, seed=seed)
         note(f"Submitted the job {job.id}")
         replace(JOB, fetch=fetch).wait(job.id, url, out or [], as_json, interruption=interruption)

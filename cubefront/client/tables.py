@@ -13,7 +13,8 @@ from cubefront.resources.datasets import Dataset, DatasetRows
 from cubefront.resources.fits import Fit
 from cubefront.resources.jobs import Job
 from cubefront.resources.sweeps import Sweep
-from cubefront.tables.table import Value
+from cubefront.tables.table import Table, Value
+from cubefront.tables.writing import as_file
 
 _ROWS_ON_A_PAGE = 10_000
 
@@ -26,7 +27,7 @@ class Datasets(Collection[Dataset]):
 
     def upload(
         self,
-        file: str | PathLike[str] | bytes,
+        file: str | PathLike[str] | bytes | Table,
         /,
         *,
         idempotency_key: str | None = None,
@@ -35,11 +36,20 @@ class Datasets(Collection[Dataset]):
         """Store a text table, a workbook or an export, given by its path or as its bytes.
 
         The options are the fields of `UploadOptions`, such as `name`, `sheet` and `decimal`.
+        A `Table`, such as a sweep's, keeps its types, its units and its study.
         """
+        if isinstance(file, Table):
+            text, reading = as_file(file)
+            dataset = self.upload(text, idempotency_key=idempotency_key, **reading | options)
+            return self.declare(dataset, file.study.model_dump()) if file.study else dataset
         if not isinstance(file, bytes):
             options["name"] = options.get("name") or Path(file).name[:200]
             file = Path(file).read_bytes()
         return self._connection.post(Dataset, self._root, file, options, idempotency_key)
+
+    def declare(self, id: Id, study: Fields | None = None, /, **fields: Any) -> Dataset:
+        """Give a dataset the `inputs`, `objectives` and `constraints` that its jobs start from."""
+        return self._connection.patch(Dataset, self._path(id), {"study": merged(study, fields)})
 
     def add_rows(
         self,

@@ -17,6 +17,7 @@ def optimize_table(table: Table, fields: Mapping[str, Any], count: int) -> Table
     if not isinstance(table, Table):
         raise InputError("table", "Give a table, as `cubefront.tables.read_table` makes one.")
     check_count(count)
-    job = job_of_table(table, TableJobSpec.parse(fields)).resolved()
+    job, table.study = job_of_table(table, TableJobSpec.parse(fields))
+    job = job.resolved()
     result = drive(Run(job), None)
     return TableResult(**dict(result), suggestions=suggest(job, count))

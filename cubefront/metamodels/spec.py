@@ -27,20 +27,27 @@ def _or_string(kind: Any, field: str) -> BeforeValidator:
     )
 
 
-class TableJobSpec(Spec):
-    """An optimization of the designs between a table's rows."""
+Input = Annotated[dict[str, Any], _or_string(dict[str, Any], "name")]
 
-    inputs: list[Annotated[dict[str, Any], _or_string(dict[str, Any], "name")]] = Field(
-        min_length=1
-    )
+
+class StudySpec(Spec):
+    """What is wanted of a table. Whatever is left out is what the table remembers."""
+
+    inputs: list[Input] | None = Field(default=None, min_length=1)
     """The columns that make a design. Each is a name, or a variable with what differs from the
     data's own range or labels, such as `{"name": "depth", "upper": 250, "step": 5}`."""
-    objectives: list[Annotated[TableObjective, _or_string(TableObjective, "name")]] = Field(
-        min_length=1
+    objectives: list[Annotated[TableObjective, _or_string(TableObjective, "name")]] | None = Field(
+        default=None, min_length=1
     )
     """What to minimize or maximize. A column's name alone minimizes it."""
     constraints: list[Annotated[FormulaConstraint, _or_string(FormulaConstraint, "formula")]] = []
-    """The limits, such as `stress <= 200`."""
+    """The limits, such as `stress <= 200`. They take the place of the table's own, so an empty list
+    means none."""
+
+
+class TableJobSpec(StudySpec):
+    """An optimization of the designs between a table's rows."""
+
     name: Name | None = None
     """A label for the job."""
     stop: Stop = Stop()

@@ -91,15 +91,16 @@ def _table_designs(space: Space, models: list[FittedModel]) -> tuple[Matrix, Mas
 
 def _as_values(space: Space, model: FittedModel, rows: list[list[float]]) -> Matrix:
     """A model's rows in the order and the encoding of the variables, without those not allowed."""
-    own = {name.lower(): name for name in model.inputs}
+    own = {name.lower(): name for name in model.inputs} | {name: name for name in model.inputs}
+    names = [own.get(variable.name) or own[variable.name.lower()] for variable in space.variables]
     cells = dict(zip(model.inputs, np.reshape(rows, (-1, len(model.inputs))).T, strict=True))
-    values = np.column_stack([cells[own[variable.name.lower()]] for variable in space.variables])
+    values = np.column_stack([cells[name] for name in names])
     for at, (variable, column) in enumerate(zip(space.variables, values.T, strict=True)):
         if not isinstance(variable, Choice):
             column[(column < space.lower[at]) | (column > space.upper[at])] = np.nan
         elif variable.labels:
             codes = {label: code for code, label in enumerate(variable.labels)}
-            labels = model.labels[own[variable.name.lower()]]
+            labels = model.labels[names[at]]
             column[:] = [codes.get(labels[int(index)], np.nan) for index in column]
         else:
             column[~np.isin(column, np.array(variable.values))] = np.nan

@@ -4,8 +4,9 @@ from datetime import datetime
 from typing import Any
 
 from cubefront.core.spec import Name, Record, Spec
+from cubefront.metamodels.spec import StudySpec
 from cubefront.resources.pages import Page
-from cubefront.tables import Column, ReadOptions
+from cubefront.tables import Column, ReadOptions, Study
 from cubefront.tables.table import Value
 
 
@@ -23,8 +24,15 @@ class AddedRows(Spec):
     """Each by column name. Null, or a column left out, is a missing value."""
 
 
+class DatasetChanges(Spec):
+    """What to tell a dataset about its rows."""
+
+    study: StudySpec
+    """The inputs, goals and limits of the problem that they belong to, as a sweep declares them."""
+
+
 class Dataset(Record):
-    """A table that was uploaded or swept. It never changes."""
+    """A table that was uploaded or swept. Its rows never change."""
 
     id: str
     """Its id."""
@@ -40,6 +48,8 @@ class Dataset(Record):
     """The sweep that made it, if any."""
     created_at: datetime
     """When it was stored."""
+    study: Study | None = None
+    """The inputs, goals and limits of the last job on it, or else those that were declared."""
 
 
 class DatasetRows(Page[dict[str, Value]]):

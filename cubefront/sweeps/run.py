@@ -129,6 +129,6 @@ class SweepRun:
         """The designs evaluated so far, in the order of the sampling."""
         rows = self.record.unstored().take(np.concatenate(self._order).argsort())
         warnings = [*self.warnings, *self.record.warnings()]
-        return sweep_table(self.problem, rows, len(self._designs), warnings)
+        return sweep_table(self.spec.problem, self.problem, rows, len(self._designs), warnings)
 
     result = table

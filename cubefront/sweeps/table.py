@@ -5,17 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from cubefront.core.arrays import Matrix, Vector
-from cubefront.problems.base import Problem
+from cubefront.problems.base import Problem, ProblemSpec
 from cubefront.problems.rows import Rows
 from cubefront.problems.variables import Choice
 from cubefront.results.columns import Names, around_feasible
+from cubefront.sweeps.study import sweep_study
 from cubefront.tables.grid import listed
 from cubefront.tables.names import identifier, numbered
 from cubefront.tables.table import Series, Table
 
 
 @np.errstate(all="ignore")
-def sweep_table(problem: Problem, rows: Rows, planned: int, warnings: list[str]) -> Table:
+def sweep_table(
+    spec: ProblemSpec, problem: Problem, rows: Rows, planned: int, warnings: list[str]
+) -> Table:
     """A row for each design: variables, objectives, constraints, `feasible`, details.
 
     `planned` is the number of designs in the whole sweep, and `warnings` are the run's own.
@@ -42,7 +45,9 @@ def sweep_table(problem: Problem, rows: Rows, planned: int, warnings: list[str])
     names = numbered([identifier(header) or "column" for header in headers])
     columns = list(map(Series.describe, series, names, headers, map(problem.units.get, headers)))
     warnings = [*problem.warnings(rows.values[:0]), *warnings, *_gaps(problem, rows, planned)]
-    return Table(columns, series, warnings)
+    table = Table(columns, series, warnings)
+    table.study = table.declared = sweep_study(table, spec, problem)
+    return table
 
 
 def _variables(problem: Problem, designs: Matrix) -> Iterator[tuple[str, Series]]:

@@ -3,6 +3,7 @@
 from cubefront.tables.adding import add_rows
 from cubefront.tables.options import ReadOptions
 from cubefront.tables.reading import read_table
+from cubefront.tables.study import Study
 from cubefront.tables.table import Column, Table
 
-__all__ = ["Column", "ReadOptions", "Table", "add_rows", "read_table"]
+__all__ = ["Column", "ReadOptions", "Study", "Table", "add_rows", "read_table"]

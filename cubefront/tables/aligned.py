@@ -1,7 +1,7 @@
 """Columns that are lined up with spaces, in which a cell's position says whose it is."""
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def phrases(words: Words) -> list[list[Word]]:
 
 
 def joined(words: Words) -> str:
-    return " ".join(word.text for word in words)
+    return " ".join([word.text for word in words])
 
 
 def is_value(text: str) -> bool:
@@ -50,8 +50,9 @@ def is_value(text: str) -> bool:
 
 def is_one_cell(words: Words) -> bool:
     """A label may hold single spaces, but two numbers side by side are two cells."""
-    return len(phrases(words)) < 2 and not any(
-        is_value(left.text) and is_value(right.text) for left, right in pairwise(words)
+    return len(words) < 2 or not any(
+        right.start - left.end != 1 or (is_value(left.text) and is_value(right.text))
+        for left, right in pairwise(words)
     )
 
 
@@ -60,6 +61,7 @@ class Alignment:
 
     def __init__(self, spans: Sequence[tuple[int, int]]) -> None:
         self.spans = spans
+        self._starts = [start for start, _ in spans]
         self._ends = [end for _, end in spans]
 
     @classmethod
@@ -76,8 +78,7 @@ class Alignment:
     def column(self, word: Word) -> int | None:
         """The column that a word lies in, unless it touches none or several."""
         first = bisect_right(self._ends, word.start)
-        touched = sum(start < word.end for start, _ in self.spans[first : first + 2])
-        return first if touched == 1 else None
+        return first if bisect_left(self._starts, word.end) == first + 1 else None
 
     def sort(self, words: Words) -> list[list[Word]] | None:
         """The words of each column, if every word lies in one."""

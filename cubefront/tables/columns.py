@@ -53,6 +53,8 @@ class ColumnReader:
         self.rows = rows
         self.unit: str | None = None
         """The one beside the numbers."""
+        self.as_fractions = False
+        """Whether a workbook's percentages were read as fractions."""
         self.decimal = options.decimal
         """The decimal mark, if the options or this column's own cells settle it."""
         self._missing = set(options.missing)
@@ -92,7 +94,7 @@ class ColumnReader:
         percent = self.heading.unit is not None or bool((marked & ~formatted).any())
         if not percent:
             self._values[formatted] = [c[0] for c in self.cells if isinstance(c, tuple)]
-            self.unit, first = None, int(formatted.argmax())
+            self.unit, self.as_fractions, first = None, True, int(formatted.argmax())
             warnings.append(
                 f"{self._cell(first)} and the other percentages were read as fractions, such as "
                 f"{self._values[first]:g}. To keep them in percent, put (%) in the header."

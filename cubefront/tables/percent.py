@@ -13,6 +13,18 @@ def fractions(percentages: Vector) -> Vector:
     return np.array([float(f"{value / 100:.15g}") for value in percentages.tolist()])
 
 
+def percentages(fractions: Vector) -> Vector:
+    return np.array([float(f"{value * 100:.15g}") for value in fractions.tolist()])
+
+
+def seem_fractions(known: Vector, percent: Vector) -> bool:
+    """Whether numbers without a unit are nearer to these percentages as fractions."""
+    usual, new = (np.abs(values[np.abs(values) > 0]) for values in (known, percent))
+    if not (usual.size and new.size):
+        return False
+    return bool(usual.max() <= 1 < new.max() or _FAR * np.median(usual) < np.median(new))
+
+
 def on_other_scale(numbers: Vector, known: Vector, *, percent: bool) -> Mask:
     """Which numbers look like fractions beside known percentages, or else the other way round."""
     sizes, known = np.abs(numbers), np.abs(known[~np.isnan(known)])

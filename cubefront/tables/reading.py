@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,12 @@ from cubefront.tables.columns import ColumnReader
 from cubefront.tables.decoding import decode
 from cubefront.tables.delimited import split
 from cubefront.tables.exports import read_export, with_parameter_names
-from cubefront.tables.grid import Cell, Row, listed, tidy
+from cubefront.tables.grid import Cell, Grid, Row, listed, tidy
 from cubefront.tables.headers import misaligned, rejoin_brackets
 from cubefront.tables.layout import Layout, find_layout
 from cubefront.tables.names import Heading, column_names
 from cubefront.tables.options import Decimal, Delimiter, ReadOptions
-from cubefront.tables.table import Table
+from cubefront.tables.table import Table, Written
 from cubefront.tables.workbook import is_workbook, read_workbook
 
 _OTHER_FORMATS = {
@@ -28,27 +28,38 @@ _OTHER_FORMATS = {
         "Send the file as the body itself, not in a form: with curl, use --data-binary @FILE."
     ),
 }
+_HEADER_ROWS = 20
 _EMPTY = "The file is empty. Send a header and at least one row of data."
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
 
-def read_table(data: bytes, options: ReadOptions | Mapping[str, Any] | None = None) -> Table:
+def read_table(
+    data: bytes,
+    options: ReadOptions | Mapping[str, Any] | None = None,
+    *,
+    like: Table | None = None,
+) -> Table:
     """Read a CSV or TSV file, a workbook or a simulator's export.
 
-    What is ambiguous is an `InputError` or a warning.
+    What is ambiguous is an `InputError` or a warning. `like` is a table that the file has more
+    rows for, which tells its header, its columns of text and its marks of a missing value.
     """
     options = ReadOptions.parse(options or {})
+    if like:
+        options = options.model_copy(update={"missing": (*options.missing, *like.missing)})
     warnings: list[str] = []
-    layout, delimiter = _read_layout(data, options, warnings)
+    layout, delimiter = _read_layout(data, options, like, warnings)
     if not layout.body:
         raise InputError("body", "The table has a header but no rows of data.")
     headings = _headings(layout, delimiter, warnings)
     usual: Decimal = "comma" if delimiter == "semicolon" else "point"
+    if like:
+        options = options.model_copy(update={"text": (*options.text, *_texts(headings, like))})
     return _assemble(layout._replace(headings=headings), options, usual, warnings)
 
 
 def _read_layout(
-    data: bytes, options: ReadOptions, warnings: list[str]
+    data: bytes, options: ReadOptions, like: Table | None, warnings: list[str]
 ) -> tuple[Layout, Delimiter | None]:
     delimiter = None
     if is_workbook(data):
@@ -65,7 +76,27 @@ def _read_layout(
     if not grid:
         raise InputError("body", _EMPTY)
     grid.enforce_limits()
+    if like and options.header_row is None:
+        options = options.model_copy(update={"header_row": _row_of_names(grid, like)})
     return with_parameter_names(find_layout(grid, options, warnings)), delimiter
+
+
+def _row_of_names(grid: Grid, like: Table) -> int | None:
+    """The first row all of whose cells name a column of that table."""
+    for number, cells in grid.head(_HEADER_ROWS):
+        headings = [Heading.of(text) for text in map(tidy, cells) if text]
+        places = map(like.match, headings, column_names(headings))
+        if len(headings) > 1 and None not in places:
+            return number
+    return None
+
+
+def _texts(headings: Sequence[Heading], like: Table) -> Iterator[str]:
+    """The names of the columns that hold text in that table."""
+    named = [heading for heading in headings if heading.header]
+    for heading, name in zip(named, column_names(named), strict=True):
+        if (place := like.match(heading, name)) is not None and like.columns[place].type == "text":
+            yield name
 
 
 def _headings(layout: Layout, delimiter: Delimiter | None, warnings: list[str]) -> list[Heading]:
@@ -139,7 +170,8 @@ def _assemble(layout: Layout, options: ReadOptions, usual: Decimal, warnings: li
         values.describe(reader.name, heading.header, heading.unit or reader.unit)
         for values, reader, heading in zip(series, readers, headings, strict=True)
     ]
-    return Table(columns, series, warnings)
+    written = [Written(r.cells, r.unit, r.as_fractions) for r in readers]
+    return Table(columns, series, warnings, missing=options.missing, written=written)
 
 
 def _report_names(

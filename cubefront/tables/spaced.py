@@ -23,6 +23,7 @@ from cubefront.tables.aligned import (
     phrases,
     under_names,
 )
+from cubefront.tables.grid import COLOUR_CODE
 from cubefront.tables.headers import cut_at_spaces
 from cubefront.tables.notation import is_number, is_unit
 from cubefront.tables.options import ReadOptions
@@ -31,8 +32,12 @@ from cubefront.tables.touching import cut_at_signs, separator
 _COMMENT_MARK = re.compile(r" *[#%] ")
 _RULE = re.compile(r"[ #%+]*[-=_]{3}[-=_+ ]*|\[[0-9]+ rows x [0-9]+ columns\]")
 """A line drawn under a header, or the size that pandas prints below a table."""
+_PADDING = re.compile("(?<![0-9])\u00a0|\u00a0(?![0-9]{3}(?![0-9]))")
+"""A no-break space, as text from a web page has, unless it groups thousands."""
 _SAMPLE_LINES = 200
 _LAST_LINES = 4
+_LONGER_LABEL = 3
+"""The words by which a label in the first rows may outdo those further down."""
 _SAMPLE_CHARACTERS = 200_000
 
 Cut = Callable[[Words], list[str] | None]
@@ -98,6 +103,8 @@ def spaced_rows(
             return found
         if header and line.number < header.number:
             return [line.text.strip()]
+        if line.number >= first and (placed := columns.cut(line.words)):
+            return placed
         words = separate(line.words)
         if is_units:
             return columns.cut(words) or cut_at_spaces(line.text, width, "") or _texts(words)
@@ -118,9 +125,9 @@ def spaced_rows(
 
 def looks_spaced(lines: Sequence[str]) -> bool:
     """Whether lines end with numbers in columns. Names and sentences hold spaces too."""
-    rows = [find_words(line.strip().expandtabs()) for line in lines if line.strip()]
-    has_gaps = any(len(phrases(row)) > 1 for row in rows)
-    least = 1 if has_gaps else 2
+    rows = [line.words for line in _lines(lines)]
+    gaps = [len(phrases(row)) > 1 for row in rows]
+    least = 1 if any(gaps[:1]) or 2 * sum(gaps) > len(gaps) else 2
     return any(
         sum(is_number(part.text) for word in row for part in cut_at_signs(word)) >= least
         for row in rows[-_LAST_LINES:]
@@ -129,6 +136,8 @@ def looks_spaced(lines: Sequence[str]) -> bool:
 
 def _lines(source: Iterable[str]) -> Iterator[_Line]:
     for number, line in enumerate(source, start=1):
+        if not line.isascii() or "\x1b" in line:
+            line = _PADDING.sub(" ", COLOUR_CODE.sub("", line))
         mark = _COMMENT_MARK.match(line)
         text = (" " * mark.end() + line[mark.end() :] if mark else line).rstrip()
         if text.strip('" ') and not _RULE.fullmatch(text):
@@ -175,7 +184,8 @@ def _first_data(lines: Sequence[_Line]) -> int | None:
     words = {at: len(lines[at].words) - counts[at] for at in found}
     most = max(words[at] for at in found[len(found) // 3 :])
     data = {at for at in found if words[at] <= most}
-    data |= {at for at in found if counts[at] >= usual and at + 1 in words}  # A long label.
+    longest = most and most + _LONGER_LABEL
+    data |= {at for at in found if counts[at] >= usual and words[at] <= longest and at + 1 in words}
     first = min((at for at in data if 2 * counts[at] > usual), default=min(data))
     while first - 1 in data:  # A row with many empty cells.
         first -= 1

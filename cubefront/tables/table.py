@@ -3,22 +3,26 @@
 import io
 import json
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from math import isnan, nan
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, cast
 
 import numpy as np
 
 from cubefront.core.arrays import Vector
 from cubefront.core.spec import Record
 from cubefront.errors import InputError, unknown
-from cubefront.tables.packed import Texts
+from cubefront.tables.grid import Cell
+from cubefront.tables.names import Heading, identifier
+from cubefront.tables.packed import Packed, Texts
+from cubefront.tables.study import Study
 
 Value = float | str | None
 
 _FORMAT = 1
+_STUDIES = ("study", "declared")
 _MOST_PLAIN_BYTES = 16 * 2**20
 _SHARED_LABELS = 100_000
 
@@ -85,7 +89,17 @@ class Series(NamedTuple):
         return [None if isnan(value) else self.labels[int(value)] for value in values]
 
 
-@dataclass(frozen=True)
+class Written(NamedTuple):
+    """A column as it stood in its file, so that another table can take it by its own type."""
+
+    cells: Packed[Cell]
+    unit: str | None
+    """The one beside the numbers."""
+    as_fractions: bool
+    """Whether it holds percentages that were read as fractions."""
+
+
+@dataclass
 class Table:
     """Named columns of equal length."""
 
@@ -93,6 +107,14 @@ class Table:
     series: Sequence[Series]
     warnings: list[str] = field(default_factory=list)
     """What was left out or assumed in making the table."""
+    study: Study | None = None
+    """The inputs, goals and limits of the last job on it, or else those that were declared."""
+    declared: Study | None = None
+    """Those of the problem that was swept to make it."""
+    missing: Sequence[str] = ()
+    """The cells that were said to mean no value, as they do in added rows too."""
+    written: Sequence[Written] = field(default=(), repr=False, compare=False)
+    """Of each column, if it was read from a file. This is not stored."""
 
     @property
     def row_count(self) -> int:
@@ -115,6 +137,12 @@ class Table:
                 return keys.index(key)
         return None
 
+    def match(self, heading: Heading, name: str) -> int | None:
+        """The column that another file's column belongs to. There, `T` alone was named `t`."""
+        cased = identifier(heading.label)
+        position = self.find(cased if cased.lower() == name.lower() else name)
+        return self.find(heading.header) if position is None else position
+
     def position(self, name: str, field: str = "") -> int:
         """As `find`, but an unknown name is a mistake in this field of a request."""
         if (position := self.find(name)) is None:
@@ -127,6 +155,14 @@ class Table:
         if self.series[position].labels is not None:
             raise InputError("", f"The column {name!r} holds text; only numbers can be fitted.")
         return self.series[position].values
+
+    def studies(self) -> dict[str, Any]:
+        """Those that it has, as JSON holds them."""
+        return {name: own.model_dump() for name in _STUDIES if (own := getattr(self, name))}
+
+    def with_studies(self, stored: Mapping[str, Any]) -> Self:
+        found = {name: Study.model_validate(stored[name]) for name in _STUDIES if name in stored}
+        return replace(self, **cast(Any, found))
 
     def dump(self) -> bytes:
         """One line of JSON, then the columns' values as little-endian doubles.
@@ -143,7 +179,9 @@ class Table:
     def _head(self) -> Iterator[str]:
         """The line of JSON piece by piece, or millions of labels would be unpacked at once."""
         columns = [column.model_dump() for column in self.columns]
-        yield json.dumps({"format": _FORMAT, "columns": columns, "warnings": self.warnings})[:-1]
+        head = {"format": _FORMAT, "columns": columns, "warnings": self.warnings}
+        missing = {"missing": self.missing} if self.missing else {}
+        yield json.dumps(head | self.studies() | missing)[:-1]
         for at, (_, labels) in enumerate(self.series):
             yield ", " if at else ', "labels": ['
             if labels is None:
@@ -166,4 +204,5 @@ class Table:
             [Column.model_validate(column) for column in head["columns"]],
             list(map(Series, by_column, head["labels"])),
             head["warnings"],
-        )
+            missing=head.get("missing", ()),
+        ).with_studies(head)

@@ -146,3 +146,25 @@ def test_a_sweep_is_plotted_and_its_table_gives_a_front(visit, server):
     expect(page.locator(".design")).to_contain_text("95%: ")
     press(page, "Suggest designs")
     expect(page.locator(".suggestions tbody tr")).to_have_count(5)
+
+
+def test_a_table_with_added_rows_keeps_what_was_asked_of_it(visit, server):
+    dataset = server.http.post("/v1/datasets", content=csv_of(**brackets(10))).json()
+    asked = {
+        "inputs": ["w", {"name": "h", "lower": 6, "step": 0.5}, "metal"],
+        "objectives": [{"name": "cost", "formula": "2 * mass"}],
+        "constraints": ["stress <= 200"],
+        "stop": {"max_evaluations": 50},
+    }
+    path = f"/v1/datasets/{dataset['id']}"
+    first = server.http.post(f"{path}/jobs", json=asked).json()["spec"]["problem"]
+    longer = server.http.post(f"{path}/rows", json={"rows": [{"w": 12}]}).json()
+    page = visit(f"{server.url}/#/tables/{longer['id']}")
+    expect(page.locator("main")).to_contain_text("h: lower 6, step 0.5")
+    press(page, "Find the front")
+    expect_status(page, "succeeded")
+    assert (
+        server.http.get(f"/v1/jobs/{page.url[-32:]}").json()["spec"]["problem"]["variables"]
+        == first["variables"]
+    )
+    expect(page.locator("main")).to_contain_text("stress <= 200")

@@ -5,7 +5,7 @@ import pytest
 
 import cubefront
 from cubefront.errors import InputError
-from cubefront.tables import add_rows, read_table
+from cubefront.tables import add_rows
 from tests.support.tables import bracket, brackets, table
 
 QUICK = {"stop": {"max_evaluations": 1500}, "front": {"size": 20}, "seed": 1}
@@ -82,32 +82,6 @@ def test_mistakes_are_named_as_they_were_asked(changes, field, message):
         cubefront.optimize_table(table(**brackets(6)), **BRACKET | changes)
     assert refusal.value.errors[0].field == field
     assert message in refusal.value.errors[0].message
-
-
-def test_rows_are_added_by_name_or_header():
-    first = read_table(b"Span (m),Soil,y\n1,clay,2\n")
-    second = add_rows(first, read_table(b"soil;span\nsand;2,5\n"))
-    third = add_rows(second, [{"Span (m)": np.int64(3), "soil": "clay", "y": float("nan")}])
-    assert [list(row.values()) for row in third.rows()] == [
-        *([1, "clay", 2], [2.5, "sand", None], [3, "clay", None])
-    ]
-    assert (third.columns[0].maximum, third.columns[0].unit, first.row_count) == (3, "m", 1)
-    assert third.warnings == ["The rows added have no values for ['y']."]
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        ([], "at least one row"),
-        ([{"spam": 1}], "rows.0.spam: Unknown column 'spam'. Did you mean 'span'"),
-        ([{"span": "wide"}], "rows.0.span: Give a number"),
-        ([{"span": 1, "Span": 2}], "given twice"),
-        (read_table(b"Span (mm)\n2\n"), "is in 'mm' here, but in 'm'"),
-    ],
-)
-def test_rows_that_do_not_belong_are_refused(rows, message):
-    with pytest.raises(InputError, match=message):
-        add_rows(read_table(b"Span (m),y\n1,2\n"), rows)
 
 
 @pytest.mark.parametrize(("limit", "within"), [("x + z == 1", 1e-4), ("total == 1", 0.1)])

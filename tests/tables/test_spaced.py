@@ -1,9 +1,12 @@
 """Text with spaces between its columns, as people and programs print it."""
 
 import random
+from contextlib import suppress
 from itertools import product
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from cubefront.errors import InputError
 from cubefront.tables import read_table
@@ -76,6 +79,11 @@ SS 316        12""",
         '"span" "tip load"\n"1" 2 10\n"2" 2.5 15',
         ["", "span", "tip load"],
         [[1, 2, 10], [2, 2.5, 15]],
+    ),
+    "colours, and no-break spaces": (
+        "   \x1b[1mspan\x1b[0m  tip load\n0\xa0\xa0\xa02.0     1\xa0250\n1   2.5        10",
+        ["", "span", "tip load"],
+        [[0, 2, 1250], [1, 2.5, 10]],
     ),
     "decimal commas": (
         "depth   mass\n  5,5   0,39\n  8,5   0,62",
@@ -164,3 +172,14 @@ def test_random_tables_come_back_however_they_are_aligned():
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         line = (" " * gap).join(f"{{:{side}{width}}}" for width in widths)
         assert read("\n".join(line.format(*row) for row in cells)) == (names, rows)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.sampled_from([text for text, _headers, _rows in PRINTED.values()]), st.data())
+def test_damaged_text_gives_a_table_or_a_message(text, data):
+    start = data.draw(st.integers(0, len(text)))
+    stop = start + data.draw(st.integers(0, 12))
+    patch = data.draw(st.sampled_from(["", "\n", " ", "   ", '"', "# ", "-", "(m)", "1"]))
+    with suppress(InputError):
+        headers, rows = read(text[:start] + patch + text[stop:])
+        assert len(rows[0]) == len(headers)

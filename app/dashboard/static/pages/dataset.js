@@ -31,9 +31,8 @@ export async function datasetPage(root, { id, signal }) {
     downloadButton("Download CSV", `${path}/rows?format=csv`, `dataset-${id}.csv`),
     deleteButton("table", "The fits that were made from it stay.", path, "#/tables"),
   ];
-  const problem = sweep?.spec.problem;
   const source = sweep && [" · ", el("a", { href: `#/sweeps/${sweep.id}` }, "its sweep")];
-  const top = el("div.cards", frontCard(dataset, problem));
+  const top = el("div.cards", frontCard(dataset));
   const adding = note("They make a new table, with this one's rows above them.");
   fill(
     root,
@@ -45,7 +44,7 @@ export async function datasetPage(root, { id, signal }) {
     rowsCard(columns.slice(0, COLUMNS_SHOWN), rows.items),
     card("Add rows", adding, uploadForm(upload, `${path}/rows`, "Add rows", datasetName(dataset))),
   );
-  await addTablePlot(top, dataset, signal, problem?.objectives?.[0].name);
+  await addTablePlot(top, dataset, signal, dataset.study?.objectives[0].name);
 }
 
 function columnsCard(columns) {

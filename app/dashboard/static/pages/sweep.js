@@ -27,7 +27,7 @@ export async function sweepPage(root, { id, signal }) {
     const dataset = await get(`v1/datasets/${current.dataset_id}`, signal);
     open.href = `#/tables/${dataset.id}`;
     fill(body, warnings([...new Set([...current.warnings, ...dataset.warnings])]));
-    await addTablePlot(body, dataset, signal, problem.objectives?.[0].name);
+    await addTablePlot(body, dataset, signal, dataset.study?.objectives[0].name);
     return true;
   }
 
