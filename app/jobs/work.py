@@ -98,7 +98,7 @@ def reopen(
     spec, work, damaged = JobSpec.reopen(stored_spec), None, saved.checkpoint is not None
     try:
         if checkpoint := saved.checkpoint:
-            if saved.patch:
+            if saved.patch:  # The states keep their `format`, so older ones are still converted.
                 checkpoint = to_bytes(patched(from_bytes(checkpoint), from_bytes(saved.patch)))
             work = Context().run(JobWork, spec, checkpoint)
     except Exception as error:

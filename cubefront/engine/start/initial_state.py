@@ -74,7 +74,7 @@ class InitialState(Stateful):
                 rows = Rows(*rows[:3])
             free = self._free_rows(earlier).values
             if self._rechecks(earlier) and not np.array_equal(rows.values[: len(free)], free):
-                earlier = earlier.stale("One of the earlier designs gave another result")
+                earlier = self._stale(earlier, "gave another result")
             self._record.resume(salvage.recorded, rows)
             self._take_over(earlier, rows if salvage.recorded else self._free_rows(earlier))
             spent = told if problem.external else max(salvage.recorded - self.count, 0)
@@ -111,7 +111,7 @@ class InitialState(Stateful):
             if how and rows.size < min(MOST_RUNS, self._search.room):
                 return
             if how:
-                earlier = earlier.stale(f"One of the earlier designs was run again and {how}")
+                earlier = self._stale(earlier, how)
             self.unconfirmed, self.owed, known = self.unconfirmed[:0], rows.size, not how
             self._take_over(earlier, self._record.add(self._free_rows(earlier)))
         self.keep_baseline(rows := self._record.add(rows))
@@ -154,6 +154,16 @@ class InitialState(Stateful):
     def _to_recheck(self, earlier: WarmStart) -> Rows:
         best = self._best_of(earlier.front)
         return design_to_recheck(self._problem, best if best.size else earlier.rows)
+
+    def _stale(self, earlier: WarmStart, how: str) -> WarmStart:
+        """With none of its results, and its best designs to be evaluated again."""
+        best, none = self._best_of(earlier.front), self._problem.no_rows()
+        designs = (best if best.size else earlier.front).values[: self._spec.front.size]
+        warning = (
+            f"One of the earlier designs was run again and {how}, so the simulator has changed "
+            f"and none of its results were reused. The best {len(designs):,} are starting designs."
+        )
+        return WarmStart(none, none, designs, [warning])
 
     def _free_rows(self, earlier: WarmStart) -> Rows:
         """The results that cost none of the budget."""

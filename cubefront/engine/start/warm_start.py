@@ -40,15 +40,6 @@ class WarmStart(NamedTuple):
         none = problem.no_rows()
         return WarmStart(none, none, none.values)
 
-    def stale(self, cause: str) -> "WarmStart":
-        """With none of the results, and the front's designs to be evaluated again."""
-        warning = (
-            f"{cause}, so the simulator has changed, and none of its results were reused. The "
-            f"{self.front.size:,} designs of the earlier front are starting designs."
-        )
-        none = self.rows.take(slice(0)).with_details(())
-        return WarmStart(none, none, self.front.values, [warning])
-
     def digest(self) -> int:
         """Differs where the designs do."""
         designs = self.rows.values.tobytes() + self.designs.tobytes()
