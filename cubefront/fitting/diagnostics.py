@@ -62,7 +62,7 @@ def lack_of_fit(sample: Sample, fitted: Vector, rank: int) -> Iterator[str]:
         return
     # A repeated row would predict its copy.
     rows = np.random.default_rng(0).permutation(count)[: 10 * _FLEXIBLE_ROWS]
-    rows = rows[np.sort(np.unique(sample.inputs[rows], axis=0, return_index=True)[1])]
+    rows = rows[np.sort(np.unique(sample.subset(rows).designs, return_index=True)[1])]
     rows = rows[:_FLEXIBLE_ROWS]
     if len(rows) < _LEAST_FLEXIBLE_ROWS or len(sample.names) > _MOST_FLEXIBLE_INPUTS:
         return

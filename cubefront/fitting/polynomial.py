@@ -27,7 +27,7 @@ def polynomial(inputs: Mapping[str, Vector], degree: int) -> tuple[str, list[str
         for name, count in levels.items()
         if count <= degree
     ]
-    bases = {name: _base(name, values, degree) for name, values in varying.items()}
+    bases = {name: centred(name, values, degree) for name, values in varying.items()}
     full = (t for order in range(degree + 1) for t in combinations_with_replacement(varying, order))
     terms = [t for t in map(Counter, full) if all(t[name] < levels[name] for name in t)]
     parameters = numbered([*inputs, *(f"b{i}" for i in range(len(terms)))])[len(inputs) :]
@@ -38,7 +38,7 @@ def polynomial(inputs: Mapping[str, Vector], degree: int) -> tuple[str, list[str
     return " + ".join(products), parameters, warnings
 
 
-def _base(name: str, values: Vector, degree: int) -> str:
+def centred(name: str, values: Vector, degree: int) -> str:
     """The input, less a round number near its middle if its powers would be too much alike."""
     written = name if is_plain_name(name) else f"`{name}`"
     reach = float(np.ptp(values)) / 2

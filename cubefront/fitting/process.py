@@ -15,6 +15,7 @@ from cubefront.fitting.results import FitResult
 from cubefront.fitting.sample import Sample, default_inputs, take
 from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.transforms import Transforms, TransformSearch
+from cubefront.fitting.validation import fold_masks
 from cubefront.problems.formula.language.kriging import warps_of
 from cubefront.problems.formula.language.models import (
     MOST_PROCESS_ROWS,
@@ -47,8 +48,7 @@ def fit_process(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     # Rows that the process does not hold are the best test of it.
     scored = whole.subset(test_rows) if len(test_rows) >= len(sample.rows) else sample
     fitted = warped.median(scored.inputs)
-    # The rows of one design stay in one fold, or each would give the others away.
-    designs = np.unique(sample.inputs, axis=0, return_inverse=True)[1]
+    designs = sample.designs
     folds = min(spec.folds, int(designs.max()) + 1)
     predicted = validation = None
     widening = 1.0
@@ -111,7 +111,7 @@ def _without_unseen_labels(sample: Sample) -> Sample:
 
 
 def _split_rows(whole: Sample, deadline: float, warnings: list[str]) -> tuple[Indices, Indices]:
-    """The rows that the process holds, and some of the others."""
+    """The rows that the process holds, and some of other designs."""
     count, seconds = len(whole.rows), max(deadline - time.monotonic(), 0)
     # In a few steps, so that the rows do not depend on a moment's delay.
     in_time = next((rows for rows, needed in _ROWS_IN_SECONDS.items() if seconds > needed), 0)
@@ -124,6 +124,8 @@ def _split_rows(whole: Sample, deadline: float, warnings: list[str]) -> tuple[In
     spread = spread_rows(whole, most // 2)
     others = np.random.default_rng(1).permutation(np.setdiff1d(np.arange(count), spread))
     training, test_rows = np.split(np.append(spread, others), [most])
+    designs = whole.designs
+    test_rows = test_rows[~np.isin(designs[test_rows], designs[training])]
     warnings.append(
         f"A Gaussian process cannot hold all {count:,} rows, so it was fitted to {most:,} that "
         "are spread over them. To use every row, fit a formula, or average rows that are alike."
@@ -140,8 +142,7 @@ def _cross_validate(
     observed, known = process.observations, process.hyperparameters
     count = len(observed.targets)
     means, errors = np.empty((2, count))
-    for chosen in scores.fold_masks(int(designs.max()) + 1, folds):
-        held = chosen[designs]
+    for held in fold_masks(designs, folds):
         if time.monotonic() > deadline:
             warnings.append("Cross-validation ran out of time. Use fewer `folds` or rows.")
             return None

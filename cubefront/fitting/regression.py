@@ -3,7 +3,7 @@
 import time
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, inf, isfinite, sqrt
+from math import inf, isfinite, sqrt
 
 import numpy as np
 
@@ -12,14 +12,17 @@ from cubefront.errors import InputError
 from cubefront.fitting import diagnostics, scores
 from cubefront.fitting.coverage import evidence, input_ranges
 from cubefront.fitting.curve import read_curve
+from cubefront.fitting.polynomial import centred
 from cubefront.fitting.results import FitResult
 from cubefront.fitting.sample import Sample
 from cubefront.fitting.search import Search
 from cubefront.fitting.spec import FitSpec
 from cubefront.fitting.squares import Linearization, OutOfTime, SumOfSquares
-from cubefront.fitting.uncertainty import estimates, held_out, identifiability_warnings
+from cubefront.fitting.uncertainty import estimates, identifiability_warnings
+from cubefront.fitting.validation import Undetermined, held_out
 from cubefront.problems.formula.language import FittedModel
 from cubefront.tables import Table
+from cubefront.tables.grid import listed
 
 _REFITTED_ROWS = 2_000
 
@@ -33,8 +36,7 @@ def fit_curve(table: Table, spec: FitSpec, deadline: float) -> FitResult:
     names = curve.formula.parameters
     warnings += identifiability_warnings(point, names)
     fitted = replace(squares, deadline=inf).fitted(point.parameters)
-    folds = _folds(spec.folds, point)
-    predicted = _cross_validate(squares, point, folds, warnings)
+    predicted, folds = _cross_validate(squares, point, sample, spec.folds, warnings)
     validation = None if predicted is None else scores.cross_validation(sample, predicted, folds)
     r_squared = scores.r_squared(sample, fitted)
     if point.converged:
@@ -76,14 +78,24 @@ def _minimize(
     except OutOfTime:
         message = "One pass over the rows takes longer than a fit may. Use fewer rows or terms."
         raise InputError("formula", message) from None
-    advice = "Try other starting values, or a simpler formula."
     try:
         search.run()
+        advice = _advice(search.best, rows)
     except OutOfTime:
         advice = "It ran out of time. Fit again from these values, or with fewer rows."
     if not search.best.converged:
         warnings.append(f"The fit did not converge, so its parameters are not estimates. {advice}")
     return search.best
+
+
+def _advice(point: Linearization, sample: Sample) -> str:
+    advice = "Try other starting values, or a simpler formula."
+    if point.ill_conditioned:
+        advice = f"Its terms are so nearly alike that rounding hides the least squares. {advice}"
+    columns = zip(sample.names, sample.inputs.T, strict=True)
+    forms = [centred(name, values, degree=4) for name, values in columns]
+    shifted = " and ".join(form for form in forms if form.startswith("("))
+    return advice + f" Above all, centre each input that is far from 0: {shifted}." * bool(shifted)
 
 
 def _check_start(squares: SumOfSquares, start: Vector, sample: Sample) -> None:
@@ -100,28 +112,26 @@ def _check_start(squares: SumOfSquares, start: Vector, sample: Sample) -> None:
     )
 
 
-def _folds(folds: int, point: Linearization) -> int:
-    """With few rows, only leaving out one at a time keeps enough to fit."""
-    count = point.row_count
-    if folds and (folds > count or count - ceil(count / folds) < point.rank):
-        return count
-    return folds
-
-
 def _cross_validate(
-    squares: SumOfSquares, point: Linearization, folds: int, warnings: list[str]
-) -> Vector | None:
+    squares: SumOfSquares, point: Linearization, sample: Sample, folds: int, warnings: list[str]
+) -> tuple[Vector | None, int]:
+    """Each row's held-out prediction, and the number of folds that it took."""
     if not (folds and point.converged):
-        return None
+        return None, 0
     try:
-        predicted = held_out(squares, point.parameters, folds)
+        predicted, folds = held_out(squares, point, sample.designs, folds)
+        if isfinite(np.square(predicted - squares.observed).sum()):
+            return predicted, folds
+        warnings.append("Cross-validation failed: a fit to some rows is undefined at others.")
     except OutOfTime:
         warnings.append("Cross-validation ran out of time. Use fewer `folds` or rows.")
-        return None
-    if not isfinite(np.square(predicted - squares.observed).sum()):
-        warnings.append("Cross-validation failed: a fit to some rows is undefined at others.")
-        return None
-    return predicted
+    except Undetermined as needed:
+        warnings.append(
+            f"Cross-validation is not possible: without the dataset's "
+            f"{listed(sample.rows[needed.rows])} the parameters are not determined, so nothing "
+            "checks the fit there. Add rows at other inputs, or use fewer terms."
+        )
+    return None, 0
 
 
 def _relative_error(squares: SumOfSquares, point: Linearization) -> float | None:

@@ -44,7 +44,8 @@ class CrossValidation(Record):
     """How well the model predicts rows that it was not fitted to."""
 
     folds: int
-    """The parts that the rows were split into. Each is predicted by a fit to the others."""
+    """The parts that the rows were split into, with rows of the same inputs in one part. Each is
+    predicted by a fit to the others."""
     rmse: float
     """The root mean square error of those predictions."""
     r_squared: float | None

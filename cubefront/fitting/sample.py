@@ -15,6 +15,8 @@ from cubefront.tables.grid import listed
 _LARGEST = 1e140
 _MOST_LABELS = 100
 _LEAST_COUNTED = 6
+_DESIGN_BITS = 44  # 13 digits
+_NARROW = 1e-6  # of its size: a column with no wider range, such as a clock's, needs all its digits
 _LIKE_A_SERIAL = re.compile(
     r"(run|row|case|trial|test|sample|design|point|dp|exp(eriment)?|sim(ulation)?)?_?"
     r"(id|no|nr|num|number|index|idx|order)?|name|column_1|unnamed_0",
@@ -40,6 +42,16 @@ class Sample(NamedTuple):
     @property
     def is_label(self) -> Mask:
         return np.array([name in self.labels for name in self.names], dtype=bool)
+
+    @property
+    def designs(self) -> Indices:
+        """A number for each row, from 0. Rows share one if their inputs differ only by rounding."""
+        if not self.names:
+            return np.arange(len(self.rows))
+        fractions, exponents = np.frexp(self.inputs)
+        rounded = np.ldexp(np.rint(np.ldexp(fractions, _DESIGN_BITS)), exponents - _DESIGN_BITS)
+        narrow = np.ptp(self.inputs, axis=0) < _NARROW * np.abs(self.inputs).max(axis=0)
+        return np.unique(np.where(narrow, self.inputs, rounded), axis=0, return_inverse=True)[1]
 
     def subset(self, rows: Indices) -> "Sample":
         parts = ("rows", "inputs", "observed", "weights")

@@ -1,11 +1,10 @@
 """How well a model's values match the rows, whatever kind of model it is."""
 
-from collections.abc import Iterator
 from math import isfinite, sqrt
 
 import numpy as np
 
-from cubefront.core.arrays import Mask, Vector
+from cubefront.core.arrays import Vector
 from cubefront.fitting.results import Anova, AnovaRow, CrossValidation, FitPoints
 from cubefront.fitting.sample import Sample
 
@@ -44,11 +43,6 @@ def anova(sample: Sample, residual: float, rank: int) -> Anova:
         uncorrected_total=AnovaRow(sum_of_squares=total, degrees_of_freedom=count),
         corrected_total=AnovaRow(sum_of_squares=corrected, degrees_of_freedom=count - 1),
     )
-
-
-def fold_masks(count: int, folds: int) -> Iterator[Mask]:
-    fold_of = np.random.default_rng(0).permutation(count) % folds
-    return (fold_of == fold for fold in range(folds))
 
 
 def cross_validation(

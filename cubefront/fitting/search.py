@@ -10,8 +10,8 @@ import numpy as np
 
 from cubefront.core.arrays import Mask, Vector
 from cubefront.core.threads import one_thread
+from cubefront.fitting.conditioning import true_rank
 from cubefront.fitting.multistart import StartGenerator, distance, nearest_equivalent
-from cubefront.fitting.scores import corrected_squares
 from cubefront.fitting.squares import Linearization, OutOfTime, SumOfSquares
 
 Method = Literal["lm", "trf"]
@@ -44,12 +44,11 @@ class Search:
         """Descend from the start in several ways, since each fails on some ordinary problems."""
         try:
             linear = self._linear_parameters()
-            if linear.all():
-                self._keep_if_better(self._polish(self.best))
-            elif len(self.squares.observed) > 2 * _SAMPLE_ROWS:
-                self._from_sample(linear)
-            else:
-                self._explore(linear)
+            self._minimize(linear)
+            if (rank := true_rank(self.squares, self.best)) > self.best.full_rank:
+                self.squares = replace(self.squares, least_rank=rank)
+                self.best = self._latest = self.squares.linearize(self.best.parameters)
+                self._minimize(linear)
         except OutOfTime:
             self._keep_if_better(self._latest)
             raise
@@ -63,6 +62,17 @@ class Search:
     @property
     def _is_proper_minimum(self) -> bool:
         return self.best.converged and bool((self.best.identifiable | self.best.on_bound).all())
+
+    def _minimize(self, linear: Mask) -> None:
+        if linear.all():
+            self._keep_if_better(self._polish(self.best))
+            if not self.best.converged:  # The start's own terms may be so large as to cost digits.
+                zeros = self.squares.box.clip(np.zeros(len(linear)))
+                self._keep_if_better(self._polish(self.squares.linearize(zeros)))
+        elif len(self.squares.observed) > 2 * _SAMPLE_ROWS:
+            self._from_sample(linear)
+        else:
+            self._explore(linear)
 
     def _explore(self, linear: Mask) -> None:
         self._descend(self.start, "trf")
@@ -87,8 +97,7 @@ class Search:
 
     @property
     def _fits_poorly(self) -> bool:
-        total = corrected_squares(self.squares.observed, self.squares.weights)
-        return 0 < (1 - _GOOD_R_SQUARED) * total < self.best.norm * self.best.norm
+        return 0 < sqrt(1 - _GOOD_R_SQUARED) * self.best.spread < self.best.norm
 
     def _multistart(self, squares: SumOfSquares, linear: Mask) -> None:
         """Descend from starts that suit the data's own scales, for as long as that helps."""

@@ -10,12 +10,17 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector
+from cubefront.fitting.scores import corrected_squares
 from cubefront.problems.formula.language import Formula
 
 _EPSILON = float(np.finfo(float).eps)
 _BLOCK_VALUES = 8_000
-_SINGULAR = 1e-11
-"""Below this, a singular value of the Jacobian with unit columns is rounding error."""
+SINGULAR = 1e-11
+"""Below this, a singular value of the Jacobian with unit columns counts as 0; see `least_rank`."""
+_RESOLVED = 8
+"""In epsilons: below this, or the root of the number of rows, it is lost in rounding."""
+_OF_RESIDUALS, _OF_TARGET = 0.1, 1e-5
+"""Rounding error is harmless up to such a share of the residuals, or of the target's spread."""
 _CONVERGED_STEP = 0.01
 """A fit has converged when the next step would be this many standard errors long."""
 
@@ -53,7 +58,10 @@ class Linearization:
     factor: Matrix
     row_count: int
     observed_norm: float
+    spread: float
+    """The length of the observed values about their mean."""
     box: Box
+    least_rank: int
 
     @property
     def norm(self) -> float:
@@ -74,12 +82,19 @@ class Linearization:
         lengths[lengths == 0] = 1
         columns = self.factor[:, 1:] / lengths * ~self.on_bound
         left, singular, right = np.linalg.svd(columns, full_matrices=False)
-        kept = singular > _SINGULAR
+        needed = np.arange(len(singular)) < self.least_rank - self.on_bound.sum()
+        resolved = singular > _EPSILON * max(_RESOLVED, sqrt(self.row_count))
+        kept = (singular > SINGULAR) | (needed & resolved)
         return lengths, left[:, kept], singular[kept], right[kept]
 
     @property
     def rank(self) -> int:
         return len(self._decomposition[2])
+
+    @property
+    def full_rank(self) -> int:
+        """The rank, counting the parameters on their bounds too."""
+        return self.rank + int(self.on_bound.sum())
 
     @property
     def identifiable(self) -> Mask:
@@ -130,11 +145,24 @@ class Linearization:
     @property
     def rounding(self) -> float:
         """The length of residuals that are only rounding error."""
-        return 1000 * _EPSILON * self.observed_norm
+        harmless = max(_OF_RESIDUALS * self.norm, _OF_TARGET * self.spread)
+        return max(1000 * _EPSILON * self.observed_norm, min(self._cancellation, harmless))
+
+    @cached_property
+    def _cancellation(self) -> float:
+        """The usual rounding error of the fitted values, which is large where terms cancel."""
+        terms = np.hypot.reduce(self.factor[:, 1:], axis=0) * np.abs(self.parameters)
+        return _EPSILON / 4 * float(terms.sum())
+
+    @property
+    def ill_conditioned(self) -> bool:
+        """Whether 64 bits are too few to find the minimum, or to hold it."""
+        return self.full_rank < self.least_rank or self._cancellation > self.rounding
 
     @property
     def converged(self) -> bool:
-        return self.offset <= _CONVERGED_STEP * self.deviation + self.rounding
+        stationary = self.offset <= _CONVERGED_STEP * self.deviation + self.rounding
+        return stationary and not self.ill_conditioned
 
 
 @dataclass(frozen=True)
@@ -149,6 +177,8 @@ class SumOfSquares:
     """What each row's residual is multiplied by: 1 over its standard deviation."""
     box: Box
     deadline: float
+    least_rank: int = 0
+    """So many directions are known to change the fitted values, however slightly."""
 
     def subset(self, rows: Indices | Mask) -> Self:
         return replace(
@@ -181,8 +211,13 @@ class SumOfSquares:
             rows *= self.weights[block, None]
             factor = np.asarray(np.linalg.qr(np.vstack([factor, rows]), mode="r"))
         factor[0] *= np.copysign(1, factor[0, 0])
-        size = float(np.linalg.norm(self.observed * self.weights))
-        return Linearization(parameters.copy(), factor, len(self.observed), size, self.box)
+        return Linearization(parameters.copy(), factor, *self.sizes, self.box, self.least_rank)
+
+    @cached_property
+    def sizes(self) -> tuple[int, float, float]:
+        """The number of rows, and the length of the observed values about 0 and their mean."""
+        spread = sqrt(corrected_squares(self.observed, self.weights))
+        return len(self.observed), float(np.linalg.norm(self.observed * self.weights)), spread
 
     def check_deadline(self) -> None:
         if time.monotonic() > self.deadline:

@@ -7,9 +7,7 @@ import numpy as np
 
 from cubefront.core.arrays import Vector
 from cubefront.fitting.results import Estimate
-from cubefront.fitting.scores import fold_masks
-from cubefront.fitting.search import Search
-from cubefront.fitting.squares import Linearization, SumOfSquares
+from cubefront.fitting.squares import Linearization
 
 _COLLINEAR = 0.999
 
@@ -44,7 +42,7 @@ def identifiability_warnings(point: Linearization, names: Sequence[str]) -> list
             "of the others take them as fixed.",
         ),
         (
-            ~point.identifiable & ~ineffective & ~point.on_bound,
+            ~point.identifiable & ~ineffective & ~point.on_bound & (not point.ill_conditioned),
             "These parameters cannot be told apart: {}. Other values fit equally well, so they "
             "have no standard errors. Replace one with a number, or add rows that separate them.",
         ),
@@ -63,13 +61,3 @@ def identifiability_warnings(point: Linearization, names: Sequence[str]) -> list
 
 def _standard_errors(point: Linearization) -> Vector:
     return point.deviation * np.hypot.reduce(point.covariance_root, axis=1, initial=0.0)
-
-
-def held_out(squares: SumOfSquares, parameters: Vector, folds: int) -> Vector:
-    """Each row's prediction by a fit to the folds that it is not in."""
-    predicted = np.empty(len(squares.observed))
-    for rows in fold_masks(len(predicted), folds):
-        search = Search(squares.subset(~rows), parameters)
-        search.refine()
-        predicted[rows] = squares.subset(rows).fitted(search.best.parameters)
-    return predicted
