@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from cubefront.core.arrays import Matrix
+from cubefront.core.rounding import merge_ties
 from cubefront.core.spec import Name, Record, Spec
 from cubefront.errors import InputError, quoted, unknown
 from cubefront.problems.layout import signs_of
@@ -161,7 +162,8 @@ def _candidates(front: Front, spec: RecommendationSpec) -> list[int]:
 
     for field, name, sign, limit in _ceilings(front, spec):
         values = column(field, name, int | float, "numeric quantity")
-        if not (within := [place for place, own in values.items() if sign * own <= sign * limit]):
+        *merged, ceiling = merge_ties(sign * np.array([*values.values(), limit], float))
+        if not (within := [p for p, own in zip(values, merged, strict=True) if own <= ceiling]):
             best = sign * min((sign * own for own in values.values()), default=np.nan)
             raise InputError(
                 f"{field}.{name}",

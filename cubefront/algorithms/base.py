@@ -38,6 +38,8 @@ class ProblemInfo:
     """Whether a simulator evaluates, so that time spent on choosing each design pays."""
     noisy: bool = False
     """Whether one design gives different results each time."""
+    deterministic: bool = False
+    """Whether it is sure to give the same results each time, as formulas are."""
     permutations: IndexMatrix = field(default_factory=lambda: np.empty((0, 2), np.int64))
     """The first column of each permutation, and the one after its last. Any values will do there:
     the run loop replaces them by their ranks."""

@@ -11,6 +11,7 @@ from cubefront.core.spec import Spec
 from cubefront.errors import InputError
 from cubefront.problems.call_limits import UNLIMITED, CallLimits
 from cubefront.problems.formula.language.algebra import Algebra
+from cubefront.problems.formula.tolerances import tolerance_warnings
 from cubefront.problems.layout import Constraint, Layout
 from cubefront.problems.rows import Rows
 from cubefront.problems.variables import Objective, Variable
@@ -71,6 +72,8 @@ class Problem(Layout, ABC):
     """Designs from earlier work that meet `known`, which may allow too few to find by search."""
     known_names: Sequence[str] = ()
     """The constraints that consist of `known` alone, so that a search need not learn them."""
+    suited_tolerances: Mapping[int, float] = {}
+    """By its place in the spec, the tolerance for a formula constraint that was given none."""
     parallelism: int = 1
     """How many designs of one call it can work on at once."""
 
@@ -124,7 +127,7 @@ class Problem(Layout, ABC):
 
     def warnings(self, front: Matrix) -> list[str]:
         """What users should know about the model, given the values of a front (maybe none)."""
-        return []
+        return [*tolerance_warnings(self.known, front)] if self.known else []
 
     def true_front(self) -> TrueFront | None:
         return None

@@ -15,6 +15,7 @@ from pydantic import ValidationError, WrapValidator
 from cubefront.core.spec import field_errors, reopening
 from cubefront.errors import FieldError, InputError
 from cubefront.problems.base import ProblemSpec
+from cubefront.problems.formula.parts import DEFAULT_TOLERANCE
 from cubefront.problems.simulator.problem import Simulator
 
 _MOST_ROUNDS = 20
@@ -35,7 +36,21 @@ def _built(given: Any, read: Reader) -> ProblemSpec:
         raise InputError.of(field_errors(error.errors())) from None
     if isinstance(problem := spec.build(), Simulator):
         problem.refuse_misspelt()
-    return spec
+    return _with_tolerances(spec, problem.suited_tolerances)
+
+
+def _with_tolerances(spec: Any, suited: Mapping[int, float]) -> Any:
+    """The spec with the tolerances of small equalities filled in, so that they are stored too."""
+    smaller = {
+        index: own.model_copy(update={"tolerance": tolerance})
+        for index, tolerance in suited.items()
+        if tolerance < DEFAULT_TOLERANCE
+        and (own := spec.constraints[index]).model_dump(exclude_unset=True).get("tolerance") is None
+    }
+    if not smaller:
+        return spec
+    constraints = [smaller.get(index, own) for index, own in enumerate(spec.constraints)]
+    return spec.model_copy(update={"constraints": constraints})
 
 
 def _checked(given: Any, read: Reader) -> ProblemSpec:

@@ -48,6 +48,6 @@ class NoiseCheck(BatchSearch):
         self.running, worked = False, outputs[violation < inf, : len(self.limits)]
         conclusive = len(worked) >= _LEAST_WORKING and np.ptp(self.batch, axis=0).max() < _CLOSE
         self.settled = bool(conclusive or self.runs == _MOST_RUNS)
-        if conclusive:
+        if conclusive and not self.info.deterministic:  # A steep formula can look like noise.
             gaps = np.sort(np.diff(np.sort(worked, axis=0), axis=0), axis=0)
             self.noisy = bool((gaps[-2] > self.limits).any())  # a jump gives one gap alone

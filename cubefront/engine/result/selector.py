@@ -10,6 +10,7 @@ from cubefront.core.kernels.assessment import assess
 from cubefront.core.kernels.dominance import non_dominated
 from cubefront.core.pareto.selection import best_subset, in_order
 from cubefront.core.pareto.spacing import even_subset, far_apart
+from cubefront.core.rounding import merge_ties
 from cubefront.engine.search.front_archive import FrontArchive
 from cubefront.indicators.yardstick import default_reference, hypervolume, is_exact
 from cubefront.job import FrontSpec
@@ -35,9 +36,10 @@ class FrontSelector(NamedTuple):
         """The earlier front, then the search's own best and the designs that beat that front."""
         pool, previewed = front_archive.candidates()
         signs, inherited = self.problem.signs, self.inherited
-        if proven:
-            optimal = ~_nearly_dominated(pool.objectives * signs)
-            pool, previewed = pool.take(optimal), previewed[optimal]
+        optimal = np.sort(_non_dominated(pool.objectives * signs, np.zeros(pool.size)))
+        if proven and not self.problem.space.counts.all():
+            optimal = optimal[~_nearly_dominated(pool.objectives[optimal] * signs)]
+        pool, previewed = pool.take(optimal), previewed[optimal]
         favoured = previewed if pool.size else None
         pool = pool if pool.size else front_archive.near_misses.rows
         points = pool.objectives * signs
@@ -65,7 +67,7 @@ class FrontSelector(NamedTuple):
         )
         if least == np.inf:
             return problem.no_rows(), False
-        pool = non_dominated(points, violation)
+        pool = _non_dominated(points, violation)
         chosen, held_back = self._subset(points[pool], self.spec.size), False
         earlier = points[np.flatnonzero(violation[: self.inherited.size] == 0)]
         if len(pool) > self.spec.size and len(earlier):
@@ -115,12 +117,19 @@ class FrontSelector(NamedTuple):
         )
 
 
+def _non_dominated(points: Matrix, violation: Vector) -> Indices:
+    """Values that differ only by rounding count as equal here: 0.1 + 0.7 is no less than 0.8."""
+    rows = non_dominated(points, violation)
+    merged = np.column_stack([merge_ties(column) for column in points[rows].T])
+    return rows[np.sort(non_dominated(merged, violation[rows]))]
+
+
 def _rounding(points: Matrix) -> Vector:
     return _ROUNDING * np.ptp(points, axis=0)
 
 
 def _nearly_dominated(points: Matrix) -> Mask:
-    """A solver's better design can be worse by a rounding error, and so fail to dominate."""
+    """A solver's real values can be worse by a rounding error, and so fail to dominate."""
     slack, gain = _rounding(points), RESOLUTION * np.ptp(points, axis=0)
     return np.array(
         [(points[(points <= p + slack).all(axis=1)] < p - gain).any() for p in points], bool

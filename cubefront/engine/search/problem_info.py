@@ -30,6 +30,7 @@ def problem_info(spec: JobSpec, problem: Problem) -> ProblemInfo:
         reference=reference_of(spec, problem),
         costly=problem.costly,
         noisy=problem.noisy,
+        deterministic=isinstance(problem, FormulaProblem),
         permutations=problem.space.permutations,
         vectors=_vectors(problem.space),
         ratios=_ratios(problem.space),

@@ -52,7 +52,7 @@ class CommandProblem(Simulator):
         super().refuse_misspelt([*outputs])
 
     def warnings(self, front: Matrix) -> list[str]:
-        return self.spec_warnings
+        return [*self.spec_warnings, *super().warnings(front)]
 
     def answers(self, values: Matrix, limits: CallLimits) -> list[Answer]:
         return [self._answer(row[None], limits) for row in values]

@@ -11,6 +11,7 @@ from cubefront.problems.formula.language.graph import Graph
 from cubefront.problems.formula.language.system import Output, System
 from cubefront.problems.formula.language.values import Condition, Labels, Numbers
 from cubefront.problems.formula.parts import DEFAULT_TOLERANCE
+from cubefront.problems.formula.tolerances import suited_tolerance
 from cubefront.problems.layout import Constraint
 from cubefront.problems.space import Space
 from cubefront.problems.variables import Choice
@@ -22,6 +23,8 @@ class Compiled(NamedTuple):
     columns: list[tuple[Constraint, Output]]
     """As users see it: its inequalities add up to one constraint, and each equality is its own."""
     rows: list[Row]
+    suited_tolerance: float
+    """For its equalities, if the user gave none."""
 
 
 def declare_variables(system: System, space: Space) -> None:
@@ -56,7 +59,8 @@ def compile_constraint(
     gaps = (gap_of(system.graph, excess) for excess in condition.excesses)
     rows = [Row(step, name, strict=strict) for step, strict in gaps]
     rows += [Row(own.step, c.name, c.tolerance) for c, own in columns if c.tolerance is not None]
-    return Compiled(columns, rows)
+    suited = (suited_tolerance(system.graph, residual) for residual in condition.residuals)
+    return Compiled(columns, rows, min(suited, default=DEFAULT_TOLERANCE))
 
 
 def _columns(
@@ -67,4 +71,4 @@ def _columns(
         yield Constraint(name), total_excess(graph, excesses)
     for part, residual in enumerate(residuals):
         own = f"{name}[{part}]" if excesses or len(residuals) > 1 else name
-        yield Constraint(own, tolerance), residual
+        yield Constraint(own, tolerance), graph.with_tolerance(residual, tolerance)

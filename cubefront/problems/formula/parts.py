@@ -29,7 +29,7 @@ class FormulaConstraint(Spec):
     formula: str
     """A comparison or a chain of them, such as `0 < load / area <= 250`."""
     tolerance: float = Field(default=DEFAULT_TOLERANCE, ge=0)
-    """How far the two sides of `==` may differ."""
+    """How far the two sides of `==` may differ. By default, less if one is a number under 0.1."""
 
 
 def default_name(index: int, taken: Collection[object]) -> str:

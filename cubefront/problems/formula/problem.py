@@ -22,6 +22,7 @@ from cubefront.problems.formula.language.source import Source
 from cubefront.problems.formula.language.system import Output, System
 from cubefront.problems.formula.language.values import Numbers, Table
 from cubefront.problems.formula.parts import Formulas, default_name
+from cubefront.problems.formula.tolerances import tolerance_warnings
 from cubefront.problems.space import Space
 
 
@@ -43,7 +44,9 @@ class FormulaProblem(Problem):
             for output, objective in zip(self._outputs, formulas.objectives, strict=True)
         ]
         constraints, rows = [], []
-        for compiled in self._compile_constraints():
+        self.suited_tolerances: dict[int, float] = {}
+        for index, compiled in enumerate(self._compile_constraints()):
+            self.suited_tolerances[index] = compiled.suited_tolerance
             constraints += [constraint for constraint, _ in compiled.columns]
             self._outputs += [output for _, output in compiled.columns]
             rows += compiled.rows
@@ -89,8 +92,10 @@ class FormulaProblem(Problem):
         return self._system.explain(self._outputs, values) or super().explain_failure(values)
 
     def warnings(self, front: Matrix) -> list[str]:
-        models = [] if self._unfetched else self.models
-        return [warning for model in models for warning in model.warnings(front)]
+        if self.algebra is None:
+            return []
+        of_models = [warning for model in self.models for warning in model.warnings(front)]
+        return [*of_models, *tolerance_warnings(self.algebra, front)]
 
     def _declare_names(self) -> None:
         system, graph = self._system, self._system.graph

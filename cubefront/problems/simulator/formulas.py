@@ -164,6 +164,7 @@ class ConstraintFormulas(OutputFormulas):
         """All the constraints as results show them, those without a formula too."""
         self.in_advance: list[str] = []
         """The names of those that depend on no output."""
+        self.suited_tolerances: dict[int, float] = {}
         rows: list[Row] = []
         for index, given in enumerate(constraints):
             if given.formula is None:
@@ -171,6 +172,7 @@ class ConstraintFormulas(OutputFormulas):
                 continue
             tolerance = DEFAULT_TOLERANCE if given.tolerance is None else given.tolerance
             own = compile_constraint(self._system, self._trees[index], index, given.name, tolerance)
+            self.suited_tolerances[index] = own.suited_tolerance
             rows += (row for row in own.rows if self._needs_no_output(row.step))
             for constraint, output in own.columns:
                 self.columns.append(constraint)

@@ -26,7 +26,7 @@ class SimulatorConstraint(Spec):
     """The name in results, and in the simulator's answer unless there is a formula."""
     tolerance: float | None = Field(default=None, ge=0, exclude_if=is_none)
     """Makes this an equality: the value must be within so much of 0. With a formula, how far the
-    two sides of `==` may differ; by default 1e-4."""
+    two sides of `==` may differ; by default 1e-4, or less if one is a number under 0.1."""
     formula: str | None = Field(default=None, exclude_if=is_none)
     """A comparison. Of variables alone, as `sum(x) == 1`, it is known in advance, and no design
     that misses it is handed out. Any other name, as in `stress <= 200`, is an objective or a

@@ -60,7 +60,7 @@ class Simulator(Problem):
         formulas = ConstraintFormulas(space, constraints, [o.name for o in objectives])
         super().__init__(variables, objectives, formulas.columns, baseline)
         self.constraint_formulas, self.known = formulas, formulas.known
-        self.known_names = formulas.in_advance
+        self.known_names, self.suited_tolerances = formulas.in_advance, formulas.suited_tolerances
         computed = self.objective_formulas.names.values()
         self.answered = [n for n in self.objective_names if n not in computed], formulas.plain
         """The objectives and the constraints that an answer must hold."""

@@ -1,8 +1,10 @@
 """A problem's formulas in symbolic form, for methods that use their structure."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from heapq import heappop, heappush
 from itertools import compress
 from typing import NamedTuple
 
@@ -83,10 +85,26 @@ class Algebra:
         return replace(self, rows=[row for row in self.rows if row.step in linear], objectives=())
 
 
+def expanded(graph: Graph, result: int, kept: Container[int] = ()) -> dict[int, float]:
+    """A step as a sum of those that are no sums, or are `kept`, with a factor for each."""
+    factors: dict[int, float] = defaultdict(float, {result: 1.0})
+    waiting, leaves = [-result], {}
+    while waiting:  # The last step first, so that a shared one is visited once.
+        step = -heappop(waiting)
+        terms = [] if step in kept else linear_terms(graph, step)
+        for own, times in terms:
+            if own not in factors:
+                heappush(waiting, -own)
+            factors[own] += factors[step] * times
+        if not terms:
+            leaves[step] = factors[step]
+    return leaves
+
+
 def linear_terms(graph: Graph, step: int) -> list[tuple[int, float]]:
     """A step as a sum of operands, each with a fixed factor; empty if it is no such sum."""
     op, a, b, _ = graph.steps[step]
-    if op in (Op.ADD, Op.SUBTRACT):
+    if op in (Op.ADD, Op.SUBTRACT, Op.GAP):
         return [(a, 1.0), (b, 1.0 if op == Op.ADD else -1.0)]
     if op == Op.MULTIPLY and a in graph.constants:
         return [(b, graph.constants[a])]

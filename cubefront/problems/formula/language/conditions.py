@@ -32,7 +32,7 @@ def compare(graph: Graph, symbol: str, left: Value, right: Value) -> Condition:
     truth = elementwise(partial(graph.apply, op), a, b)
     if symbol == "!=":
         return negate(graph, truth)
-    gaps = elementwise(partial(graph.apply, Op.SUBTRACT), a, b).steps
+    gaps = elementwise(partial(graph.apply, Op.GAP), a, b).steps
     if op == Op.EQUAL:
         return Condition(truth.steps, truth.is_vector, residuals=gaps)
     if op == Op.LESS:
@@ -53,7 +53,7 @@ def gap_of(graph: Graph, excess: int) -> tuple[int, bool]:
         if op == Op.EQUAL and graph.constants.get(zero) == 0:
             op, a, b, _ = graph.steps[negated]
             if op in (Op.LESS, Op.AT_MOST):
-                return graph.apply(Op.SUBTRACT, b, a), op == Op.AT_MOST
+                return graph.apply(Op.GAP, b, a), op == Op.AT_MOST
     return excess, False
 
 

@@ -69,7 +69,7 @@ def _partials(graph: Graph, y: int) -> list[int]:
     match op:
         case Op.SELECT:
             return [zero, graph.select(a, one, zero), graph.select(a, zero, one)]
-        case Op.ADD | Op.SUBTRACT:
+        case Op.ADD | Op.SUBTRACT | Op.GAP:
             return [one, one if op == Op.ADD else number(-1)]
         case Op.MULTIPLY:
             return [b, a]

@@ -1,11 +1,19 @@
 """Scalar arithmetic as a graph, with constants folded and repeated steps shared."""
 
 from collections.abc import Iterable, Sequence
-from math import isnan
+from math import inf, isnan
 
 import numpy as np
 
-from cubefront.problems.formula.language.machine import Op, Program, compute
+from cubefront.core.rounding import decimal_sum
+from cubefront.problems.formula.language.machine import (
+    CARRY_ERRORS,
+    COMPARISONS,
+    Op,
+    Program,
+    compute,
+    own_error,
+)
 
 Step = tuple[Op, int, int, int]
 
@@ -43,10 +51,13 @@ class Graph:
         """An operation of `compute`, on one operand or two."""
         b = a if b is None else b
         if a in self.constants and b in self.constants:
-            with np.errstate(all="ignore"):
-                x, y = np.float64(self.constants[a]), np.float64(self.constants[b])
-                return self.number(compute(op, x, y))
-        return self._add((op, a, b, a))
+            return self.number(_fold(op, self.constants[a], self.constants[b]))
+        return self._add((op, a, b, self.number(0) if op == Op.GAP else a))
+
+    def with_tolerance(self, gap: int, tolerance: float) -> int:
+        """A `GAP` that rounding cannot take beyond a tolerance."""
+        op, a, b, _ = self.steps[gap]
+        return self._add((op, a, b, self.number(tolerance))) if op == Op.GAP else gap
 
     def times(self, factor: float, step: int) -> int:
         return self.apply(Op.MULTIPLY, step, self.number(factor))
@@ -99,6 +110,7 @@ class Graph:
         # Going backwards, a value takes a register at its last use and frees it where it is made.
         live: dict[int, int] = {}
         free: list[int] = []
+        compared: set[int] = set()
         code: list[tuple[int, ...]] = []
 
         def register(step: int) -> int:
@@ -108,18 +120,20 @@ class Graph:
 
         for step in range(max(outputs, default=-1), -1, -1):
             for column in columns.get(step, ()):
-                code.append((Op.OUTPUT, column, register(step), 0, 0))
+                code.append((Op.OUTPUT, column, register(step), 0, 0, 0))
             if step in live:
                 op, a, b, c = self.steps[step]
+                if op in COMPARISONS or (step in compared and op in CARRY_ERRORS):
+                    compared.update((b, c) if op == Op.SELECT else (a, b))
                 if op > Op.LOOKUP:
                     a, b, c = register(a), register(b), register(c)
                 elif op == Op.LOOKUP:
                     a = register(a)
                 # Freed only now: a target apart from its operands lets the loops use SIMD.
                 free.append(live.pop(step))
-                code.append((op, free[-1], a, b, c))
+                code.append((op, free[-1], a, b, c, step in compared))
         return Program(
-            np.array(code[::-1], dtype=np.int64).reshape(-1, 5),
+            np.array(code[::-1], dtype=np.int64).reshape(-1, 6),
             np.array(self._numbers, dtype=np.float64),
             registers=max(1, len(free)),
             outputs=len(outputs),
@@ -130,3 +144,12 @@ class Graph:
         if index == len(self.steps):
             self.steps.append(step)
         return index
+
+
+@np.errstate(all="ignore")
+def _fold(op: Op, a: float, b: float) -> float:
+    """An operation on constants, with the machine's allowance for rounding."""
+    if op in COMPARISONS and abs(a - b) <= own_error(a) + own_error(b) < inf:
+        a = b
+    result = compute(op, np.float64(a), np.float64(b))
+    return decimal_sum(result, max(abs(a), abs(b))) if op in (Op.ADD, Op.SUBTRACT) else result

@@ -1,4 +1,8 @@
-"""Runs a flat register program over blocks of rows, in one kernel that serves every formula."""
+"""Runs a flat register program over blocks of rows, in one kernel that serves every formula.
+
+Beside each value that a comparison needs goes a bound on its rounding error. Two sides that differ
+by no more than their errors are equal, so `1.1 * 3 <= 3.3` holds and `0.7 * 3 < 2.1` does not.
+"""
 
 # ruff: noqa: E701
 
@@ -9,11 +13,13 @@ from enum import IntEnum, auto
 import numpy as np
 
 from cubefront.core.arrays import IndexMatrix, Matrix, Vector
-from cubefront.core.jit import kernel, subroutine
+from cubefront.core.jit import bare_subroutine, kernel, subroutine
+from cubefront.core.rounding import EPSILON, LARGEST_EXACT, ROUNDING
 
 _BLOCK_ROWS = 256
 _REGISTER_VALUES = 2**16
 _NO_PARAMETERS = np.empty(0)
+_LARGEST_ERROR = 1e-9  # of a product, or a large factor could make any two sides equal
 
 
 class Op(IntEnum):
@@ -30,11 +36,13 @@ class Op(IntEnum):
     MULTIPLY = auto()
     DIVIDE = auto()
     CHAIN = auto()
-    """A product in which 0 beats NaN and infinity: what has no effect has no derivative."""
+    """The chain rule's product, which is 0 if a factor is 0, even times NaN or infinity."""
     POWER = auto()
     MOD = auto()
     MIN = auto()
     MAX = auto()
+    GAP = auto()
+    """The first of the four comparisons: `a - b`, and exactly `±c` if only rounding differs."""
     LESS = auto()
     AT_MOST = auto()
     EQUAL = auto()
@@ -66,6 +74,16 @@ class Op(IntEnum):
     ERF = auto()
 
 
+COMPARISONS = {Op.GAP, Op.LESS, Op.AT_MOST, Op.EQUAL}
+CARRY_ERRORS = {Op.SELECT, Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.MIN, Op.MAX, Op.ABS}
+"""The operations whose error follows from their operands'. Any other has its `own_error`."""
+
+
+def own_error(value: float) -> float:
+    exact = value == np.floor(value) and abs(value) < LARGEST_EXACT
+    return 0.0 if exact else ROUNDING * abs(value)
+
+
 def compute(op: int, a: float, b: float) -> float:
     """One arithmetic step. Python folds constants with it, and Numba compiles it for the kernel."""
     if op == Op.CHAIN:
@@ -74,7 +92,7 @@ def compute(op: int, a: float, b: float) -> float:
         return np.nan
     # fmt: off
     if op == Op.ADD: return a + b
-    if op == Op.SUBTRACT: return a - b
+    if op == Op.SUBTRACT or op == Op.GAP: return a - b
     if op == Op.MULTIPLY: return a * b
     if op == Op.DIVIDE: return a / b
     if op == Op.POWER: return a**b
@@ -113,12 +131,12 @@ def compute(op: int, a: float, b: float) -> float:
     return math.erf(a)
 
 
-_compute = subroutine(compute)
+_compute, _own_error = subroutine(compute), subroutine(own_error)
 
 
 @dataclass(frozen=True)
 class Program:
-    """Instructions `(op, target, a, b, c)`, and the numbers that they refer to."""
+    """Instructions `(op, target, a, b, c, bounds its error)`, and the numbers they refer to."""
 
     code: IndexMatrix
     numbers: Vector
@@ -146,7 +164,7 @@ def _execute(
 ) -> None:
     # A block shares the cost of decoding. It shrinks as registers grow, so memory stays flat.
     block = max(1, min(len(inputs), _BLOCK_ROWS, _REGISTER_VALUES // registers))
-    r = np.empty((registers, block))
+    r, errors = np.empty((registers, block)), np.empty((registers, block))
     for first in range(0, len(inputs), block):
         rows = min(block, len(inputs) - first)
         for step in range(len(code)):
@@ -183,6 +201,44 @@ def _execute(
                     index = r[a, i]
                     found = -c <= index < c and index == np.floor(index)
                     r[to, i] = numbers[b + int(index) % c] if found else np.nan
+            elif Op.GAP <= op <= Op.EQUAL:
+                for i in range(rows):
+                    left, right = r[a, i], r[b, i]
+                    limit = np.copysign(r[c, i], left - right) if op == Op.GAP else 0.0
+                    error = errors[a, i] + errors[b, i] + _own_error(limit)
+                    if abs(left - right - limit) <= error < np.inf:
+                        left, right = limit, 0.0
+                    r[to, i] = _compute(op, left, right)
             else:
                 for i in range(rows):
                     r[to, i] = _compute(op, r[a, i], r[b, i])
+            if code[step, 5]:
+                _bound_errors(op, to, a, b, c, rows, r, errors)
+
+
+@bare_subroutine
+def _bound_errors(
+    op: int, to: int, a: int, b: int, c: int, rows: int, r: Matrix, errors: Matrix
+) -> None:
+    """Running error analysis of one instruction. A sum that is all error becomes 0."""
+    if op == Op.ADD or op == Op.SUBTRACT:
+        for i in range(rows):
+            carried, size = errors[a, i] + errors[b, i], abs(r[to, i])
+            error = carried + (EPSILON / 2 * size if carried else _own_error(size))
+            cancels = size <= error < np.inf
+            r[to, i], errors[to, i] = (0.0, 0.0) if cancels else (r[to, i], error)
+    elif op == Op.MULTIPLY or op == Op.DIVIDE:
+        for i in range(rows):
+            left, right, size = abs(r[a, i]), abs(r[b, i]), abs(r[to, i])
+            share = errors[a, i] / left + errors[b, i] / right
+            share = min(share + EPSILON / 2, _LARGEST_ERROR) if share > 0 else 0.0
+            errors[to, i] = share * size if share else _own_error(size)
+    elif op == Op.SELECT:
+        for i in range(rows):
+            errors[to, i] = errors[b if r[a, i] != 0 else c, i]
+    elif op == Op.MIN or op == Op.MAX or op == Op.ABS:
+        for i in range(rows):
+            errors[to, i] = errors[a if r[to, i] == r[a, i] else b, i]
+    else:
+        for i in range(rows):
+            errors[to, i] = _own_error(r[to, i])

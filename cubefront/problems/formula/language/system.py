@@ -17,6 +17,7 @@ from cubefront.problems.formula.language.values import Named, Numbers, Table, Va
 
 _SHOWN_IN_CYCLE = 8
 _SYMBOLS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIVIDE: "/", Op.POWER: "^"}
+_SYMBOLS[Op.GAP] = "-"
 
 
 class Output(NamedTuple):
