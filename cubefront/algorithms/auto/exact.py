@@ -65,7 +65,8 @@ class Exact(Strategy):
         batch, self.queued = self.queued, self.queued[:0]
         self.asked = serial + len(batch)
         self.outstanding = np.append(self.outstanding, np.arange(serial, self.asked))
-        return formulas.feasible.approach(batch, self.rng)  # Rounding may leave one just outside.
+        region = formulas.feasible  # Rounding may leave a design just outside.
+        return region.approach(region.approach(batch, self.rng, finely=True), self.rng)
 
     def tell(self, evaluated: Population, inequalities: Matrix, serials: Indices) -> None:
         solver = self.solver

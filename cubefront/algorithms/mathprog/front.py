@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubefront.algorithms.mathprog.highs import EXACT_GAP, Cuts, Status, solve
-from cubefront.algorithms.mathprog.program import LinearProgram, granularity, typical_size
+from cubefront.algorithms.mathprog.program import Cuts, LinearProgram, Status, granularity
+from cubefront.algorithms.mathprog.solver import Solver
 from cubefront.algorithms.mathprog.zones import Zones
 from cubefront.core.arrays import Mask, Matrix, Vector
 from cubefront.core.kernels.normalization import MARGIN
+from cubefront.core.rounding import ROUNDING
 from cubefront.core.state import Stateful, stored
 
 RESOLUTION = 1e-5
@@ -27,7 +28,11 @@ _NODES = 3_000  # in one solve, or with one objective:
 _SCALAR_NODES = 15_000
 _HEURISTIC_NODES = 50  # and once the proof is lost:
 _HEURISTIC_GAP = 0.02  # of a zone
-_COST_SCALE = 1_000  # so that the solver's absolute gap is far below the resolution
+_COST_SCALE = 1_000  # so that the gap is far below the resolution
+_GAP = 1e-6
+_FLAT = 1e-14  # of an objective's terms: a range that is only rounding
+_FLAT_RANGE = 1e-2  # of its terms: what counts as its range then
+_SMALLEST_TERMS = 1e-4  # of its smallest factor: what its terms count as where they are 0
 _AUGMENTATION = 0.01  # of the weighted sum, beside the Chebyshev term that aims at a zone's middle
 _NARROWEST = 1e-3  # of the range: a zone's side, as far as weights go
 _COARSE = 1.5  # times the front's true range
@@ -38,6 +43,8 @@ _OUTSIDE = 1e-9  # what a zone beyond the reference point counts for
 class Optimum(NamedTuple):
     values: Vector
     objectives: Vector
+    terms: Vector
+    """For each objective, the sum of its terms' magnitudes, without the constant."""
 
 
 class LinearFront(Stateful):
@@ -53,6 +60,7 @@ class LinearFront(Stateful):
         """With `finite`, every variable is discrete."""
         self._program, self._reference, self._finite = program, reference, finite
         self._factors = program.objectives.dense(len(program.integer))
+        self._solver = Solver(program)
         self._constants = program.objectives.constants
         entries = len(program.constraints.factors) + np.count_nonzero(self._factors)
         self._node_cost = max(1.0, entries / _SMALL)
@@ -70,7 +78,7 @@ class LinearFront(Stateful):
         self.work = 0.0
         self.nodes = 0
         """The nodes of the last solve, as an estimate for a solve that reports none."""
-        self.certified = program.well_scaled
+        self.certified = True
         """Whether every solve so far ended in a proof."""
         self.no_solution = False
         """Whether it ended with no point at all."""
@@ -83,7 +91,9 @@ class LinearFront(Stateful):
     @property
     def resolution(self) -> Vector:
         """How much better a value must be to count as better."""
-        return np.where(self._granularities > 0, self._granularities / 2, RESOLUTION * self.ranges)
+        steps = self._granularities
+        least = np.where(steps > 0, steps / 2, RESOLUTION * self.ranges)
+        return np.maximum(least, 4 * ROUNDING * np.abs(self.ideal))
 
     @property
     def exhausted(self) -> bool:
@@ -107,30 +117,34 @@ class LinearFront(Stateful):
 
     def _minimize(self, counted: Mask) -> Optimum | None:
         factors, alone = (counted / self.ranges) @ self._factors, len(counted) == 1
-        found = self._solve(
-            factors / typical_size(factors), None, _SCALAR_NODES if alone else _NODES
-        )
+        found = self._solve(factors, None, _SCALAR_NODES if alone else _NODES)
         if found is None:
             self.no_solution, self.certified = True, self.certified and not len(self.payoff)
             return None
         self.payoff = np.vstack((self.payoff, found.objectives))
         if len(self.payoff) >= len(counted):
-            self.ideal = self.payoff.min(axis=0)
-            self._set_ranges(self.payoff)
+            self._set_ranges(found)
         if len(self.payoff) == len(self._ends) and not alone:
             self.targets = np.where(self._ends, self.payoff, np.inf)
         return self._add(found) if alone else None
 
-    def _set_ranges(self, points: Matrix) -> None:
-        spreads = points.max(axis=0) - self.ideal
-        sizes = np.maximum(np.abs(self.ideal), [typical_size(row) for row in self._factors])
-        self.ranges = np.where(spreads > 1e-9 * sizes, spreads, _NARROWEST * sizes)
+    def _set_ranges(self, found: Optimum) -> None:
+        self.ideal = self.payoff.min(axis=0)
+        spreads = self.payoff.max(axis=0) - self.ideal
+        units = np.abs(self._factors) * np.minimum(np.ptp(self._program.bounds, axis=0), 1)
+        smallest = np.array([row[row > 0].min() if row.any() else 1 for row in units])
+        terms = np.maximum(found.terms, _SMALLEST_TERMS * smallest)
+        varies = spreads > _FLAT * (terms + np.abs(self._constants))
+        self.ranges = np.where(varies, spreads, _FLAT_RANGE * terms)
 
     def _reach_target(self) -> Optimum | None:
         target, self.targets = self.targets[0], self.targets[1:]
         is_end = bool(np.isinf(target).any())
-        limits = target + self._granularities / 2 + 1e-13 * np.abs(target)
-        found = self._solve(self._weighted_sum(self.ranges), self._below(limits), _NODES)
+        limits = target + self._granularities / 2 + ROUNDING * (np.abs(target) + self.ranges)
+        costs = self._weighted_sum(self.ranges)
+        found = self._solve(costs, self._below(limits), _NODES)
+        if found is None and is_end:  # One solver's end can be a rounding error past the other's.
+            found = self._solve(costs, self._below(limits + self.resolution / 100), _NODES)
         if found is None:
             self.certified &= not is_end
             if not is_end:  # It beats them all by using an equality's tolerance.
@@ -140,13 +154,13 @@ class LinearFront(Stateful):
         if is_end:
             self.payoff[-1 - len(self.targets)] = found.objectives
             if not len(self.targets):
-                self._refine_ranges()
+                self._refine_ranges(found)
         return new
 
-    def _refine_ranges(self) -> None:
+    def _refine_ranges(self, found: Optimum) -> None:
         """The first solves may have strayed far from the front, and so set too coarse a scale."""
         before = self.ranges
-        self._set_ranges(self.payoff)
+        self._set_ranges(found)
         if (before > _COARSE * self.ranges).any():
             self.points, self.zones = self.points[:0], Zones(len(self.ideal))
             self.targets = np.where(self._ends, self.payoff, np.inf)
@@ -203,14 +217,19 @@ class LinearFront(Stateful):
     def _solve(self, costs: Vector, cuts: Cuts | None, nodes: int) -> Optimum | None:
         heuristic = not self.certified and cuts is not None
         nodes = max(1, int((_HEURISTIC_NODES if heuristic else nodes) / self._node_cost))
-        gap = _HEURISTIC_GAP * _COST_SCALE if heuristic and not len(self.targets) else EXACT_GAP
-        result = solve(self._program, costs, cuts, nodes=nodes, gap=gap)
+        gap = _HEURISTIC_GAP * _COST_SCALE if heuristic and not len(self.targets) else _GAP
+        # The first solves have no cuts, and as yet no scale for a gap or a resolution.
+        gap, resolution = (0, None) if cuts is None else (gap, self.resolution)
+        result = self._solver.solve(
+            costs, cuts, nodes=nodes, gap=gap, resolution=resolution, prove=self.certified
+        )
         self.nodes = self.nodes if result.nodes is None else result.nodes
         self.work += (_ROOT + self.nodes) * self._node_cost
         self.certified &= result.status is not Status.UNKNOWN
         if result.x is None:
             return None
-        return Optimum(self._program.values(result.x), self._program.objectives(result.x))
+        program, x = self._program, result.x[: self._factors.shape[1]]
+        return Optimum(program.values(x), program.objectives(x), np.abs(self._factors) @ np.abs(x))
 
     def _add(self, found: Optimum, cap: float = np.inf) -> Optimum | None:
         if self.covered(found.objectives[None], self.points)[0]:

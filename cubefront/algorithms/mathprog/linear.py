@@ -4,8 +4,6 @@ Many functions of a discrete variable are linear in its indicators: a binary var
 its values, which is 1 at that value and else 0. `kinds` says which functions.
 """
 
-from collections import defaultdict
-
 import numpy as np
 
 from cubefront.algorithms.mathprog.columns import level_values
@@ -18,8 +16,9 @@ from cubefront.algorithms.mathprog.program import (
     combined,
     total,
 )
-from cubefront.core.arrays import Matrix
-from cubefront.problems.formula.language.algebra import Algebra, Row, linear_terms
+from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.rounding import ROUNDING
+from cubefront.problems.formula.language.algebra import Algebra, Row, expanded
 from cubefront.problems.formula.language.machine import Op
 from cubefront.problems.formula.parts import DEFAULT_TOLERANCE
 from cubefront.problems.space import Space
@@ -27,7 +26,7 @@ from cubefront.problems.space import Space
 _MOST_VARIABLES = 5_000
 _MOST_PRODUCTS = 700  # variables that stand for one; a solver is slow to tighten them
 _MOST_ENTRIES = 50_000
-_STRICT_GAP = 1e-9  # of a row's extent
+_NEARLY_ALIKE = 1e-2  # of their size: values whose common part is taken out
 _INSIDE = 1 - 1e-6  # of a tolerance, so that rounding cannot take a design outside it
 
 
@@ -39,8 +38,8 @@ def linearize(space: Space, algebra: Algebra, *, relaxed: bool = False) -> Linea
     """The program, or None if the formulas are not all linear, or are too many.
 
     An equality with a real variable is exact, unless its tolerance is above the default. A
-    `relaxed` program allows every design that the rows do: it keeps all tolerances, takes `<` for
-    `<=` in real numbers, and leaves out the rows that are not linear.
+    `relaxed` program allows every design that the rows do: it keeps all tolerances, and leaves
+    out the rows that are not linear.
     """
     results = [*algebra.objectives, *(row.step for row in algebra.rows)]
     kinds = Kinds(algebra.graph, space.counts, results)
@@ -75,7 +74,7 @@ class _Linearizer:
                 self._forms[step] = self._conditional_form(step)
             elif kinds[step] == Kind.TABLE:
                 indicators = self._indicators_of(kinds.columns[step])
-                self._forms[step] = combined(zip(indicators, self._table(step).flat, strict=True))
+                self._forms[step] = _chosen(indicators, self._table(step).ravel())
             self._check_size()
         for row in rows:
             if self._is_tabulated(row):
@@ -102,12 +101,10 @@ class _Linearizer:
                 if space.counts[column] > MOST_LEVELS:
                     raise _NotLinearizable
                 levels = self._levels[: space.counts[column], column]
-                self._values.append(
-                    combined(zip(self._new_indicators(column), levels, strict=True))
-                )
-            elif step or upper - lower < 1:  # A narrow range would be lost in the tolerances.
-                own = builder.variable(0, space.counts[column] - 1 if step else 1, integer=step > 0)
-                self._values.append(combined([({ONE: lower}, 1), (own, step or upper - lower)]))
+                self._values.append(_chosen(self._new_indicators(column), levels))
+            elif step:
+                own = builder.variable(0, space.counts[column] - 1, integer=True)
+                self._values.append(combined([({ONE: lower}, 1), (own, step)]))
             else:
                 self._values.append(builder.variable(lower, upper, integer=False))
         for start, stop in space.permutations:
@@ -149,18 +146,8 @@ class _Linearizer:
         return [indicator for line in grid for indicator in line]
 
     def _form(self, result: int) -> LinearForm:
-        """Passes a factor down from the result, so that a long sum takes one visit to each term."""
-        factors: dict[int, float] = defaultdict(float, {result: 1.0})
-        leaves = []
-        for step in reversed(self.kinds.parts([result])):
-            if step not in factors:
-                continue
-            terms = [] if step in self._forms else linear_terms(self.graph, step)
-            for own, times in terms:
-                factors[own] += factors[step] * times
-            if not terms:
-                leaves.append((self._leaf(step), factors[step]))
-        return combined(leaves)
+        terms = expanded(self.graph, result, self._forms)
+        return combined((self._leaf(step), factor) for step, factor in terms.items())
 
     def _leaf(self, step: int) -> LinearForm:
         if step in self.graph.constants:
@@ -192,12 +179,10 @@ class _Linearizer:
         least, most = builder.value_range(form)
         if least == most:
             return [combined([(indicator, least)]) for indicator in indicators]
-        size, parts = min(max(-least, most), 1.0), []
-        for indicator in indicators:
-            own = builder.variable(min(least, 0) / size, max(most, 0) / size, integer=False)
-            parts.append(combined([(own, size)]))
-            builder.add_row(combined([(own, size), (indicator, -most)]))
-            builder.add_row(combined([(own, -size), (indicator, least)]))
+        parts = [builder.variable(min(least, 0), max(most, 0), integer=False) for _ in indicators]
+        for part, indicator in zip(parts, indicators, strict=True):
+            builder.add_row(combined([(part, 1), (indicator, -most)]))
+            builder.add_row(combined([(part, -1), (indicator, least)]))
         builder.add_row(combined([(total(parts), 1), (form, -1)]), 0, 0)
         self._products += len(parts)
         self._parts[step, columns] = parts
@@ -226,14 +211,11 @@ class _Linearizer:
             band = row.tolerance * (1 if relaxed or discrete else inside)
             builder.add_row(form, -band, band)
         elif row.strict and (granularity := builder.granularity(form)):
-            constant = form.get(ONE, 0.0)
-            builder.add_row(
-                form,
-                most=constant + granularity * np.ceil(-constant / granularity - 1 - _STRICT_GAP),
-            )
+            steps = -form.get(ONE, 0.0) / granularity
+            last = np.ceil(steps - ROUNDING * abs(steps)) - 1
+            builder.add_row(form | {ONE: -last * granularity})
         else:
-            least, most = builder.value_range(form)
-            builder.add_row(form, most=-_STRICT_GAP * (most - least) * row.strict * (not relaxed))
+            builder.add_row(form, strict=row.strict)
 
     def _check_size(self) -> None:
         builder = self._builder
@@ -241,3 +223,11 @@ class _Linearizer:
             raise _NotLinearizable
         if self._products > _MOST_PRODUCTS:
             raise _NotLinearizable
+
+
+def _chosen(indicators: list[LinearForm], values: Vector) -> LinearForm:
+    """The value whose indicator is 1. A large common part would hide the values' differences."""
+    terms = list(zip(indicators, values, strict=True))
+    if np.ptp(values) < _NEARLY_ALIKE * abs(values[0]):
+        terms += [({ONE: 1.0}, values[0]), (total(indicators), -values[0])]
+    return combined(terms)

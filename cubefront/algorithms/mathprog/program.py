@@ -3,18 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from cubefront.core.arrays import Indices, Mask, Matrix, Vector
+from cubefront.core.rounding import decimal_sum
 
 LinearForm = dict[int, float]
 """A factor for each of some variables. That of `ONE` is the constant."""
 ONE = -1
 
-# Past these, a solver's tolerances can hide a whole term, so its word is no proof.
-_WIDEST_RATIO = 1e7
-_LARGEST_BOUND = 1e9
+_STRICT_MARGIN = 1e-15  # of a row's smallest term
 _DIGITS = 9
 _FINEST_GRANULARITY = 1e-5  # of the largest factor
 
@@ -22,9 +23,14 @@ _FINEST_GRANULARITY = 1e-5  # of the largest factor
 def combined(terms: Iterable[tuple[LinearForm, float]]) -> LinearForm:
     """The sum of forms, each times a number."""
     sums: LinearForm = defaultdict(float)
+    largest: LinearForm = {}
     for form, times in terms:
         for variable, factor in form.items():
+            if variable in sums:
+                sizes = largest.get(variable, 0), abs(sums[variable]), abs(times * factor)
+                largest[variable] = max(sizes)
             sums[variable] += times * factor
+    sums |= {variable: decimal_sum(sums[variable], size) for variable, size in largest.items()}
     return {variable: factor for variable, factor in sums.items() if factor}
 
 
@@ -69,6 +75,10 @@ class Affine:
         terms = self.factors * x[self.columns]
         return self.constants + np.bincount(self.rows, terms, len(self.constants))
 
+    def where(self, kept: Mask) -> "Affine":
+        """With only these entries."""
+        return Affine(self.rows[kept], self.columns[kept], self.factors[kept], self.constants)
+
     def dense(self, width: int) -> Matrix:
         matrix = np.zeros((len(self.constants), width))
         matrix[self.rows, self.columns] = self.factors
@@ -81,12 +91,35 @@ class LinearProgram:
     """The variables' lower bounds, and their upper ones."""
     integer: Mask
     constraints: Affine
+    """Without constants."""
     limits: Matrix
     """The least that each constraint may be, and the most."""
+    margins: Vector
+    """How far each must stay below the most: 0, or next to nothing for a strict one."""
     objectives: Affine
     values: Affine
     """The design that a solution stands for."""
-    well_scaled: bool
+
+
+class Cuts(NamedTuple):
+    """More rows, each at most its limit. Columns past the program's are free real variables."""
+
+    factors: Matrix
+    limits: Vector
+
+
+class Status(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNKNOWN = auto()
+
+
+class SolveResult(NamedTuple):
+    status: Status
+    x: Vector | None
+    """The best solution found, with any extra variables last."""
+    nodes: int | None
+    """SciPy gives no count for an infeasible program."""
 
 
 class ProgramBuilder:
@@ -95,17 +128,23 @@ class ProgramBuilder:
         self.integer: list[bool] = []
         self.entries = 0
         self._constraints: list[LinearForm] = []
-        self._limits: list[tuple[float, float]] = []
+        self._limits: list[tuple[float, float, float]] = []
 
     def variable(self, lower: float, upper: float, *, integer: bool) -> LinearForm:
         self.bounds.append((lower, upper))
         self.integer.append(integer)
         return {len(self.integer) - 1: 1.0}
 
-    def add_row(self, form: LinearForm, least: float = -np.inf, most: float = 0.0) -> None:
-        scale = typical_size(_factors(form))
-        self._constraints.append(combined([(form, 1 / scale)]))
-        self._limits.append((least / scale, most / scale))
+    def add_row(
+        self, form: LinearForm, least: float = -np.inf, most: float = 0.0, *, strict: bool = False
+    ) -> None:
+        constant, terms = form.get(ONE, 0.0), {v: f for v, f in form.items() if v != ONE}
+        sizes = (abs(f) * min(np.ptp(self.bounds[v]), 1) for v, f in terms.items())
+        margin = (
+            _STRICT_MARGIN * min(filter(None, sizes), default=abs(constant) or 1) if strict else 0
+        )
+        self._constraints.append(terms)
+        self._limits.append((least - constant, most - constant, margin))
         self.entries += len(form)
 
     def value_range(self, form: LinearForm) -> tuple[float, float]:
@@ -124,20 +163,18 @@ class ProgramBuilder:
         self, objectives: list[LinearForm], values: list[LinearForm]
     ) -> LinearProgram | None:
         """The program, unless a number in it is not finite."""
-        forms = [*self._constraints, *objectives]
-        if not np.isfinite([factor for form in forms for factor in form.values()]).all():
+        limits = np.array(self._limits, float).reshape(-1, 3).T.copy()
+        numbers = [factor for form in (*self._constraints, *objectives) for factor in form.values()]
+        if not np.isfinite([*numbers, *limits[1]]).all():
             return None
-        bounds = np.array(self.bounds, float).reshape(-1, 2).T.copy()
-        sizes = (np.abs(_factors(form)) for form in forms)
         return LinearProgram(
-            bounds,
+            np.array(self.bounds, float).reshape(-1, 2).T.copy(),
             np.array(self.integer, bool),
             Affine.of(self._constraints),
-            np.array(self._limits, float).reshape(-1, 2).T.copy(),
+            limits[:2],
+            limits[2],
             Affine.of(objectives),
             Affine.of(values),
-            well_scaled=bool(np.abs(bounds).max(initial=0) <= _LARGEST_BOUND)
-            and all(s.max() <= _WIDEST_RATIO * s.min() for s in sizes if len(s)),
         )
 
 

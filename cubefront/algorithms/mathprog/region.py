@@ -1,13 +1,14 @@
 """The designs that meet some constraints, and the way to get there from any other design."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from cubefront.algorithms.mathprog.columns import local_spans
-from cubefront.algorithms.mathprog.highs import Status, solve
 from cubefront.algorithms.mathprog.linear import linearize
-from cubefront.algorithms.mathprog.program import LinearProgram
+from cubefront.algorithms.mathprog.program import Status
+from cubefront.algorithms.mathprog.solver import Solver
 from cubefront.core.arrays import Mask, Matrix, Words
 from cubefront.core.kernels.projection import Pattern, satisfy
 from cubefront.core.kernels.random import generator, uniform_designs
@@ -27,6 +28,7 @@ _FIRST_STARTS = 32
 _RANDOM_VALUES = 1_000_000
 _MOST_ENUMERATED = 100_000
 _NODES = 5_000
+_COARSEST = 1e-3  # of a lower bound, whose rounding a value from the unit cube has too
 
 
 class Region:
@@ -50,14 +52,18 @@ class Region:
         return {row.constraint: median for row, median in medians if row.tolerance >= 0}
 
     @np.errstate(all="ignore")
-    def approach(self, unit: Matrix, rng: Words) -> Matrix:
-        """Designs moved a short way, by Newton's method. It is quick, and some may still miss."""
+    def approach(self, unit: Matrix, rng: Words, *, finely: bool = False) -> Matrix:
+        """Designs moved a short way, by Newton's method. It is quick, and some may still miss.
+
+        They end a little inside, by a share of the bounds. Designs that miss only by rounding can
+        be moved `finely` instead: by a share of their own real values.
+        """
         unit, rows = unit.copy(), np.flatnonzero(~self.holds(unit))
         before = np.full(len(rows), np.inf)
         for _ in range(_NEWTON_PASSES):
             if not (len(rows) and len(self._jacobian.rows)):
                 break
-            unit[rows] = self._newton_pass(unit[rows], rng)
+            unit[rows] = self._newton_pass(unit[rows], rng, finely)
             misses = self._misses(unit[rows]).sum(axis=1)
             closing = (misses > 0) & (misses < _CLOSING * before)
             rows, before = rows[closing], misses[closing]
@@ -107,18 +113,22 @@ class Region:
 
     def solved(self, rng: Words) -> tuple[Matrix, bool]:
         """A random design that meets the linear constraints, if any; whether surely none does."""
-        program, nothing = self._relaxed, np.empty((0, self.space.width))
-        if program is None:
+        solver, nothing = self._solver, np.empty((0, self.space.width))
+        if solver is None:
             return nothing, False
+        program = solver.program
         costs = uniform_designs(rng, 1, len(program.integer))[0] - 0.5
-        result = solve(program, costs, nodes=_NODES, gap=np.inf)
+        result = solver.solve(costs, nodes=_NODES, gap=np.inf, prove=False)
         if result.x is None:
-            return nothing, result.status is Status.INFEASIBLE and program.well_scaled
+            result = solver.solve(costs, nodes=_NODES, gap=np.inf)
+        if result.x is None:
+            return nothing, result.status is Status.INFEASIBLE
         return self.approach(self.space.encode(program.values(result.x)[None]), rng), False
 
     @cached_property
-    def _relaxed(self) -> LinearProgram | None:
-        return linearize(self.space, self.algebra, relaxed=True)
+    def _solver(self) -> Solver | None:
+        program = linearize(self.space, replace(self.algebra, objectives=()), relaxed=True)
+        return Solver(program) if program else None
 
     def _feasible_among(self, unit: Matrix) -> Matrix:
         return unit[self.holds(unit)]
@@ -147,14 +157,17 @@ class Region:
         box = np.array([space.lower, space.upper, space.steps])
         return Pattern(starts, jacobian.rows, algebra.tolerances, algebra.strict, box)
 
-    def _newton_pass(self, unit: Matrix, rng: Words) -> Matrix:
+    def _newton_pass(self, unit: Matrix, rng: Words, finely: bool) -> Matrix:
         space = self.space
         before = space.decode(unit)
         values = before.copy()
         residuals, slopes = self.algebra.residuals(values), self._jacobian.entries(values)
-        satisfy(
-            values, local_spans(space, unit) * self._movable, residuals, slopes, self._pattern, rng
-        )
+        spans = local_spans(space, unit) * self._movable
+        if finely:
+            real = space.steps == 0
+            spans = real * (np.abs(values) + _COARSEST * np.abs(space.lower) * ~space.stretched)
+            slopes *= real[self._jacobian.columns]
+        satisfy(values, spans, residuals, slopes, self._pattern, rng)
         changed = (values != before) & np.isfinite(values)
         return np.where(changed, space.encode(np.where(changed, values, before)), unit)
 

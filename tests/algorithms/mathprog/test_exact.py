@@ -180,19 +180,19 @@ def test_a_solver_cut_short_proves_nothing_and_the_search_goes_on(monkeypatch):
     assert result.front.feasible
 
 
-def test_a_design_that_rounding_rules_out_spoils_the_proof():
+def test_a_design_on_a_decimal_limit_is_proven():
     # In floating point 0.1 + 0.2 is above 0.3.
     variables = [real("a", 0, 0.1, step=0.1), real("b", 0, 0.2, step=0.1)]
     result = cubefront.optimize(problem=formulas(variables, ["max 2*a + b"], ["a + b <= 0.3"]))
-    assert result.front.proven is False
-    assert objectives_of(result)[0, 0] == pytest.approx(0.3)
+    assert result.front.proven
+    assert objectives_of(result)[0, 0] == pytest.approx(0.4)
 
 
-def test_a_huge_big_m_is_not_trusted():
+def test_a_huge_big_m_is_proven_in_exact_arithmetic():
     variables = [real("p", 0, 1e12), integer("on", 0, 1)]
     problem = formulas(variables, ["100*on - 1e-12*p"], ["p <= 1e12*on", "p >= 5"])
     result = cubefront.optimize(problem=problem, seed=1, stop={"max_evaluations": 300})
-    assert result.front.proven is False
+    assert (result.front.proven, objectives_of(result)[0, 0]) == (True, 99)
 
 
 def test_constraints_that_contradict_each_other_are_named_as_such():
