@@ -10,7 +10,7 @@ from itertools import islice
 from cubefront.errors import InputError
 from cubefront.tables.grid import Grid
 from cubefront.tables.options import Delimiter, ReadOptions
-from cubefront.tables.spaced import looks_spaced, spaced_rows
+from cubefront.tables.spaced.rows import looks_spaced, spaced_rows
 
 # In order of preference: commas also turn up inside numbers and names.
 _CHARACTERS: dict[Delimiter, str] = {

@@ -85,6 +85,11 @@ SS 316        12""",
         ["", "span", "tip load"],
         [[0, 2, 1250], [1, 2.5, 10]],
     ),
+    "a first row without results": (
+        "metal   tip load   sag\nsteel        NaN   NaN\nalloy         10   0.3",
+        ["metal", "tip load", "sag"],
+        [["steel", _, _], ["alloy", 10, 0.3]],
+    ),
     "decimal commas": (
         "depth   mass\n  5,5   0,39\n  8,5   0,62",
         ["depth", "mass"],
@@ -153,6 +158,11 @@ def test_two_readings_that_both_fit_are_named():
     table = read_table(b"alloy grade   mass\nSteel 31603   2.50\n")
     assert table.rows() == [{"alloy_grade": "Steel 31603", "mass": 2.5}]
     assert "but could be ['alloy', 'grade', 'mass']" in table.warnings[0]
+
+
+def test_what_may_be_an_index_that_is_not_lined_up_is_pointed_out():
+    table = read_table(b"span  tip load  sag\n0  2.0  10  0.31\n1  2.5  10  0.62\n")
+    assert "could be ['', 'span', 'tip load', 'sag']" in table.warnings[0]
 
 
 def test_random_tables_come_back_however_they_are_aligned():

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
-from cubefront.tables.aligned import Word, Words, is_value, phrases
 from cubefront.tables.notation import is_number
+from cubefront.tables.spaced.alignment import Word, Words, is_value, phrases
 
 _NUMERALS = re.compile(r"[-+0-9.*][-+0-9.*eEdD]+")
 _SIGN = re.compile(r"(?<=[0-9.*])[-+](?=[0-9]*\.)")

@@ -44,6 +44,14 @@ def joined(words: Words) -> str:
     return " ".join([word.text for word in words])
 
 
+def is_padded(words: Words) -> bool:
+    return words[0].start > 0 or len(phrases(words)) > 1
+
+
+def texts_of(words: Words) -> list[str]:
+    return [word.text for word in words]
+
+
 def is_value(text: str) -> bool:
     return is_number(text) or is_no_value(text)
 

@@ -1,0 +1,1 @@
+"""Text with spaces between its columns."""
