@@ -9,11 +9,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cubefront import optimize
-from cubefront.dam.atlas import critical_slides
 from cubefront.dam.materials import SARDASHT_SETS
 from cubefront.dam.options import AS_BUILT
+from cubefront.dam.reference_grid import critical_circles
 from cubefront.dam.rockfill import RockfillDamSpec
-from cubefront.dam.slides import noncircular
+from cubefront.dam.slip_search import noncircular_slip
 from cubefront.physics import analyse_seepage, analyse_slope_stability
 
 ROOT = Path(__file__).parents[1]
@@ -122,13 +122,11 @@ def steepest(
         angles = [core, *(angle if face == name else faces[name] for name in faces)]
         dam = problem.analysis(next(problem.dam(np.array([angles])).each()), exact=True)
         slides = {
-            case: critical_slides(dam, case)
-            for case in problem.study.load_cases
-            if case.face == face
+            case: critical_circles(dam, case) for case in problem.load_cases if case.face == face
         }
         return max(
             problem.limits[case.limit]
-            - min(found[0].slip, noncircular(found, problem.limits[case.limit])).factor
+            - min(found[0].slip, noncircular_slip(found, problem.limits[case.limit])).factor
             for case, found in slides.items()
         )
 

@@ -1,5 +1,6 @@
 """Analyses that answer within the request."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import Query, Response
@@ -11,15 +12,10 @@ from app.http.caller import Caller
 from app.http.routing import Body, api_router
 from app.jobs.store import JOBS, JobId, read_front
 from cubefront import physics
-from cubefront.core.spec import type_name
+from cubefront.core.spec import Spec, type_name
 from cubefront.dam.sections import DAM_PROBLEMS, DamSectionSpec, draw_section
 from cubefront.errors import InputError
-from cubefront.physics import (
-    Seepage,
-    SeepageSpec,
-    SlopeStability,
-    SlopeStabilitySpec,
-)
+from cubefront.physics import Seepage, SeepageSpec, SlopeStability, SlopeStabilitySpec
 
 router = api_router("Analyses")
 
@@ -28,26 +24,24 @@ class SvgResponse(Response):
     media_type = "image/svg+xml"
 
 
+async def _run_in_time(call: Caller, analyse: Callable[..., Any], spec: Spec) -> Any:
+    seconds = call.service.settings_of(AnalysisSettings).max_analysis_seconds
+    return await call.service.computations.run(analyse, spec, max_seconds=seconds)
+
+
 @router.post("/analyses/slope-stability")
 async def analyse_slope_stability(spec: Body[SlopeStabilitySpec], call: Caller) -> SlopeStability:
     """The factor of safety of a slope, on a given slip surface or on the critical one.
 
     An analysis that does not converge gives a 422 that says so, and no number.
     """
-    seconds = call.service.settings_of(AnalysisSettings).max_analysis_seconds
-    return await call.service.computations.run(
-        physics.analyse_slope_stability, spec, max_seconds=seconds
-    )
+    return await _run_in_time(call, physics.analyse_slope_stability, spec)
 
 
 @router.post("/analyses/slope-section", response_class=SvgResponse)
 async def draw_slope_section(spec: Body[SlopeStabilitySpec], call: Caller) -> SvgResponse:
     """A slope stability analysis as SVG: the section to scale, its slip surface and the answer."""
-    seconds = call.service.settings_of(AnalysisSettings).max_analysis_seconds
-    computations = call.service.computations
-    return SvgResponse(
-        await computations.run(physics.draw_slope_stability, spec, max_seconds=seconds)
-    )
+    return SvgResponse(await _run_in_time(call, physics.draw_slope_stability, spec))
 
 
 @router.post("/analyses/seepage")
@@ -56,8 +50,7 @@ async def analyse_steady_seepage(spec: Body[SeepageSpec], call: Caller) -> Seepa
 
     An analysis that does not converge gives a 422 that says so, and no number.
     """
-    seconds = call.service.settings_of(AnalysisSettings).max_analysis_seconds
-    return await call.service.computations.run(physics.analyse_seepage, spec, max_seconds=seconds)
+    return await _run_in_time(call, physics.analyse_seepage, spec)
 
 
 @router.post("/analyses/dam-section", response_class=SvgResponse)

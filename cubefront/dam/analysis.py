@@ -22,11 +22,7 @@ class DamAnalysis:
         # A core wider than the shell is infeasible; cutting it back still gives a section.
         slopes = dam.core_slope, dam.upstream_slope, dam.downstream_slope
         self.dam = replace(dam, core_slope=min(slopes))
-        self.flow = (
-            CoreFlow.computed(self.dam)
-            if exact
-            else CoreFlow.interpolated(self.dam, width_varies=width_varies)
-        )
+        self.flow = CoreFlow(self.dam, exact=exact, width_varies=width_varies)
         self.exact, self.width_varies = exact, width_varies
         self._profiles: dict[Face, Profile] = {}
 
@@ -37,7 +33,7 @@ class DamAnalysis:
         outline, core = dam.outline, dam.core
         zones = {"shell": np.concatenate([outline, core]), "core": core}
         if depth := size.foundation_depth:
-            left, right = outline[0, 0] - self._apron, outline[-1, 0] + self._apron
+            left, right = outline[0, 0] - self._margin, outline[-1, 0] + self._margin
             zones["foundation"] = np.array([[left, 0], [right, 0], [right, -depth], [left, -depth]])
         return zones
 
@@ -48,9 +44,9 @@ class DamAnalysis:
             size.height * (1 + s * s) ** 0.5 for s in (dam.upstream_slope, dam.downstream_slope)
         ]
         behind, ahead = faces if face == "downstream" else faces[::-1]
-        return np.array([0, self._apron, behind, size.crest_width, ahead, self._apron]).cumsum()
+        return np.array([0, self._margin, behind, size.crest_width, ahead, self._margin]).cumsum()
 
-    def water(self, pool: float) -> Matrix:
+    def steady_line(self, pool: float) -> Matrix:
         """Steady flow from a pool: it crosses the core, and runs down the core's face to ground.
 
         A lower pool gets the full one's free surface in proportion, which lies a little too high.
@@ -64,11 +60,11 @@ class DamAnalysis:
             line[:-1, 0] = np.interp(full[:, 0], full[[0, -1], 0], ends)
         return line
 
-    def waters(self, case: LoadCase, pool: float) -> tuple[Matrix, Matrix | None]:
+    def piezometric_lines(self, case: LoadCase, pool: float) -> tuple[Matrix, Matrix | None]:
         """The piezometric line, and that after a drawdown, when only the core stays full."""
         if case.pool != "drawn down":
-            return self.water(pool), None
-        full = self.water(self.dam.geometry.water_level)
+            return self.steady_line(pool), None
+        full = self.steady_line(self.dam.geometry.water_level)
         return full, np.concatenate([[[-self.dam.core_half_width(pool), pool]], full])
 
     def slope(self, case: LoadCase, pool: float) -> Slope:
@@ -77,14 +73,14 @@ class DamAnalysis:
             self._profiles[case.face] = Profile(
                 [zone * [sign, 1.0] for zone in self.zones.values()]
             )
-        water, after = self.waters(case, pool)
+        water, after = self.piezometric_lines(case, pool)
         if case.face == "upstream":
             water, after = mirror(water), None if after is None else mirror(after)
         profile, quake = self._profiles[case.face], case.seismic_coefficient
         return Slope(profile, self._soils, water, after, seismic_coefficient=quake)
 
     @cached_property
-    def _apron(self) -> float:
+    def _margin(self) -> float:
         """How far the foundation reaches beyond the dam."""
         size = self.dam.geometry
         return 2 * (size.height + size.foundation_depth) if size.foundation_depth else 0.0

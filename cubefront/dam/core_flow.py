@@ -1,6 +1,7 @@
 """Seepage through the core alone, as the paper models it: free-draining shells, impervious bed."""
 
 from functools import lru_cache
+from itertools import product
 from math import exp, floor, log
 
 import numpy as np
@@ -19,28 +20,20 @@ _SPACING = 0.25  # between the table's nodes, in the logarithm of the slope or t
 class CoreFlow:
     """The discharge through one dam's core, and the free surface in it."""
 
-    def __init__(self, dam: Dam, summary: Vector) -> None:
-        heights, level = summary[1:], dam.geometry.water_level
+    def __init__(self, dam: Dam, *, exact: bool, width_varies: bool) -> None:
+        """Unless `exact`, it is interpolated in a table with fixed nodes, which fills as needed."""
+        level, slope, width = dam.geometry.water_level, dam.core_slope, dam.core_top_width
+        slopes = [(float(slope), 1.0)] if exact else _stencil(slope, 1)
+        widths = _stencil(width, 2) if width_varies and not exact else [(float(width), 1.0)]
+        terms = [
+            by_slope * by_width * _summary(dam.geometry.core_height, level, slope, width)
+            for (slope, by_slope), (width, by_width) in product(slopes, widths)
+        ]
+        summary = np.sum(terms, axis=0)
+        heights = summary[1:]
         start, end = -dam.core_half_width(level), dam.core_half_width(heights[-1])
         self.discharge: float = dam.conductivity * exp(summary[0])
         self.free_surface: Matrix = np.column_stack([start + _SHARES * (end - start), heights])
-
-    @classmethod
-    def computed(cls, dam: Dam) -> "CoreFlow":
-        shape = dam.geometry.core_height, dam.geometry.water_level
-        return cls(dam, _summary(*shape, float(dam.core_slope), float(dam.core_top_width)))
-
-    @classmethod
-    def interpolated(cls, dam: Dam, *, width_varies: bool) -> "CoreFlow":
-        """From a table that fills as it is used. Its nodes are fixed, so order never matters."""
-        shape = dam.geometry.core_height, dam.geometry.water_level
-        widths = _stencil(dam.core_top_width, 2) if width_varies else [(dam.core_top_width, 1.0)]
-        terms = [
-            by_slope * by_width * _summary(*shape, slope, width)
-            for slope, by_slope in _stencil(dam.core_slope, 1)
-            for width, by_width in widths
-        ]
-        return cls(dam, np.sum(terms, axis=0))
 
 
 def _stencil(value: float, stride: int) -> list[tuple[float, float]]:

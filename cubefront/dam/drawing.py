@@ -8,10 +8,10 @@ import numpy as np
 
 from cubefront.core.arrays import Matrix
 from cubefront.dam.analysis import DamAnalysis
-from cubefront.dam.atlas import critical_slides
 from cubefront.dam.design import Dam
 from cubefront.dam.load_cases import DOWNSTREAM, LoadCase
-from cubefront.dam.slides import noncircular
+from cubefront.dam.reference_grid import critical_circles
+from cubefront.dam.slip_search import noncircular_slip
 from cubefront.physics.canvas import DASHED, INK, POND, QUIET, SLIP, WATER, Canvas, Key
 from cubefront.physics.slip import Slip
 
@@ -28,13 +28,9 @@ class _Check(NamedTuple):
     limit: float | None
 
     @property
-    def reserve(self) -> float:
-        """The least factor over its limit."""
-        return (
-            min(self.circle, self.polyline or self.circle).factor / self.limit
-            if self.limit
-            else inf
-        )
+    def factor_over_limit(self) -> float:
+        least = min(self.circle, self.polyline or self.circle)
+        return least.factor / self.limit if self.limit else inf
 
     def line(self, slip: Slip) -> Matrix:
         return slip.line * [1 if self.case.face == "downstream" else -1, 1]
@@ -46,12 +42,12 @@ def draw(
     """The load case that governs is the one whose factor is the least share of its limit."""
     dam, checks = analysis.dam, []
     for case in dict.fromkeys([DOWNSTREAM, *limits]):
-        (circle, pool), *_ = slides = critical_slides(analysis, case)
+        (circle, pool), *_ = slides = critical_circles(analysis, case)
         if circle.factor < inf:
-            polyline = noncircular(slides, limits.get(case)) if polylines else None
+            polyline = noncircular_slip(slides, limits.get(case)) if polylines else None
             polyline = polyline if polyline and polyline.factor < inf else None
             checks.append(_Check(case, pool, circle, polyline, limits.get(case)))
-    governing = min(checks, key=lambda check: check.reserve, default=None)
+    governing = min(checks, key=lambda check: check.factor_over_limit, default=None)
     lines = []
     if governing:
         lines.append(("critical-circle", governing.line(governing.circle), _CIRCLE))
@@ -90,7 +86,8 @@ def _heading(check: _Check, dam: Dam) -> str:
     if check.polyline and check.polyline < check.circle:
         factors += f", non-circular {check.polyline.factor:.2f}"
     if check.limit:
-        factors += f", {'limit' if check.reserve >= 1 else 'UNDER its limit of'} {check.limit:.3g}"
+        verdict = "limit" if check.factor_over_limit >= 1 else "UNDER its limit of"
+        factors += f", {verdict} {check.limit:.3g}"
     return f"Governing: {words} · {factors}"
 
 
@@ -113,7 +110,7 @@ def _zones(canvas: Canvas, dam: Dam) -> None:
 
 def _water(canvas: Canvas, analysis: DamAnalysis, case: LoadCase, pool: float) -> None:
     dam, left = analysis.dam, canvas.left
-    before, after = analysis.waters(case, pool)
+    before, after = analysis.piezometric_lines(case, pool)
     line, heel = before if after is None else after, dam.outline[0]
     shore = [heel[0] + pool * dam.upstream_slope, pool]
     canvas.area("water", np.array([[left, 0], [left, pool], shore, heel]), POND)

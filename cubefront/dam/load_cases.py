@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 Face = Literal["downstream", "upstream"]
+FACES: tuple[Face, ...] = "downstream", "upstream"
 
 
 class LoadCase(NamedTuple):
@@ -20,11 +21,3 @@ DRAWDOWN = LoadCase("drawdown_factor_of_safety", "upstream", "drawn down")
 SEISMIC_LIMIT = "seismic_factor_of_safety"
 NONCIRCULAR = "noncircular_"
 """Before a limit's name: the same load case on a non-circular surface."""
-
-
-def load_cases(*, worst_pool: bool, seismic_coefficient: float | None) -> tuple[LoadCase, ...]:
-    cases = DOWNSTREAM, UPSTREAM if worst_pool else UPSTREAM._replace(pool="full"), DRAWDOWN
-    if seismic_coefficient is None:
-        return cases
-    faces: tuple[Face, ...] = "downstream", "upstream"
-    return *cases, *(LoadCase(SEISMIC_LIMIT, face, "full", seismic_coefficient) for face in faces)

@@ -1,4 +1,4 @@
-"""What the dam problems share: variables, limits and the baseline. A model adds `perform`."""
+"""What the dam problems share: variables, limits and the baseline. A model adds `analyse`."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from cubefront.dam import regression
 from cubefront.dam.design import Dam, run_per_rise
 from cubefront.dam.load_cases import UPSTREAM
 from cubefront.dam.options import AS_BUILT, BaselineDesign, DesignLimits, Limits, Range
-from cubefront.dam.study import Study
+from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.errors import quoted_names
 from cubefront.problems.base import Outputs, Problem, Report
 from cubefront.problems.call_limits import UNLIMITED, CallLimits
@@ -32,36 +32,32 @@ _CORE_FITS = "core_inside_shell"
 
 
 class DamProblem(Problem):
-    def __init__(self, study: Study) -> None:
-        self.study = study
-        self._columns = {name: column for column, name in enumerate(study.varied)}
-        self.limits = self.applicable(
-            {
-                name: limit
-                for name, limit in study.limits
-                if limit is not None and (limit != "baseline" or study.baseline)
-            }
-        )
+    def __init__(self, spec: RockfillDamSpec) -> None:
+        self.spec, self.load_cases = spec, spec.load_cases
+        self._columns = {name: column for column, name in enumerate(spec.varied)}
+        lifted = (None,) if spec.baseline else (None, "baseline")
+        self.limits = self.applicable({n: limit for n, limit in spec.limits if limit not in lifted})
         self._baseline_limits: dict[bool, dict[str, float]] = {}
         variables = [
             Real(name=name, lower=option.lower, upper=option.upper)
             if isinstance(option, Range)
             else Choice(name=name, values=option)
-            for name, option in study.varied.items()
+            for name, option in spec.varied.items()
         ]
         # Checkpoints and CSV columns rely on the first release's constraints coming first.
-        first = _PAPERS_LIMITS | ({UPSTREAM.limit} if study.own_upstream else set())
+        as_built = spec.upstream_angle == AS_BUILT["upstream_angle"]
+        first = _PAPERS_LIMITS | (set() if as_built else {UPSTREAM.limit})
         names = sorted([_CORE_FITS, *self.limits], key=lambda name: name not in first)
         constraints = [Constraint(name) for name in names]
-        baseline = self._completed(study.baseline) if study.baseline else None
+        baseline = self._completed(spec.baseline) if spec.baseline else None
         super().__init__(variables, _OBJECTIVES, constraints, baseline)
 
     def applicable(self, limits: Limits) -> Limits:
-        """Those of the study's limits that this model can check."""
+        """Those of the spec's limits that this model can check."""
         return {name: limit for name, limit in limits.items() if name in _PAPERS_LIMITS}
 
     @abstractmethod
-    def perform(self, dam: Dam, *, exact: bool) -> Performance:
+    def analyse(self, dam: Dam, *, exact: bool) -> Performance:
         """Analyse dams of one material set. Unless `exact`, a model may approximate."""
 
     def evaluate(self, values: Matrix) -> Outputs:
@@ -77,20 +73,17 @@ class DamProblem(Problem):
         return Rows(values, *outputs, details)
 
     def details(self, values: Matrix) -> Mapping[str, Vector]:
-        return {
-            f"{face}_slope": np.full(
-                len(values), run_per_rise(self.option(f"{face}_angle", values))
-            )
-            for face in ("core", "downstream", "upstream")
-        }
+        faces = "core", "downstream", "upstream"
+        slopes = {f"{f}_slope": run_per_rise(self.option(f"{f}_angle", values)) for f in faces}
+        return {name: np.full(len(values), slope) for name, slope in slopes.items()}
 
     def dam(self, values: Vector | Matrix) -> Dam:
         """The dam of one row of values, or of several rows with the same material set."""
-        study, number = self.study, int(np.ravel(self.option("material_set", values))[0])
+        spec, number = self.spec, int(np.ravel(self.option("material_set", values))[0])
         return Dam(
-            geometry=study.geometry,
-            materials=study.material_sets[number],
-            prices=study.prices[number],
+            geometry=spec.geometry,
+            materials=spec.material_sets[number],
+            prices=spec.prices_by_set.get(number, spec.prices),
             conductivity=self.option("conductivity", values),
             core_top_width=self.option("core_top_width", values),
             core_slope=run_per_rise(self.option("core_angle", values)),
@@ -101,7 +94,7 @@ class DamProblem(Problem):
     def option(self, name: str, values: Vector | Matrix) -> Any:
         """A variable's column, or the option's fixed value."""
         column = self._columns.get(name)
-        return self.study.fixed[name] if column is None else values.T[column]
+        return getattr(self.spec, name) if column is None else values.T[column]
 
     def _report(self, values: Matrix, *, exact: bool) -> Report:
         performance = self._performance(values, exact=exact)
@@ -114,7 +107,7 @@ class DamProblem(Problem):
         return {
             name: getattr(baseline, name)
             or (option[0] if isinstance(option, list) else AS_BUILT[name])
-            for name, option in self.study.varied.items()
+            for name, option in self.spec.varied.items()
         }
 
     def _performance(self, values: Matrix, *, exact: bool) -> Performance:
@@ -122,12 +115,12 @@ class DamProblem(Problem):
             return {name: np.empty(0) for name in (*self.objective_names, *self.limits)}
         if "material_set" not in self._columns:
             dam = self.dam(values)
-            return self.perform(dam, exact=exact) | {"cost": dam.cost}
+            return self.analyse(dam, exact=exact) | {"cost": dam.cost}
         numbers, performance = self.option("material_set", values), Performance()
         for number in np.unique(numbers):
             rows = numbers == number
             dam = self.dam(values[rows])
-            for name, part in (self.perform(dam, exact=exact) | {"cost": dam.cost}).items():
+            for name, part in (self.analyse(dam, exact=exact) | {"cost": dam.cost}).items():
                 performance.setdefault(name, np.empty(len(values)))[rows] = part
         return performance
 
@@ -163,7 +156,7 @@ class DamProblem(Problem):
 class RegressionDam(DamProblem):
     """The dam on the paper's Eq. 4 and 5."""
 
-    def perform(self, dam: Dam, *, exact: bool) -> Performance:
+    def analyse(self, dam: Dam, *, exact: bool) -> Performance:
         return {
             "seepage": regression.seepage(dam, dam.conductivity * dam.geometry.water_level),
             "factor_of_safety": regression.factor_of_safety(dam, dam.geometry.height),
@@ -172,10 +165,10 @@ class RegressionDam(DamProblem):
     def warnings(self, front: Matrix) -> list[str]:
         ignored = [
             f"limits.{name}"
-            for name, limit in self.study.limits
+            for name, limit in self.spec.limits
             if name not in _PAPERS_LIMITS and limit not in (None, getattr(DesignLimits(), name))
         ]
-        if any(case.seismic_coefficient for case in self.study.load_cases):
+        if any(case.seismic_coefficient for case in self.load_cases):
             ignored.append("seismic_coefficient")
         if not ignored:
             return [regression.WARNING]

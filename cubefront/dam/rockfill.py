@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from cubefront.core.cross_checks import Checks, CrossChecked
 from cubefront.core.spec import reopening
-from cubefront.dam.load_cases import load_cases
+from cubefront.dam.load_cases import DOWNSTREAM, DRAWDOWN, FACES, SEISMIC_LIMIT, UPSTREAM, LoadCase
 from cubefront.dam.materials import SARDASHT_SETS, MaterialSet
 from cubefront.dam.options import (
     AS_BUILT,
@@ -23,7 +23,6 @@ from cubefront.dam.options import (
     SetOrChoice,
     WidthOrRange,
 )
-from cubefront.dam.study import Study
 from cubefront.errors import FieldError, InputError, refuse_all
 from cubefront.problems.base import ProblemSpec
 from cubefront.problems.variables import refuse_repeats
@@ -89,28 +88,18 @@ class RockfillDamSpec(ProblemSpec, CrossChecked):
         return {name: v for name, v in options.items() if isinstance(v, Range | list)}
 
     @property
-    def study(self) -> Study:
-        varied, sets = self.varied, self.material_sets
-        return Study(
-            varied=varied,
-            fixed={name: getattr(self, name) for name in AS_BUILT if name not in varied},
-            geometry=self.geometry,
-            material_sets=sets,
-            prices={number: self.prices_by_set.get(number, self.prices) for number in sets},
-            limits=self.limits,
-            baseline=self.baseline,
-            load_cases=load_cases(
-                worst_pool=self.steady_pool == "worst", seismic_coefficient=self.seismic_coefficient
-            ),
-            noncircular=self.noncircular,
-            own_upstream=self.upstream_angle != AS_BUILT["upstream_angle"],
-        )
+    def load_cases(self) -> tuple[LoadCase, ...]:
+        upstream = UPSTREAM if self.steady_pool == "worst" else UPSTREAM._replace(pool="full")
+        cases, quake = (DOWNSTREAM, upstream, DRAWDOWN), self.seismic_coefficient
+        if quake is None:
+            return cases
+        return *cases, *(LoadCase(SEISMIC_LIMIT, face, "full", quake) for face in FACES)
 
     def build(self) -> "DamProblem":
         from cubefront.dam.problem import RegressionDam
         from cubefront.dam.simulation import SimulatedDam
 
-        return (SimulatedDam if self.model == "simulation" else RegressionDam)(self.study)
+        return (SimulatedDam if self.model == "simulation" else RegressionDam)(self)
 
     @property
     def default_evaluations(self) -> int:

@@ -9,7 +9,7 @@ from cubefront.dam.problem import Performance, RegressionDam
 from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.problems.base import ProblemSpec
 
-_SEEPAGE, _FACTOR_OF_SAFETY, _COST = 9000.0, 1.85, 404585.0  # Table 1
+_SEEPAGE, _, _COST = _TABLE_1 = 9000.0, 1.85, 404585.0
 
 
 class RsdoSpec(ProblemSpec):
@@ -20,19 +20,15 @@ class RsdoSpec(ProblemSpec):
 
     def build(self) -> "Rsdo":
         limits = DesignLimits(seepage=_SEEPAGE, cost=_COST)
-        problem = Rsdo(RockfillDamSpec(model="regression", limits=limits).study)
+        problem = Rsdo(RockfillDamSpec(model="regression", limits=limits))
         problem.published_baselines = {
-            "As printed in the paper's Table 1, which its own equations do not give": (
-                _SEEPAGE,
-                _FACTOR_OF_SAFETY,
-                _COST,
-            )
+            "As printed in the paper's Table 1, which its own equations do not give": _TABLE_1
         }
         return problem
 
 
 class Rsdo(RegressionDam):
-    def perform(self, dam: Dam, *, exact: bool) -> Performance:
+    def analyse(self, dam: Dam, *, exact: bool) -> Performance:
         # Table 7 comes out only with k·h = 1 in Eq. 5 and the core's height for H in Eq. 4.
         return {
             "seepage": regression.seepage(dam, 1.0),

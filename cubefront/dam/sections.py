@@ -44,17 +44,17 @@ def draw_section(spec: DamSectionSpec, *, exact: bool = True) -> str:
     from cubefront.dam.drawing import draw
     from cubefront.dam.simulation import SimulatedDam
 
-    problem = SimulatedDam(spec.problem.build().study)
+    problem = SimulatedDam(spec.problem.build().spec)
     values = problem.baseline if spec.design is None else problem.space.read(spec.design)
     assert values is not None
     limits = {
         case: problem.numeric_limits(exact=exact)[case.limit] if limit == "baseline" else limit
-        for case in problem.study.load_cases
+        for case in problem.load_cases
         if (limit := problem.limits.get(case.limit))
     }
     return draw(
         problem.analysis(next(problem.dam(values).each()), exact=exact),
         None if problem.baseline is None else problem.dam(problem.baseline),
         limits,
-        polylines=exact and problem.study.noncircular,
+        polylines=exact and problem.spec.noncircular,
     )

@@ -1,6 +1,5 @@
 """The dam problem on limit equilibrium and finite-element seepage."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from math import inf, isfinite, nan
 from typing import TYPE_CHECKING
@@ -18,8 +17,8 @@ from cubefront.physics.errors import AnalysisError
 if TYPE_CHECKING:
     from cubefront.dam.analysis import DamAnalysis
 
-_SEEPAGE_MARGIN = 1.0003  # on the safe side, as in `estimates`
-_LEANS = 0.99  # the most that is left of a factor, without a cohesion that it leans on
+_SEEPAGE_MARGIN = 1.0003  # on the safe side, as in `factors`
+_RELIANCE = 0.99  # A factor relies on cohesion if it falls below this share of itself without it.
 
 
 class SimulatedDam(DamProblem):
@@ -27,19 +26,19 @@ class SimulatedDam(DamProblem):
     parallelism = THREADS
 
     def applicable(self, limits: Limits) -> Limits:
-        factors = {case.limit for case in self.study.load_cases}
+        factors = {case.limit for case in self.load_cases}
         limits = {n: v for n, v in limits.items() if n in factors or not n.endswith("safety")}
-        if self.study.noncircular:
+        if self.spec.noncircular:
             limits |= {NONCIRCULAR + name: limits[name] for name in limits if name in factors}
         return limits
 
     def analysis(self, dam: Dam, *, exact: bool) -> "DamAnalysis":
         from cubefront.dam.analysis import DamAnalysis
 
-        return DamAnalysis(dam, exact=exact, width_varies="core_top_width" in self.study.varied)
+        return DamAnalysis(dam, exact=exact, width_varies="core_top_width" in self._columns)
 
-    def perform(self, dam: Dam, *, exact: bool) -> Performance:
-        rows = on_free_cores(lambda one: self._perform_one(one, exact), list(dam.each()))
+    def analyse(self, dam: Dam, *, exact: bool) -> Performance:
+        rows = on_free_cores(lambda one: self._analyse_one(one, exact), list(dam.each()))
         return {name: np.array([row.get(name, nan) for row in rows]) for name in self._names(exact)}
 
     def explain_failure(self, values: Vector) -> str:
@@ -51,10 +50,10 @@ class SimulatedDam(DamProblem):
         return [warning for warning in (*found, self._missing_earthquake()) if warning]
 
     def _missing_earthquake(self) -> str | None:
-        """Whoever sets the seismic limit expects an earthquake to be checked."""
-        shaken = any(case.limit == SEISMIC_LIMIT for case in self.study.load_cases)
+        """A warning if the seismic limit is set, but no earthquake is."""
         unset = None, DesignLimits().seismic_factor_of_safety
-        if shaken or self.study.limits.seismic_factor_of_safety in unset:
+        limit = self.spec.limits.seismic_factor_of_safety
+        if self.spec.seismic_coefficient is not None or limit in unset:
             return None
         return (
             f"No earthquake was checked, though `limits.{SEISMIC_LIMIT}` is set. "
@@ -62,16 +61,20 @@ class SimulatedDam(DamProblem):
         )
 
     def _names(self, exact: bool) -> list[str]:
-        factors = [case.limit for case in self.study.load_cases]
+        factors = [case.limit for case in self.load_cases]
         if exact:
             names = ["seepage", *factors, "core_gradient", "yield_acceleration", "total_seepage"]
             names += [f"spencer_{case.limit}" for case in (DOWNSTREAM, UPSTREAM)]
-            names += [NONCIRCULAR + name for name in factors if self.study.noncircular]
+            names += [NONCIRCULAR + name for name in factors if self.spec.noncircular]
         else:
             names = ["seepage", DOWNSTREAM.limit, *(name for name in self.limits if name != "cost")]
         return list(dict.fromkeys(names))
 
-    def _perform_one(self, dam: Dam, exact: bool) -> dict[str, float]:
+    def _analyse_one(self, dam: Dam, exact: bool) -> dict[str, float]:
+        from cubefront.dam.factors import estimated_factors, exact_factors
+        from cubefront.dam.reference_grid import yield_acceleration
+
+        factors = exact_factors if exact else estimated_factors
         try:
             analysis = self.analysis(dam, exact=exact)
         except AnalysisError:
@@ -82,61 +85,45 @@ class SimulatedDam(DamProblem):
             "total_seepage": seepage * dam.geometry.crest_length,
             "core_gradient": dam.core_gradient,
         }
-        # An earthquake's two faces share one limit.
-        for name, factor in self._in_full(analysis) if exact else self._quickly(analysis):
-            row[name] = min(factor, row.get(name, inf))
+        for case in self.load_cases:
+            limited = case.limit in self.limits
+            if exact or limited or case == DOWNSTREAM:
+                polylines = self.spec.noncircular and (exact or limited)
+                for name, factor in factors(analysis, case, self._fixed_limit(case), polylines):
+                    row[name] = min(factor, row.get(name, inf))  # Two faces may share one limit.
+        if exact:
+            row["yield_acceleration"] = yield_acceleration(analysis)
         return {name: value for name, value in row.items() if isfinite(value)}
 
-    def _in_full(self, analysis: "DamAnalysis") -> Iterator[tuple[str, float]]:
-        from cubefront.dam.atlas import critical_slides, yield_acceleration
-        from cubefront.dam.slides import by_spencer, noncircular
-
-        for case in self.study.load_cases:
-            slides = critical_slides(analysis, case)
-            yield case.limit, slides[0].slip.factor
-            if case.limit in (DOWNSTREAM.limit, UPSTREAM.limit):
-                yield f"spencer_{case.limit}", by_spencer(slides).factor
-            if self.study.noncircular:
-                yield NONCIRCULAR + case.limit, noncircular(slides, self._known(case)).factor
-        yield "yield_acceleration", yield_acceleration(analysis)
-
-    def _quickly(self, analysis: "DamAnalysis") -> Iterator[tuple[str, float]]:
-        from cubefront.dam.estimates import estimates
-
-        for case in self.study.load_cases:
-            if (limited := case.limit in self.limits) or case == DOWNSTREAM:
-                polylines = limited and self.study.noncircular
-                yield from estimates(analysis, case, self._known(case), polylines)
-
-    def _known(self, case: LoadCase) -> float | None:
+    def _fixed_limit(self, case: LoadCase) -> float | None:
         """A case's limit, unless it has none or has the baseline's, which is yet to be computed."""
         limit = self.limits.get(case.limit)
         return None if limit == "baseline" else limit
 
     def _reliance_on_cohesion(self, front: Matrix, number: int) -> str | None:
         """A warning, if the most slender of these designs miss a limit in cohesionless shells."""
-        from cubefront.dam.atlas import critical_slides
+        from cubefront.dam.reference_grid import critical_circles
 
-        materials, dams = self.study.material_sets[number], self.dam(front)
-        cases = [case for case in self.study.load_cases if case.limit in self.limits]
+        materials, dams = self.spec.material_sets[number], self.dam(front)
+        cases = [case for case in self.load_cases if case.limit in self.limits]
         if not (cohesion := materials.shell.cohesion) or not cases:
             return None
         shell = materials.shell.model_copy(update={"cohesion": 0.0})
-        bare = materials.model_copy(update={"shell": shell})
+        cohesionless = materials.model_copy(update={"shell": shell})
         limits, misses = self.numeric_limits(exact=False), list[tuple[float, float, LoadCase]]()
         for case in cases:
-            # The steepest face ravels first, and the thinnest shell gives a deep slide least hold.
+            # The steepest face ravels first, and the thinnest shell resists a deep slide least.
             slopes = np.broadcast_to(getattr(dams, f"{case.face}_slope"), len(front))
             for row in {int(slopes.argmin()), int((slopes - dams.core_slope).argmin())}:
                 dam = next(self.dam(front[row]).each())
                 try:
                     own, without = (
-                        critical_slides(self.analysis(each, exact=False), case)[0].slip.factor
-                        for each in (dam, replace(dam, materials=bare))
+                        critical_circles(self.analysis(each, exact=False), case)[0].slip.factor
+                        for each in (dam, replace(dam, materials=cohesionless))
                     )
                 except AnalysisError:
                     continue
-                if without < min(limits[case.limit], _LEANS * own):
+                if without < min(limits[case.limit], _RELIANCE * own):
                     misses.append((without / limits[case.limit], without, case))
         if not misses:
             return None

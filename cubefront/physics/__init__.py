@@ -6,7 +6,7 @@ The solvers load on first use, so that reading a spec imports neither SciPy nor 
 from collections.abc import Mapping
 from typing import Any
 
-from cubefront.physics.errors import AnalysisError
+from cubefront.physics.errors import AnalysisError, Deadline
 from cubefront.physics.seepage import Seepage, SeepageSpec
 from cubefront.physics.stability import SlopeStabilitySpec
 from cubefront.physics.stability_answer import SlopeStability
@@ -46,6 +46,8 @@ def analyse_seepage(
     spec: SeepageSpec | Mapping[str, Any], *, max_seconds: float | None = None
 ) -> Seepage:
     """The discharge through a section, and its free surface."""
-    from cubefront.physics.seepage_solver import solve
+    from cubefront.physics.section import Section
+    from cubefront.physics.seepage_solver import solve_to_convergence
 
-    return solve(SeepageSpec.parse(spec), max_seconds)
+    spec, deadline = SeepageSpec.parse(spec), Deadline(max_seconds)
+    return solve_to_convergence(spec, Section(spec.zones), deadline)[0]

@@ -4,9 +4,15 @@ from math import inf
 
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.jit import bare_subroutine, kernel
-from cubefront.physics.safety import forget_roots, on_arc
+from cubefront.physics.safety import on_arc, reset_roots
 from cubefront.physics.tables import BISHOP, OUTSIDE, Arc, Solver, Tables
-from cubefront.physics.trials import Outline, arc_on, bulge_on_floor, bulge_range, chord_between
+from cubefront.physics.trial_circles import (
+    Outline,
+    arc_on,
+    bulge_on_floor,
+    bulge_range,
+    chord_between,
+)
 
 _LEAST_DEPTH = 1e-3
 _MOST_MOVES = 300
@@ -40,7 +46,7 @@ def scan(
                 if bulge >= most:
                     continue
             if solver.method != BISHOP:  # The others have more than one root.
-                forget_roots(solver)
+                reset_roots(solver)
             factor = on_arc(tables, solver, arc_on(chord, bulge))
             if OUTSIDE < factor < factors[floor, j]:
                 factors[floor, j], depths[floor, j] = factor, depth
@@ -48,24 +54,19 @@ def scan(
 
 @kernel
 def descend(
-    tables: Tables,
-    solver: Solver,
-    outline: Outline,
-    floor: int,
-    walk: Matrix,
-    halvings: int,
+    tables: Tables, solver: Solver, outline: Outline, floor: int, state: Matrix, halvings: int
 ) -> tuple[float, Arc]:
     """Hooke and Jeeves's pattern search among entries, exits and depths.
 
-    The rows of `walk` are the point, which is moved to the best found, the first steps, and room.
+    The rows of `state` are the point, which ends as the best found, the first steps, and workspace.
     """
-    point, steps, trial = walk[0], walk[1], walk[2]
-    forget_roots(solver)
+    point, steps, trial = state[0], state[1], state[2]
+    reset_roots(solver)
     best, best_arc = _try(tables, solver, outline, floor, point)
     trial[0], trial[1], trial[2] = point[0], point[1], point[2]
-    scale, leaping = 1.0, False
+    scale, extending = 1.0, False
     for _ in range(_MOST_MOVES):
-        value, arc = _try(tables, solver, outline, floor, trial) if leaping else (best, best_arc)
+        value, arc = _try(tables, solver, outline, floor, trial) if extending else (best, best_arc)
         for axis in range(3):
             origin = trial[axis]
             for sign in (1.0, -1.0):
@@ -83,12 +84,12 @@ def descend(
                 trial[axis] = point[axis]
         if improved:
             best, best_arc = value, arc
-        elif not leaping:
+        elif not extending:
             scale /= 2
             halvings -= 1
             if halvings < 0:
                 break
-        leaping = improved
+        extending = improved
     return best, best_arc
 
 

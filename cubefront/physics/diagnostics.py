@@ -1,4 +1,4 @@
-"""Signs that a factor of safety is not the slope's own."""
+"""Warnings that a factor of safety may come from the model's limits or from a mistaken input."""
 
 from collections.abc import Iterator
 from math import radians, tan
@@ -9,13 +9,13 @@ from cubefront.core.arrays import Matrix
 from cubefront.physics.slip import Slip
 from cubefront.physics.slope import Slope
 from cubefront.physics.stability import SlopeStabilitySpec
-from cubefront.physics.tables import DIVISOR, LEAST_DIVISOR
+from cubefront.physics.tables import LEAST_M_ALPHA, M_ALPHA
 
 _CLIFF = tan(radians(80))
 _SHALLOW = 1e-3  # of the relief
 
 
-def about_request(spec: SlopeStabilitySpec, slope: Slope) -> Iterator[str]:
+def request_warnings(spec: SlopeStabilitySpec, slope: Slope) -> Iterator[str]:
     ground = slope.profile.strips.ground
     lightest = min(zone.wet_weight for zone in spec.zones)
     if slope.water is not None and lightest > 5 * spec.water_unit_weight:
@@ -59,8 +59,8 @@ def _rises_above(slope: Slope, line: Matrix | None, other: Matrix | None) -> boo
     return bool(gaps.max() > _SHALLOW * slope.profile.relief)
 
 
-def about_sides(slip: Slip) -> Iterator[str]:
-    """Where the section's own ends shaped a surface that was searched for."""
+def boundary_warnings(slip: Slip) -> Iterator[str]:
+    """Warn where the critical surface depends on where the section was cut off."""
     ground, near = slip.slope.profile.strips.ground, 1e-6 * slip.slope.profile.relief
     (entry, _), (exit_, _) = slip.line[[0, -1]]
     at_left = entry <= ground[0, 0] + near and ground[1, 1] == ground[0, 1]
@@ -75,10 +75,10 @@ def about_sides(slip: Slip) -> Iterator[str]:
         )
 
 
-def about_root(slip: Slip) -> Iterator[str]:
-    """For a polyline that was given, which no search has held to its limits."""
-    if (divisor := slip.solution()[1][1, DIVISOR]) < LEAST_DIVISOR and slip.factor > 0:
+def m_alpha_warnings(slip: Slip) -> Iterator[str]:
+    """The check on m_α, for a given polyline. A search already keeps to it."""
+    if (m_alpha := slip.solution()[1][1, M_ALPHA]) < LEAST_M_ALPHA and slip.factor > 0:
         yield (
-            f"A slice is all but locked: cos(α − θ) + sin(α − θ) tan φ / F falls to {divisor:.2f}, "
-            f"and under {LEAST_DIVISOR} the factor may be false. Ease the surface's steepest end."
+            f"A slice is all but locked: cos(α − θ) + sin(α − θ) tan φ / F falls to {m_alpha:.2f}, "
+            f"and under {LEAST_M_ALPHA} the factor may be false. Ease the surface's steepest end."
         )

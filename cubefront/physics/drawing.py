@@ -14,7 +14,6 @@ from cubefront.physics.stability import SoilZone
 from cubefront.physics.stability_solver import SlopeAnalysis
 
 _FILLS = "#eadfc4", "#c08f62", "#cfc8bd", "#b9c7a0", "#e0b98a", "#a89a8c", "#d8cf8f", "#c9a9a0"
-_METHODS = {"bishop": "Bishop", "spencer": "Spencer", "morgenstern-price": "Morgenstern-Price"}
 _MOST_KEYS = 24
 _LOAD_HEIGHT = 16  # pixels, for the greatest pressure
 
@@ -23,7 +22,7 @@ def draw(analysis: SlopeAnalysis) -> str:
     spec, slope, answer = analysis.spec, analysis.slope, analysis.answer
     ground, surface = slope.profile.strips.ground, analysis.line_of(analysis.slip)
     ponds = [] if slope.water is None else list(_ponds(slope.water, ground))
-    heading = f"Factor of safety {answer.factor_of_safety:.3f} ({_METHODS[spec.method]})"
+    heading = f"Factor of safety {answer.factor_of_safety:.3f} ({spec.method.title()})"
     canvas = Canvas(np.vstack([*slope.profile.rings, *ponds]), heading, *_remarks(analysis))
     for pond in ponds:
         canvas.area("water", pond, POND, fill_opacity=0.45 if spec.drawdown else 1)

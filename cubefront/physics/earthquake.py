@@ -12,26 +12,26 @@ STRONGEST = 2.0
 _FIRST_STEP = 0.05
 _STEPS = 40
 _SEARCHES = 10
-_AT_ROOT, _HOLDS = 1e-6, 2e-4  # how near 1 the factor is on a surface, and on all of them
+_ROOT_TOLERANCE, _TOLERANCE = 1e-6, 2e-4  # how near 1 the factor is on one surface, and on all
 
 
-def yielding(slip: Slip, critical: Callable[[float], Slip] | None = None) -> Slip | None:
-    """The surface that gives way first, on its slope with the coefficient at which it does.
+def yield_surface_of(slip: Slip, critical: Callable[[float], Slip] | None = None) -> Slip | None:
+    """The surface that yields first, on its slope with the yield acceleration applied.
 
     It is `slip`, unless `critical` gives the least safe surface for a coefficient. That one moves
-    with the coefficient, so the search is repeated at each root. None where nothing gives way.
+    with the coefficient, so the search is repeated at each root. None where nothing yields.
     """
     slip = _at_root(slip)
     for _ in range(_SEARCHES if critical else 0):
         assert critical
         found = critical(slip.slope.seismic_coefficient)
-        stuck = slip.factor > 1 + _HOLDS and found.factor < inf  # Another surface may go further.
-        if found.factor >= slip.factor - _HOLDS and not stuck:
+        stuck = slip.factor > 1 + _TOLERANCE and found.factor < inf  # Another may go further.
+        if found.factor >= slip.factor - _TOLERANCE and not stuck:
             break
         before, slip = slip.slope.seismic_coefficient, _at_root(found)
         if slip.slope.seismic_coefficient == before:
             break
-    return slip if slip.factor < 1 + _HOLDS else None
+    return slip if slip.factor < 1 + _TOLERANCE else None
 
 
 def _at_root(slip: Slip) -> Slip:
@@ -40,14 +40,14 @@ def _at_root(slip: Slip) -> Slip:
         return slip.analysed(replace(slip.slope, seismic_coefficient=0.0))
     step = _FIRST_STEP if slip.factor > 1 else -_FIRST_STEP
     for _ in range(_STEPS):
-        now = slip.slope.seismic_coefficient
-        then = min(max(now + step, 0.0), STRONGEST)
-        if abs(slip.factor - 1) < _AT_ROOT or then == now:
+        current = slip.slope.seismic_coefficient
+        trial = min(max(current + step, 0.0), STRONGEST)
+        if abs(slip.factor - 1) < _ROOT_TOLERANCE or trial == current:
             break
-        moved = slip.analysed(replace(slip.slope, seismic_coefficient=then))
-        if not 0 < moved.factor < inf or (moved.factor - slip.factor) * (then - now) >= 0:
-            step = (then - now) / 2
+        moved = slip.analysed(replace(slip.slope, seismic_coefficient=trial))
+        if not 0 < moved.factor < inf or (moved.factor - slip.factor) * (trial - current) >= 0:
+            step = (trial - current) / 2
             continue
-        step = (1 - 1 / moved.factor) * (then - now) / (1 / moved.factor - 1 / slip.factor)
+        step = (1 - 1 / moved.factor) * (trial - current) / (1 / moved.factor - 1 / slip.factor)
         slip = moved
     return slip

@@ -1,4 +1,4 @@
-"""How an analysis ends without a number."""
+"""The error of an analysis that finds no answer, and its time limit."""
 
 from time import monotonic
 

@@ -19,7 +19,7 @@ from cubefront.physics.mesh import Mesh
 
 _ITERATIONS = 150
 _STEEP = 5  # to one
-_IMBALANCE = 1e-5  # the water that may go astray, over the discharge
+_IMBALANCE = 1e-5  # the flow imbalance allowed, over the discharge
 _PRESSURE, _SATURATION, _OUTFLOW = range(3)  # what a node's unknown is
 
 
@@ -59,9 +59,9 @@ class Flow(NamedTuple):
         covered = np.bincount(self.mesh.triangles[:, 0], minlength=count) > 0
         above = np.minimum(np.arange(count) + 1, count - 1)
         filled = np.where(covered, self.saturation[above], 0)
-        # A node on the base is wet only in name, unless water presses or falls on it.
-        soaked = self.wet & (np.roll(covered, 1) | (filled > 1e-6) | (self.pressure > 0))
-        node = np.flatnonzero(soaked)
+        # Nodes on the base always count as wet; they are saturated only under pressure or inflow.
+        saturated = self.wet & (np.roll(covered, 1) | (filled > 1e-6) | (self.pressure > 0))
+        node = np.flatnonzero(saturated)
         node = node[np.diff(x[node], append=np.inf) > 0]
         return np.column_stack([x[node], y[node] + filled[node] * (y[above] - y)[node]]), node
 
@@ -94,14 +94,14 @@ def solve_flow(
     fixed = np.isfinite(head)
     free = np.flatnonzero(~fixed)
     given = np.where(fixed, head - mesh.nodes[:, 1], 0)
-    # With nowhere to fall, water that reaches a node must press on it or leave.
+    # Water cannot drain down from a node on the base, so its unknown is never the saturation.
     always_wet = fixed | confined | (gravity.diagonal() == 0)
     wet = always_wet | (_wet_like(coarser, mesh) if coarser else True)
     choices = _columns_to_choose(stiffness, gravity, free)
     _, reservoir = np.unique(head[fixed], return_inverse=True)
     own_stiffness, own_gravity = stiffness.diagonal(), gravity.diagonal()
     seen: set[int] = set()
-    cautious = False
+    one_way = False
 
     for _ in range(_ITERATIONS):
         deadline.check()
@@ -116,7 +116,7 @@ def solve_flow(
         inflow = np.bincount(reservoir, (stiffness @ pressure + gravity @ saturation)[fixed])
         discharge = float(inflow.clip(0).sum())
 
-        # Each misjudgement, as the flow that it misplaces.
+        # The flow imbalance at each node that is wrongly taken as wet or as dry.
         suction = np.where(wet & ~always_wet, -unknown, 0).clip(0)
         suction *= np.where(drains, 1, own_stiffness)
         surplus = (saturation - 1).clip(0) * own_gravity
@@ -125,9 +125,9 @@ def solve_flow(
         if suction[dries].sum() + surplus[wets].sum() <= _IMBALANCE * discharge:
             return Flow(mesh, discharge, wet, pressure, saturation.clip(0, 1))
         # Moving nodes both ways at once can cycle; settling one way first cannot, in theory.
-        cautious = cautious or (state := hash(wet.tobytes())) in seen
+        one_way = one_way or (state := hash(wet.tobytes())) in seen
         seen.add(state)
-        wet = wet ^ (wets if cautious and wets.any() else wets | dries)
+        wet = wet ^ (wets if one_way and wets.any() else wets | dries)
     raise AnalysisError(
         "zones",
         f"The free surface did not converge in {_ITERATIONS} iterations. "

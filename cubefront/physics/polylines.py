@@ -1,7 +1,7 @@
 """The kernel that moves a polyline's corners until its factor of safety falls no further.
 
 A polyline is rows of x, y and, for its two ends, the distance along the ground. The factor has a
-crease wherever a corner or a side meets a zone's edge, so corners move along their own sides and
+kink wherever a corner or a side meets a zone's edge, so corners move along their own sides and
 along the edge that they lie on, and a corner that moves up or down stops at the first edge.
 """
 
@@ -9,7 +9,7 @@ from math import inf, radians, sqrt, tan
 
 from cubefront.core.arrays import Matrix
 from cubefront.core.jit import bare_subroutine, kernel
-from cubefront.physics.safety import forget_roots, on_polyline
+from cubefront.physics.safety import on_polyline, reset_roots
 from cubefront.physics.tables import (
     ABOVE,
     BOTTOM,
@@ -25,7 +25,7 @@ from cubefront.physics.tables import (
     Solver,
     Tables,
 )
-from cubefront.physics.trials import SHORTEST_CHORD, locate
+from cubefront.physics.trial_circles import SHORTEST_CHORD, locate
 
 MOVES = 5
 _VERTICAL, _ALONG_EDGE, _ALONG_BEFORE, _ALONG_AFTER, _WITH_END = range(MOVES)
@@ -34,11 +34,11 @@ NARROWEST = 2e-3
 
 # Beyond these limits the equations have low roots that no real slide has.
 STEEPEST_HEAD, STEEPEST_TOE, _SHARPEST_TURN = (tan(radians(angle)) for angle in (70, 45, 70))
-_GENTLE_TURN = tan(radians(10))  # Along so smooth a curve, one move does for all.
+_GENTLE_TURN = tan(radians(10))  # Under this turn, the moves along both sides are the same.
 _CLEARANCE = 1e-7  # of the relief: how far above an edge a corner lies, to be in the soil above it
 _GROWTH, _REVERSAL = 2.0, -0.6  # what a step is multiplied by after a gain, and after none
 _MOST_SWEEPS = 150
-_PATIENCE = 3  # sweeps
+_STALL_SWEEPS = 3  # sweeps
 
 
 @kernel
@@ -47,19 +47,19 @@ def refine(
     solver: Solver,
     ground: Matrix,
     points: Matrix,
-    room: Matrix,
+    workspace: Matrix,
     steps: Matrix,
     tolerance: float,
 ) -> float:
     """Move `points` until some sweeps in a row gain under `tolerance`, and give their factor.
 
     `steps` has the first length of each of each corner's moves; with none, nothing is moved.
-    `room` has two rows for each point.
+    `workspace` has two rows for each point.
     """
     count = len(points)
-    trial, earlier = room[:count], room[count:]
-    forget_roots(solver)
-    best = marked = _try(tables, solver, ground, points)
+    trial, earlier = workspace[:count], workspace[count:]
+    reset_roots(solver)
+    best = checked = _try(tables, solver, ground, points)
     for sweep in range(_MOST_SWEEPS if len(steps) else 0):
         if sweep % 2 == 0:
             _copy(points, earlier)
@@ -76,7 +76,7 @@ def refine(
                     _copy(trial, points)
                 else:
                     steps[corner, move] *= _REVERSAL if abs(step) > 1e-4 * width else -1.0
-        # Go on the way that two sweeps went, in ever longer leaps.
+        # A pattern move: repeat the last two sweeps' displacement, doubling it while that gains.
         while sweep % 2:
             for corner in range(count):
                 for axis in range(3):
@@ -86,12 +86,12 @@ def refine(
                 break
             best = value
             _copy(trial, points)
-        if sweep % _PATIENCE == _PATIENCE - 1:
-            if not best < marked * (1 - tolerance):
+        if sweep % _STALL_SWEEPS == _STALL_SWEEPS - 1:
+            if not best < checked * (1 - tolerance):
                 break
-            marked = best
+            checked = best
     if len(steps) and best < inf:
-        forget_roots(solver)
+        reset_roots(solver)
         best = _try(tables, solver, ground, points)
     return best
 
@@ -169,7 +169,7 @@ def _strip_at(strips: Matrix, x: float, strip: int) -> int:
 
 @bare_subroutine
 def _try(tables: Tables, solver: Solver, ground: Matrix, points: Matrix) -> float:
-    """Mend a polyline and analyse it; infinity where it is not one that could slide."""
+    """Repair a polyline and analyse it; infinity where it is not one that could slide."""
     settings, last = tables.settings, len(points) - 1
     for end in (0, last):
         points[end, 2] = min(max(points[end, 2], 0.0), ground[-1, 2])
@@ -190,7 +190,7 @@ def _try(tables: Tables, solver: Solver, ground: Matrix, points: Matrix) -> floa
 
 @bare_subroutine
 def _lift(tables: Tables, points: Matrix) -> None:
-    """Raise the corners that lie under the model's base, or a hair under a zone's bottom."""
+    """Raise the corners that lie under the model's base, or just under a zone's bottom."""
     strips, layers, relief = tables.strips, tables.layers, tables.settings[RELIEF]
     strip = 0
     for corner in range(1, len(points) - 1):

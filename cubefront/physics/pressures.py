@@ -24,14 +24,14 @@ class Pressures:
     free_surface: Matrix
 
     @classmethod
-    def of(cls, flow: "Flow", soaking: Vector) -> Self:
-        """`soaking` is each zone's saturated unit weight less its moist one."""
+    def of(cls, flow: "Flow", wetting: Vector) -> Self:
+        """`wetting` is each zone's saturated unit weight less its moist one."""
         nodes, triangles, zone = flow.mesh
         (x, y), (bottom, top, _) = nodes.T, triangles.T
         # Water that trickles through dry soil does not soak it; water that stands on wet soil does.
         wet = (y[top] - y[bottom]) * flow.saturation[top] * flow.wet[bottom]
         weight, moment = np.zeros((2, len(nodes)))
-        weight[bottom] = soaking[zone] * wet
+        weight[bottom] = wetting[zone] * wet
         moment[bottom] = weight[bottom] * (y[bottom] + wet / 2 - y.min())
         next_line = np.searchsorted(x, x, side="right")
 

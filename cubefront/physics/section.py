@@ -35,7 +35,7 @@ class Section:
         try:
             self.outline = self._join(shapes, self.tolerance)
         except InputError as error:
-            # Mending can itself spoil a neck that is really that thin.
+            # Snapping can close a neck that is really that thin, so try again with almost none.
             try:
                 self.outline = self._join(shapes, min(self.tolerance, 1e-8 * self.size))
             except InputError:
@@ -60,20 +60,20 @@ class Section:
         moves = np.where(shapely.length(on_corner) <= self.tolerance, on_corner, on_edge)
         moves = np.where(shapely.length(moves) <= self._reach, shapely.get_point(moves, 0), points)
         moved = shapely.LineString(shapely.get_coordinates(moves))
-        laid = shapely.snap(moved, corners, self.tolerance)
-        astray = laid - edges.buffer(1e-7 * self.size)
-        if astray.length >= 0.02 * laid.length:
-            place = _near(_inside(astray if astray.length else points[0]))
+        snapped = shapely.snap(moved, corners, self.tolerance)
+        off_edges = snapped - edges.buffer(1e-7 * self.size)
+        if off_edges.length >= 0.02 * snapped.length:
+            place = _near(_inside(off_edges if off_edges.length else points[0]))
             message = f"The line must run along the zones' edges, corner by corner; see{place}."
             raise InputError(field, message)
-        return laid
+        return snapped
 
     def _error(self, index: int, fault: str) -> InputError:
         label = self._zones[index].label(index)
         return InputError(f"zones.{index}.polygon", f"Z{label[1:]} {fault}")
 
     def _straighten_sides(self, drawn: Sequence[Matrix]) -> None:
-        """Make a side that all but stands upright do so, or it would be a cliff that slides."""
+        """Make a nearly vertical side vertical, or it would be analysed as a cliff."""
         start, end = np.vstack(drawn), np.vstack([np.roll(p, 1, axis=0) for p in drawn])
         (run, rise), height = np.abs(end - start).T, np.ptp(start[:, 1])
         reach = _MOST_LEAN * min(height, np.ptp(start[:, 0]))

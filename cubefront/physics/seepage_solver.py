@@ -13,47 +13,42 @@ from cubefront.physics.seepage import Seepage, SeepageSpec
 
 _CELLS = (4, 8, 16, 24, 36, 54)
 _ENOUGH_CELLS = 24
-_SETTLED = 0.002
-_DOUBTFUL = 0.01
-_UNSETTLED = 0.05
+_CONVERGED = 0.002
+_WARNING_CHANGE = 0.01
+_REFUSED_CHANGE = 0.05
 _MOST_POINTS = 120_000
 _MOST_FOCI = 12
 _CORNER, _SHARP_CORNER = 0.3, 1.0  # turns, in radians
 
 
-def solve(spec: SeepageSpec, max_seconds: float | None) -> Seepage:
-    deadline = Deadline(max_seconds)
-    section = Section(spec.zones)
-    return settle(spec, section, Boundary(spec, section), deadline)[0]
-
-
-def settle(
-    spec: SeepageSpec, section: Section, boundary: "Boundary", deadline: Deadline
-) -> tuple[Seepage, Flow]:
-    """The answer, and the flow on the last mesh."""
+def solve_to_convergence(
+    spec: SeepageSpec, section: Section, deadline: Deadline
+) -> tuple[Seepage, Flow, "Boundary"]:
+    """The answer, the flow on the last mesh, and the boundary as it was laid on the section."""
+    boundary = Boundary(spec, section)
     conductivity = np.array([zone.conductivities for zone in spec.zones])
     unit, foci = conductivity.max(), _foci(section, boundary.ends)
     # A flow this small is rounding error, as where all the water stands at one level.
-    trickle = 1e-7 * conductivity.min() / unit * section.size
+    negligible = 1e-7 * conductivity.min() / unit * section.size
 
     flow, change = None, np.inf
     for cells in _CELLS:
-        # The last mesh shows where the free surface comes out, which this one looks at closely.
+        # The last mesh shows where the free surface comes out, so this one is refined there.
         outlets = flow.free_surface if flow else foci[:0]
         outlets = outlets[np.argsort(outlets[:, 1])[:1]]
-        closely = np.vstack([foci, outlets])
-        grid = Grid.over(section.polygons, boundary.marks, closely, cells, section.owners)
+        refined_at = np.vstack([foci, outlets])
+        grid = Grid.over(section.polygons, boundary.marks, refined_at, cells, section.owners)
         if grid.points > _MOST_POINTS:
             break
         mesh, coarser = grid.mesh(), flow
         flow = solve_flow(mesh, conductivity / unit, boundary.conditions(mesh), coarser, deadline)
         if coarser:
-            change = abs(flow.discharge - coarser.discharge) / max(flow.discharge, trickle)
-        if flow.discharge < trickle:
+            change = abs(flow.discharge - coarser.discharge) / max(flow.discharge, negligible)
+        if flow.discharge < negligible:
             flow, change = flow._replace(discharge=0.0), 0.0
-        if cells >= _ENOUGH_CELLS and change < _SETTLED:
+        if cells >= _ENOUGH_CELLS and change < _CONVERGED:
             break
-    if flow is None or change > _UNSETTLED:
+    if flow is None or change > _REFUSED_CHANGE:
         raise AnalysisError(
             "zones",
             "The discharge did not converge on the finest mesh that fits. "
@@ -61,7 +56,7 @@ def settle(
         )
 
     warnings = []
-    if change > _DOUBTFUL:
+    if change > _WARNING_CHANGE:
         warnings.append(f"The discharge still changed by {change:.1%} on the finest mesh.")
     if boundary.confined:
         warnings.append("A head lies below its line and there is no exit face: flow is confined.")
@@ -74,7 +69,7 @@ def settle(
         nodes=len(flow.wet),
         warnings=warnings,
     )
-    return answer, flow
+    return answer, flow, boundary
 
 
 class Boundary:
@@ -97,7 +92,7 @@ class Boundary:
         self.ends = np.array([line.coords[end] for line in self._lines for end in (0, -1)])
         levels = [(self.ends[0, 0], level) for level, _ in self.heads]
         self.marks = np.vstack([self.ends, levels])
-        # A level typed a hair under its line still wets it.
+        # A level typed just under its line still wets it.
         self._reach = [
             max(level, line.bounds[1]) + self._near if not is_dry else -np.inf
             for (level, line), is_dry in zip(self.heads, dry, strict=True)

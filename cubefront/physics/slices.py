@@ -13,8 +13,8 @@ from cubefront.physics.tables import (
     ABOVE,
     BOTTOM,
     COS,
-    DRAWS_DOWN,
     GROUND,
+    IS_DRAWDOWN,
     LEFT,
     LENGTH,
     LOWEST,
@@ -49,7 +49,7 @@ def slice_arc(tables: Tables, solver: Solver, arc: Arc) -> int:
         if cuts[1] <= cuts[0]:
             continue
         ends = _cross_arc(cuts, 2, arc, row[ORIGIN], row[WATER], row[WATER + 1])
-        if settings[DRAWS_DOWN]:
+        if settings[IS_DRAWDOWN]:
             ends = _cross_arc(cuts, ends, arc, row[ORIGIN], row[WATER_AFTER], row[WATER_AFTER + 1])
         for layer in range(int(row[LOWEST]) + 1, int(row[ABOVE])):
             bottom, rise = layers[layer, BOTTOM], layers[layer, BOTTOM + 1]
@@ -64,9 +64,9 @@ def slice_arc(tables: Tables, solver: Solver, arc: Arc) -> int:
                 t = since + step * _gauss_point(point)
                 share = 1 / (1 + t * t)
                 sin, cos = -2 * t * share, (1 - t * t) * share
-                own = slices[count]
-                own[X], own[Y], own[SIN], own[COS] = xc - radius * sin, yc - radius * cos, sin, cos
-                own[LENGTH], own[STRIP] = radius * step * share, strip
+                new = slices[count]
+                new[X], new[Y], new[STRIP] = xc - radius * sin, yc - radius * cos, strip
+                new[SIN], new[COS], new[LENGTH] = sin, cos, radius * step * share
                 count += 1
     return count
 
@@ -105,14 +105,9 @@ def slice_polyline(tables: Tables, solver: Solver, points: Matrix, slack: float)
                 step = (cuts[piece] - cuts[piece - 1]) / parts
                 for point in range(2 * parts):
                     x = cuts[piece - 1] + step * _gauss_point(point)
-                    own = slices[count]
-                    own[X], own[Y], own[SIN], own[COS] = (
-                        x,
-                        y + rise * (x - origin),
-                        -rise * cos,
-                        cos,
-                    )
-                    own[LENGTH], own[STRIP] = step / (2 * cos), strip
+                    new = slices[count]
+                    new[X], new[Y], new[STRIP] = x, y + rise * (x - origin), strip
+                    new[SIN], new[COS], new[LENGTH] = -rise * cos, cos, step / (2 * cos)
                     count += 1
             start = end
     return count
@@ -137,7 +132,7 @@ def _gauss_point(point: int) -> float:
 
 @bare_subroutine
 def _turn(offset: float, radius: float) -> float:
-    """The tangent of half the angle from the circle's lowest point, which spares all sines."""
+    """The tangent of half the angle from the circle's lowest point, which avoids calls to sin."""
     return offset / (radius + depth_under_centre(offset, radius))
 
 

@@ -21,6 +21,8 @@ from cubefront.physics.tables import (
     Solver,
 )
 
+Position = tuple[int, float, float, float]
+"""A circle's floor, entry, exit and depth, as in `trial_circles`."""
 NO_ARC = 0.0, 0.0, 0.0, 0.0, 0.0
 PIECES = 12
 """The pieces of an arc that give its factor to four digits."""
@@ -68,8 +70,8 @@ class Slip:
     arc: Arc = NO_ARC
     points: Matrix | None = None
     """A polyline's corners, in the first two columns."""
-    place: tuple[int, float, float, float] | None = None
-    """Where a search found the arc: its floor, entry, exit and depth, as in `trials`."""
+    position: Position | None = None
+    """Where a search found the arc."""
 
     def __lt__(self, other: "Slip") -> bool:
         return self.factor < other.factor
@@ -82,8 +84,8 @@ class Slip:
     def solution(self) -> tuple[float, Matrix]:
         """The factor, and the root of each stage as in `tables`."""
         points = _NO_POINTS if self.points is None else self.points
-        room = solver(self.slope, self.method, PIECES, len(points))
-        return analyse(self.slope.tables, room, self.arc, points), room.roots
+        workspace = solver(self.slope, self.method, PIECES, len(points))
+        return analyse(self.slope.tables, workspace, self.arc, points), workspace.roots
 
     @property
     def line(self) -> Matrix:

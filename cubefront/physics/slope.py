@@ -39,19 +39,11 @@ def soil_table(soils: Sequence[Soil], ru: Sequence[float | None] | None = None) 
     rows = []
     for soil, ratio in zip(soils, ru or [None] * len(soils), strict=True):
         law, undrained = soil.power_law, soil.undrained
-        rows.append(
-            [
-                *(soil.unit_weight, soil.wet_weight),
-                *(soil.cohesion or 0, soil.friction),
-                ABSENT if ratio is None else ratio,
-                *((law.coefficient, law.exponent, law.stress_offset) if law else (ABSENT, 0, 0)),
-                *(
-                    (undrained.intercept, tan(radians(undrained.angle)))
-                    if undrained
-                    else (ABSENT, 0)
-                ),
-            ]
-        )
+        row = [soil.unit_weight, soil.wet_weight, soil.cohesion or 0, soil.friction]
+        row += [ABSENT if ratio is None else ratio]
+        row += [law.coefficient, law.exponent, law.stress_offset] if law else [ABSENT, 0, 0]
+        row += [undrained.intercept, tan(radians(undrained.angle))] if undrained else [ABSENT, 0]
+        rows.append(row)
     return np.array(rows, dtype=float)
 
 
@@ -123,7 +115,7 @@ class Slope:
 
 
 def mirror(line: Matrix) -> Matrix:
-    """A line as seen from behind, still from left to right."""
+    """A line reflected in x = 0, still from left to right."""
     return line[::-1] * [-1.0, 1.0]
 
 
@@ -141,7 +133,7 @@ def lay_strips(
     sliver, dry = _SLIVER * (x[-1] - x[0]), layers[0, TOP] - 1e6 * (x[-1] - x[0])
     count, own, left = 0, 0, x[0]
     for right in bends:
-        # A bend that all but meets one of the profile's corners gives way to it.
+        # A bend very close to one of the profile's corners is dropped.
         is_corner = own < len(x) - 1 and right == x[own + 1]
         if not is_corner and not (own < len(x) - 1 and left + sliver < right < x[own + 1] - sliver):
             continue

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from math import degrees, inf, isfinite
+from math import degrees, inf
 from typing import Any, cast
 
 import numpy as np
@@ -13,31 +13,31 @@ from cubefront.core.jit import Kernel
 from cubefront.core.spec import finite
 from cubefront.errors import InputError
 from cubefront.physics import diagnostics
+from cubefront.physics.circle_search import SEEDS, THOROUGH, local_minima
 from cubefront.physics.circles import descend, scan
-from cubefront.physics.earthquake import STRONGEST, yielding
+from cubefront.physics.earthquake import STRONGEST, yield_surface_of
 from cubefront.physics.errors import NO_DEADLINE, AnalysisError, Deadline
-from cubefront.physics.given import given_circle, given_polyline
+from cubefront.physics.given_surface import given_circle, given_polyline
+from cubefront.physics.polyline_search import COARSE, FULL, critical_polyline
 from cubefront.physics.polylines import refine
 from cubefront.physics.pressures import Pressures
 from cubefront.physics.profile import Profile
 from cubefront.physics.reliability import reliability
 from cubefront.physics.safety import analyse
-from cubefront.physics.search import SEEDS, THOROUGH, weak_circles
 from cubefront.physics.section import Section
 from cubefront.physics.slip import Slip
 from cubefront.physics.slope import Slope, lay_strips, mirror, soil_table
 from cubefront.physics.stability import Method, SlopeStabilitySpec
 from cubefront.physics.stability_answer import DrawdownStages, SlipCircle, SlopeStability
-from cubefront.physics.surface_search import BRISK, FULL, critical_polyline
 from cubefront.physics.tables import ANGLE, FACTOR, MOIST, SATURATED
-from cubefront.physics.water import carried_on, ponds
+from cubefront.physics.water import extend_line, ponds
 
 KERNELS = cast(list[Kernel], [lay_strips, analyse, scan, descend, refine])
 
 _SIGNS = {"right": 1, "left": -1}
 # How far a least factor may lie above Bishop's on a circle that its own method cannot solve.
-_DOUBTFUL = 1.005
-_UNSUITED = 0.95  # a polyline's factor over the critical circle's, below which circles mislead
+_MOST_OVER_BISHOP = 1.005
+_NONCIRCULAR_WARNING = 0.95  # a polyline's factor over the critical circle's
 
 Slopes = Mapping[int, Slope]
 """A slope for each way that it may slide, by the sign of its x."""
@@ -56,7 +56,7 @@ def slope_of(spec: SlopeStabilitySpec, deadline: Deadline = NO_DEADLINE) -> tupl
     soils = soil_table(spec.zones, [zone.ru for zone in spec.zones])
 
     def line(points: list[list[float]], field: str) -> Matrix:
-        carried, remarks = carried_on(section.rounded(points), profile, field)
+        carried, remarks = extend_line(section.rounded(points), profile, field)
         warnings.extend(remarks)
         return carried
 
@@ -65,12 +65,10 @@ def slope_of(spec: SlopeStabilitySpec, deadline: Deadline = NO_DEADLINE) -> tupl
     if spec.drawdown:
         after = line(spec.drawdown.piezometric_line, "drawdown.piezometric_line")
     if spec.seepage:
-        from cubefront.physics.seepage_solver import Boundary, settle
+        from cubefront.physics.seepage_solver import solve_to_convergence
 
-        request = spec.seepage_request()
         try:
-            boundary = Boundary(request, section)
-            answer, flow = settle(request, section, boundary, deadline)
+            answer, flow, boundary = solve_to_convergence(spec.seepage_request(), section, deadline)
         except AnalysisError:
             raise
         except InputError as error:
@@ -91,14 +89,14 @@ def slope_of(spec: SlopeStabilitySpec, deadline: Deadline = NO_DEADLINE) -> tupl
         spec.tension_crack_water_depth,
         spec.minimum_depth,
     )
-    return slope, [*warnings, *diagnostics.about_request(spec, slope)]
+    return slope, [*warnings, *diagnostics.request_warnings(spec, slope)]
 
 
 class SlopeAnalysis:
     """One request, analysed."""
 
     def __init__(self, spec: SlopeStabilitySpec, max_seconds: float | None) -> None:
-        _compile()  # A first compile is not the analysis's time.
+        _compile()  # Compiling does not count towards the time limit.
         self.spec, self._deadline = spec, Deadline(max_seconds)
         self.slope, self._warnings = slope_of(spec, self._deadline)
         self._slopes: Slopes = {
@@ -118,7 +116,7 @@ class SlopeAnalysis:
                 slip, spec.zones, spec.reliability, self._deadline
             )
             self._warnings += remarks
-        sign, angle = self._sign(slip), slip.solution()[1][1, ANGLE]
+        sign, angle = self._sign(slip), degrees(slip.solution()[1][1, ANGLE])
         entry, exit_ = (slip.line[[0, -1]] * [sign, 1] + 0.0).tolist()
         x, y, radius = slip.circle
         self.answer = SlopeStability(
@@ -129,9 +127,7 @@ class SlopeAnalysis:
             direction="right" if sign > 0 else "left",
             entry=entry,
             exit=exit_,
-            interslice_angle=degrees(angle)
-            if spec.method != "bishop" and isfinite(angle)
-            else None,
+            interslice_angle=None if spec.method == "bishop" else finite(angle),
             warnings=list(dict.fromkeys(self._warnings)),
             **extras,
         )
@@ -152,7 +148,7 @@ class SlopeAnalysis:
             return given_circle(self._slopes, circle.x, circle.y, circle.radius, spec.method)
         if isinstance(spec.surface, list):
             slip = given_polyline(self._slopes, np.array(spec.surface, dtype=float), spec.method)
-            self._warnings += diagnostics.about_root(slip)
+            self._warnings += diagnostics.m_alpha_warnings(slip)
             return slip
         slip = self._critical(self._slopes, self._warnings)
         if slip.factor == inf:
@@ -161,16 +157,16 @@ class SlopeAnalysis:
                 "No surface inside this section has anything to drive it. Check that the ground "
                 "slopes, and any direction, tension_crack_depth and minimum_depth.",
             )
-        self._warnings += diagnostics.about_sides(slip)
+        self._warnings += diagnostics.boundary_warnings(slip)
         return slip
 
     def _critical(self, slopes: Slopes, warnings: list[str] | None = None) -> Slip:
-        """The least safe surface of the kind asked for. Only with `warnings` is it questioned."""
+        """The least safe surface of the kind asked for. It is checked only if given `warnings`."""
         method, deadline = self.spec.method, self._deadline
 
         def circles(method: Method) -> list[tuple[Slope, list[Slip]]]:
             effort = SEEDS if self.spec.surface else THOROUGH
-            return [(s, weak_circles(s, method, effort, deadline)) for s in slopes.values()]
+            return [(s, local_minima(s, method, effort, deadline)) for s in slopes.values()]
 
         def least(found: list[tuple[Slope, list[Slip]]]) -> Slip:
             slips = (slip for _, slips in found for slip in slips)
@@ -196,7 +192,7 @@ class SlopeAnalysis:
                 "The method did not converge on any surface. Add a tension crack, or use Bishop's "
                 f"method, which gives {by_bishop.factor:.3f}.",
             )
-        if unsolved and slip.factor > _DOUBTFUL * by_bishop.factor:
+        if unsolved and slip.factor > _MOST_OVER_BISHOP * by_bishop.factor:
             warnings.append(
                 "This method has no solution on the critical circle, where Bishop's gives "
                 f"{by_bishop.factor:.3f}, so its factor may be too high. A tension crack usually "
@@ -204,8 +200,8 @@ class SlopeAnalysis:
             )
         if not self.spec.surface and len(self.spec.zones) > 1:
             rigorous = "spencer" if method == "bishop" else method
-            polyline = critical_polyline(seeds, rigorous, BRISK, deadline)
-            if polyline and polyline.factor < _UNSUITED * slip.factor:
+            polyline = critical_polyline(seeds, rigorous, COARSE, deadline)
+            if polyline and polyline.factor < _NONCIRCULAR_WARNING * slip.factor:
                 warnings.append(
                     "Circles do not suit this section: a non-circular surface along a weak layer "
                     f'has a factor of {polyline.factor:.3f} or less. Give "surface": "search" with '
@@ -215,10 +211,10 @@ class SlopeAnalysis:
 
     def _stages(self) -> DrawdownStages:
         slip = self.slip
-        calm: dict[str, Any] = {"water_after": None, "seismic_coefficient": 0.0}
-        before = least = slip.analysed(replace(slip.slope, **calm))
+        steady: dict[str, Any] = {"water_after": None, "seismic_coefficient": 0.0}
+        before = least = slip.analysed(replace(slip.slope, **steady))
         if self._searches:
-            least = min(before, self._critical(self._varied(**calm)))
+            least = min(before, self._critical(self._varied(**steady)))
         if least.factor < 1:
             self._warnings.append(
                 f"The slope fails before the drawdown, with a factor of {least.factor:.3f}."
@@ -236,14 +232,14 @@ class SlopeAnalysis:
         def critical(coefficient: float) -> Slip:
             return self._critical(self._varied(seismic_coefficient=coefficient))
 
-        if (slip := yielding(self.slip, critical if self._searches else None)) is None:
+        if (slip := yield_surface_of(self.slip, critical if self._searches else None)) is None:
             self._warnings.append(
                 f"There is no yield acceleration: the factor stays above 1 up to {STRONGEST:g} g, "
                 "or as far as the method has a solution."
             )
             return {}
         if self._searches:
-            self._warnings += diagnostics.about_sides(slip)
+            self._warnings += diagnostics.boundary_warnings(slip)
         return {
             "yield_acceleration": slip.slope.seismic_coefficient,
             "yield_surface": self.line_of(slip).tolist(),

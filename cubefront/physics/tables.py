@@ -18,7 +18,7 @@ class Tables(NamedTuple):
 
 
 class Solver(NamedTuple):
-    """How to analyse surfaces, and room to do it in."""
+    """The settings for analysing surfaces, and the arrays to work in."""
 
     method: int
     pieces: int
@@ -26,7 +26,7 @@ class Solver(NamedTuple):
     tolerance: float
     """The error that may be left in a factor, as a share of it."""
     strict: bool
-    """For a search among polylines: doubtful roots are refused, and rounding is not allowed for."""
+    """For a search among polylines: roots that may be false are refused, and there is no slack."""
     slices: Matrix
     cuts: Vector
     """Those in one strip."""
@@ -51,9 +51,9 @@ ABSENT = -1.0
 # and three planes, each a value at (LEFT, BOTTOM) and its rises with x and with y: the pressure
 # head, what water adds to the weight of the soil above, and that addition's moment about the point.
 FIRST_CELL = 1
-HEAD, SOAKED_WEIGHT, SOAKED_LEVER = range(2, 11, 3)
+HEAD, WETTING_WEIGHT, WETTING_LEVER = range(2, 11, 3)
 
-WATER_WEIGHT, SEISMIC, CRACK, CRACK_WATER, MINIMUM_DEPTH, RELIEF, DRAWS_DOWN = range(7)
+WATER_WEIGHT, SEISMIC, CRACK, CRACK_WATER, MINIMUM_DEPTH, RELIEF, IS_DRAWDOWN = range(7)
 
 BISHOP, SPENCER, MORGENSTERN_PRICE = range(3)
 
@@ -61,20 +61,20 @@ BISHOP, SPENCER, MORGENSTERN_PRICE = range(3)
 X, Y, SIN, COS, LENGTH, STRIP = range(6)
 # For a unit of width: the soil's weight, its moment arm times that, and the seepage's pressure head
 SOIL, WEIGHT, LEVER, SEEPAGE_HEAD = range(6, 10)
-# The downward and the forward force, the latter's moment about the base, and the pore water's force
-DOWN, FORWARD, TURN, UPLIFT = range(10, 14)
+# The force down and that towards +x, the latter's moment about the base, and the pore water's force
+VERTICAL, HORIZONTAL, MOMENT, UPLIFT = range(10, 14)
 # The cohesive force and tan φ, and Morgenstern and Price's f at the slice's right side
-BOND, TAN, SHAPE = range(14, 17)
-# The effective normal force found, the stress at which a curved strength was made straight, and the
+C_FORCE, TAN, INTERSLICE_F = range(14, 17)
+# The effective normal force found, the stress at which a curved strength was linearized, and the
 # strength in a drawdown
 NORMAL, TANGENT_AT, UNDRAINED = range(17, 20)
 SLICE_WIDTH = 20
 
 # A root: the factor of safety, the inclination θ of the forces between slices, and the least of any
-# slice's cos(α − θ) + sin(α − θ) tan φ / F. Under LEAST_DIVISOR, the root may be false.
-FACTOR, ANGLE, DIVISOR = range(3)
+# slice's m_α = cos(α − θ) + sin(α − θ) tan φ / F. Under LEAST_M_ALPHA, the root may be false.
+FACTOR, ANGLE, M_ALPHA = range(3)
 STAGES, ROOT_WIDTH = 3, 3
-LEAST_DIVISOR = 0.2
+LEAST_M_ALPHA = 0.2
 
 Arc = tuple[float, float, float, float, float]
 """The centre's x and y, the radius, and the x of the entry and of the exit."""

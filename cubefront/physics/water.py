@@ -13,12 +13,12 @@ from cubefront.physics.slope import mirror
 _ON_GROUND = 0.01  # of the relief
 
 
-def carried_on(line: Matrix, profile: Profile, field: str) -> tuple[Matrix, list[str]]:
-    """A piezometric line from left to right, that floods nothing by accident; and warnings.
+def extend_line(line: Matrix, profile: Profile, field: str) -> tuple[Matrix, list[str]]:
+    """A piezometric line from left to right, extended beyond its ends; and warnings.
 
     A line is level beyond its ends. But one that falls to an end in the ground or on it, as a free
-    surface does, is water on its way out: level, it would stand as a pond on all the lower ground,
-    and hold the toe in place. There it runs down the ground.
+    surface does, ends on a seepage face. Extended level, it would be a pond on the lower ground
+    that supports the toe, so it follows the ground down.
     """
     line = line[::-1] if line[0, 0] > line[-1, 0] else line
     ground, near, warnings = profile.strips.ground, _ON_GROUND * profile.relief, []
@@ -56,13 +56,13 @@ def _run_down(ground: Matrix, level: float) -> Matrix:
 def ponds(heads: Sequence[tuple[float, shapely.LineString]], profile: Profile) -> Matrix:
     """A line at each head's level over the ground that it wets, and far below everywhere else."""
     size, ground = profile.strips.size, shapely.LineString(profile.strips.ground)
-    hair, dry = 1e-7 * size, profile.strips.bottom.min() - size
-    # A vertical face has no width of its own, so each stretch is a hair wider than its line.
+    margin, dry = 1e-7 * size, profile.strips.bottom.min() - size
+    # A vertical face has no width of its own, so each stretch is slightly wider than its line.
     wetted = [
-        (min(x0, x1) - hair, max(x0, x1) + hair, level)
+        (min(x0, x1) - margin, max(x0, x1) + margin, level)
         for level, line in heads
         for (x0, y0), (x1, y1) in pairwise(line.coords)
-        if ground.distance(shapely.Point((x0 + x1) / 2, (y0 + y1) / 2)) < 10 * hair
+        if ground.distance(shapely.Point((x0 + x1) / 2, (y0 + y1) / 2)) < 10 * margin
     ]
     start, end, levels = np.reshape(wetted, (-1, 3)).T
     x = np.unique([*start, *end, profile.strips.x[0] - size, profile.strips.x[-1] + size])

@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from cubefront.core.arrays import Matrix
+from cubefront.physics.circle_search import stations
 from cubefront.physics.polylines import NARROWEST, STEEPEST_HEAD
 from cubefront.physics.profile import Profile
-from cubefront.physics.search import stations
 from cubefront.physics.slope import Slope
 
 _HEAD_RAMPS, _TOE_RAMPS = np.tan(np.radians([[[55], [40]], [[25], [12]]]))  # two pairs

@@ -14,7 +14,7 @@ from cubefront.engine.evaluation.solutions import evaluate
 from cubefront.engine.run import Run
 from cubefront.experiments import ExperimentSpec
 from cubefront.job import JobSpec
-from cubefront.physics.search import FINE, QUICK, critical_slip
+from cubefront.physics.circle_search import FINE, QUICK, critical_circle
 from cubefront.sweeps import SweepSpec
 from tests.physics.sections import drawn, published
 
@@ -74,10 +74,10 @@ def test_each_level_of_a_drawdown_and_three_stages(name):
     undrained = first_set(core={"undrained": {"intercept": 15, "angle": 10}})
     plain, staged = analysis(name), analysis(name, **undrained)
     for level in (0, 20, 35, 50):
-        found = critical_slip(plain.slope(DRAWDOWN, level), "bishop", FINE).factor
+        found = critical_circle(plain.slope(DRAWDOWN, level), "bishop", FINE).factor
         assert found == pytest.approx(measured[f"drawdown to {level}"]["product_bishop"], rel=0.02)
     for level in (0, 35):
-        found = critical_slip(staged.slope(DRAWDOWN, level), "spencer", FINE).factor
+        found = critical_circle(staged.slope(DRAWDOWN, level), "spencer", FINE).factor
         expected = measured[f"three-stage drawdown to {level}"]["xslope_spencer"]
         assert found == pytest.approx(expected, rel=0.02)
 
@@ -94,15 +94,15 @@ def test_a_shell_of_curved_strength(name):
 def test_no_pool_is_worse_than_the_worst(case, material_set):
     dam = analysis("24/61.2/up", material_set=material_set)
     pools = np.linspace(0, 98, 15)
-    least = min(critical_slip(dam.slope(case, pool), "bishop", QUICK).factor for pool in pools)
+    least = min(critical_circle(dam.slope(case, pool), "bishop", QUICK).factor for pool in pools)
     found = solution("24/61.2/up", material_set=material_set).details[case.limit]
     assert 0.997 * least < found < 1.0005 * least
 
 
 def test_the_yield_acceleration_brings_the_seismic_factor_to_one():
     coefficient = solution("built").details["yield_acceleration"]
-    shaken = solution("built", seismic_coefficient=coefficient)
-    assert shaken.details["seismic_factor_of_safety"] == pytest.approx(1, abs=1e-3)
+    in_earthquake = solution("built", seismic_coefficient=coefficient)
+    assert in_earthquake.details["seismic_factor_of_safety"] == pytest.approx(1, abs=1e-3)
 
 
 def test_each_limit_holds_until_it_is_lifted():
@@ -117,8 +117,8 @@ def test_each_limit_holds_until_it_is_lifted():
     assert missed("1/53.9") == {"core_gradient"}
     assert missed("1/53.9", {"core_gradient": None}) == set()
     assert missed("24/61.2/up") == {upstream, drawdown}
-    shaken = missed("24/61.2/up", {upstream: None, drawdown: None}, seismic_coefficient=0.15)
-    assert shaken == {"seismic_factor_of_safety"}
+    in_earthquake = missed("24/61.2/up", {upstream: None, drawdown: None}, seismic_coefficient=0.15)
+    assert in_earthquake == {"seismic_factor_of_safety"}
 
 
 def test_a_design_that_fails_only_on_a_polyline_is_infeasible_and_is_searched_around():
@@ -172,10 +172,10 @@ def test_the_final_recomputation_shows_progress_and_can_be_cancelled():
     run = Run(JobSpec.parse(job | {"seed": 1}))
     while run.progress.evaluations < 400:
         run.advance(0)
-    searched = run.progress.fraction
-    while run.progress.fraction == searched:
+    search_circles = run.progress.fraction
+    while run.progress.fraction == search_circles:
         run.advance(0)
-    assert searched < run.progress.fraction < 1
+    assert search_circles < run.progress.fraction < 1
     run.stop("cancelled")
     result = run.result()
     assert result.stop_reason == "cancelled"

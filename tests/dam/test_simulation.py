@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cubefront import optimize
-from cubefront.dam import atlas, core_flow
+from cubefront.dam import core_flow, reference_grid
 from cubefront.dam.analysis import DamAnalysis
 from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.engine.evaluation.solutions import evaluate
@@ -74,7 +74,7 @@ def test_the_search_errs_slightly_on_the_safe_side_in_any_order():
     assert (excess >= 0).all()
     assert (excess < 2e-3).all()
     core_flow._summary.cache_clear()
-    atlas._node.cache_clear()
+    reference_grid._node.cache_clear()
     assert np.array_equal(problem.evaluate(values[::-1].copy()).objectives[::-1], quick.objectives)
 
 

@@ -9,9 +9,9 @@ import pytest
 
 from cubefront.errors import InputError
 from cubefront.physics import SlopeStabilitySpec, analyse_slope_stability, draw_slope_stability
-from cubefront.physics.search import THOROUGH, weak_circles
+from cubefront.physics.circle_search import THOROUGH, local_minima
+from cubefront.physics.polyline_search import PolylineEffort, Round, critical_polyline
 from cubefront.physics.stability_solver import slope_of
-from cubefront.physics.surface_search import Round, Tournament, critical_polyline
 from tests.physics.sections import box, cutting, head, layered_slope, moved, published, soil
 
 CASES = {case["name"]: case for case in published("methods")}
@@ -153,10 +153,10 @@ def test_random_searches_keep_their_limits_and_match_a_far_larger_one(seed):
     assert -70.001 < angles[0] < angles[-1] < 45.001
     assert answer.factor_of_safety < 1.0005 * factor(request)
     slope, _ = slope_of(SlopeStabilitySpec.parse(request))
-    larger = Tournament(
+    larger = PolylineEffort(
         12, 20, 8, tuple(Round(size, 2e-5, size < 40) for size in (40, 16, 8, 4, 2))
     )
-    least = critical_polyline([(slope, weak_circles(slope, "bishop", THOROUGH))], "spencer", larger)
+    least = critical_polyline([(slope, local_minima(slope, "bishop", THOROUGH))], "spencer", larger)
     assert answer.factor_of_safety == pytest.approx(least.factor, rel=5e-3)
 
 
@@ -297,7 +297,7 @@ def test_a_drawing_states_a_curved_strength_with_its_offset():
     assert "2.5 (σ + 4)^0.8" in draw_slope_stability(BANK | {"zones": zones, "surface": PLANE})
 
 
-def test_a_given_surface_with_a_locked_slice_is_doubted_and_a_false_root_refused():
+def test_a_given_surface_with_a_locked_slice_is_warned_of_and_a_false_root_refused():
     zones = [soil(0, 35, 20, *cutting(12, depth=3)), soil(1, 17.5, 19, *box(-40, -10, 52, -3))]
     request = {"zones": zones, "method": "spencer", "seismic_coefficient": 0.15}
     (warning,) = analysed(

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from cubefront.errors import InputError
 from cubefront.physics import AnalysisError, SlopeStabilitySpec, analyse_slope_stability
-from cubefront.physics.search import FINE, QUICK, THOROUGH, Effort, critical_slip
+from cubefront.physics.circle_search import FINE, QUICK, THOROUGH, CircleEffort, critical_circle
 from cubefront.physics.stability_solver import KERNELS, slope_of
 from tests.physics.sections import box, cutting, layered_slope, moved, published, soil
 
@@ -178,7 +178,7 @@ def test_random_slopes_against_plain_slices_and_a_far_denser_search(seed):
     assert least == pytest.approx(plain_bishop(request, result), rel=3e-3)
     assert least == pytest.approx(factor(request, circle=result.circle.model_dump()), rel=1e-3)
     slope, _ = slope_of(SlopeStabilitySpec.parse(request))
-    dense = critical_slip(slope, "bishop", Effort(100, 16, 60, 14, 24))
+    dense = critical_circle(slope, "bishop", CircleEffort(100, 16, 60, 14, 24))
     assert least == pytest.approx(dense.factor, rel=1e-3)
 
 
@@ -186,7 +186,7 @@ def test_random_slopes_against_plain_slices_and_a_far_denser_search(seed):
 def test_refining_the_search_and_the_slices_converges(method):
     slope = slope_of(SlopeStabilitySpec.parse(ACADS))[0].mirrored()
     quick, fine, thorough = (
-        critical_slip(slope, method, e).factor for e in (QUICK, FINE, THOROUGH)
+        critical_circle(slope, method, e).factor for e in (QUICK, FINE, THOROUGH)
     )
     assert quick == pytest.approx(thorough, rel=1e-3)
     assert fine == pytest.approx(thorough, rel=2e-4)

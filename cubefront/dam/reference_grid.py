@@ -1,8 +1,8 @@
-"""A design's critical circles, without searching again for what the design does not change.
+"""Critical circles of a fixed grid of reference dams, as starting points for each design's own.
 
 Where a face's critical circles lie, and at which pool, depends on that face and on the core, and
 changes slowly with them. So they are searched for once on each of a fixed grid of dams, and a
-design descends from those of the nearest. The grid is fixed, so the order of designs never matters.
+design refines those of the nearest. The grid is fixed, so the order of designs never matters.
 """
 
 from functools import cached_property, lru_cache, partial
@@ -14,34 +14,39 @@ import numpy as np
 from cubefront.dam.analysis import DamAnalysis
 from cubefront.dam.design import Dam
 from cubefront.dam.load_cases import SEISMIC_LIMIT, Face, LoadCase
-from cubefront.dam.materials import MaterialSet
-from cubefront.dam.options import Geometry, Prices
-from cubefront.dam.slides import Slide, noncircular, rivals, searched, sharpened
-from cubefront.physics.earthquake import yielding
-from cubefront.physics.search import QUICK, descended
+from cubefront.dam.slip_search import (
+    PoolSlip,
+    circle_near,
+    near_critical,
+    noncircular_slip,
+    search_circles,
+    search_finely,
+)
+from cubefront.physics.earthquake import yield_surface_of
 from cubefront.physics.slip import Slip
 
 _SPACING = 4.0  # degrees
 _SEISMIC_SPACING, _TYPICAL_YIELD = 0.05, 0.2
 _LAST_CELL = 21  # of the flattest face that a design may have
-_RIVALS = 1.04  # A circle within this multiple of a node's least factor may be a design's least.
+_NEAR_CRITICAL = 1.04  # Within this multiple of a node's least factor, a circle is a start.
 
 
-def critical_slides(analysis: DamAnalysis, case: LoadCase) -> list[Slide]:
-    """The critical circle by Bishop's method at its worst pool, and then its nearest rivals."""
-    slides = _descended(analysis, case, _nearest(analysis, case))
-    return sharpened(analysis, case, slides) if analysis.exact else slides
+def critical_circles(analysis: DamAnalysis, case: LoadCase) -> list[PoolSlip]:
+    """The critical circle by Bishop's method at its worst pool, then the near-critical ones."""
+    slides = _refined_from(analysis, case, _nearest(analysis, case))
+    return search_finely(analysis, case, slides) if analysis.exact else slides
 
 
 def yield_acceleration(analysis: DamAnalysis) -> float:
-    """The least seismic coefficient at which a circle on either face gives way, at full pool."""
+    """The least seismic coefficient at which a circle on either face yields, at full pool."""
     least = inf
     # Water lightens the upstream shell but not its inertia, so that face tends to go first.
     for face in ("upstream", "downstream"):
         critical = partial(_critical_in_earthquake, analysis, face)
         slip = critical(least if least < inf else _TYPICAL_YIELD)
-        if slip.factor < (1 if least < inf else inf) and (gives_way := yielding(slip, critical)):
-            least = min(least, gives_way.slope.seismic_coefficient)
+        may_be_less = slip.factor < (1 if least < inf else inf)
+        if may_be_less and (yielded := yield_surface_of(slip, critical)):
+            least = min(least, yielded.slope.seismic_coefficient)
     return least
 
 
@@ -54,44 +59,44 @@ def interpolated_factor(analysis: DamAnalysis, case: LoadCase) -> float:
     )
 
 
-def noncircular_share(analysis: DamAnalysis, case: LoadCase) -> float:
-    """About what share of the critical circle's factor the critical polyline has."""
-    return _nearest(analysis, case).noncircular_share
+def noncircular_ratio(analysis: DamAnalysis, case: LoadCase) -> float:
+    """An estimate of the critical polyline's factor over the critical circle's."""
+    return _nearest(analysis, case).noncircular_ratio
 
 
 class _Node:
     """One load case on one dam of the grid."""
 
-    def __init__(self, analysis: DamAnalysis, case: LoadCase) -> None:
+    def __init__(self, dam: Dam, case: LoadCase, width_varies: bool) -> None:
+        analysis = DamAnalysis(dam, exact=False, width_varies=width_varies)
         self.corners = analysis.corners(case.face)
-        self._slides = searched(analysis, case)
+        self._slides = search_circles(analysis, case)
         self.factor = self._slides[0].slip.factor
         self.starts = [
-            (slip.place, pool)
+            (slip.position, pool)
             for slip, pool in self._slides
-            if slip.place and slip.factor <= _RIVALS * self.factor
+            if slip.position and slip.factor <= _NEAR_CRITICAL * self.factor
         ]
 
     @cached_property
-    def noncircular_share(self) -> float:
-        factor = noncircular(self._slides).factor
+    def noncircular_ratio(self) -> float:
+        factor = noncircular_slip(self._slides).factor
         return factor / self.factor if 0 < self.factor < inf and factor < inf else 1.0
 
 
-def _descended(analysis: DamAnalysis, case: LoadCase, node: _Node) -> list[Slide]:
+def _refined_from(analysis: DamAnalysis, case: LoadCase, node: _Node) -> list[PoolSlip]:
     corners, slides = analysis.corners(case.face), []
     for (floor_, *ends, depth), pool in node.starts:
         entry, exit_ = np.interp(ends, node.corners, corners).tolist()
-        slip = descended(analysis.slope(case, pool), "bishop", QUICK, (floor_, entry, exit_, depth))
-        slides.append(Slide(slip, pool))
-    return rivals(slides) or searched(analysis, case)
+        slides.append(circle_near(analysis, case, pool, (floor_, entry, exit_, depth)))
+    return near_critical(slides) or search_circles(analysis, case)
 
 
 def _critical_in_earthquake(analysis: DamAnalysis, face: Face, coefficient: float) -> Slip:
     case = LoadCase(SEISMIC_LIMIT, face, "full", coefficient)
     on_grid = round(coefficient / _SEISMIC_SPACING) * _SEISMIC_SPACING
     node = _nearest(analysis, case._replace(seismic_coefficient=on_grid))
-    return _descended(analysis, case, node)[0].slip
+    return _refined_from(analysis, case, node)[0].slip
 
 
 def _slopes(dam: Dam, case: LoadCase) -> tuple[float, float]:
@@ -118,20 +123,10 @@ def _node_of(analysis: DamAnalysis, case: LoadCase, core: int, face: int) -> _No
     dam, width = analysis.dam, analysis.dam.core_top_width
     if analysis.width_varies:
         width = min(2.0 ** round(log2(width)), dam.geometry.crest_width)
-    return _node(dam.geometry, dam.materials, case, core, face, width, analysis.width_varies)
+    # Both faces get the slope of the one that slides, since the other matters little.
+    slopes = _slope_of(core), _slope_of(face), _slope_of(face)
+    reference = Dam(dam.geometry, dam.materials, dam.prices, 1.0, width, *slopes)
+    return _node(reference, case, analysis.width_varies)
 
 
-@lru_cache(maxsize=2048)
-def _node(
-    geometry: Geometry,
-    materials: MaterialSet,
-    case: LoadCase,
-    core: int,
-    face: int,
-    width: float,
-    width_varies: bool,
-) -> _Node:
-    """Its other face, which matters little, is like the one that slides."""
-    slope = _slope_of(face)
-    dam = Dam(geometry, materials, Prices(), 1.0, width, _slope_of(core), slope, slope)
-    return _Node(DamAnalysis(dam, exact=False, width_varies=width_varies), case)
+_node = lru_cache(maxsize=2048)(_Node)

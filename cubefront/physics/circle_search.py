@@ -1,4 +1,4 @@
-"""The search for the critical circle: a grid of entries and exits, then descents from its dips."""
+"""The search for the critical circle: a grid of entries and exits, whose minima are refined."""
 
 from collections.abc import Iterable
 from math import inf
@@ -9,30 +9,30 @@ import numpy as np
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.physics.circles import descend, scan
 from cubefront.physics.errors import NO_DEADLINE, Deadline
-from cubefront.physics.slip import PIECES, Slip, solver
+from cubefront.physics.slip import PIECES, Position, Slip, solver
 from cubefront.physics.slope import Slope
 from cubefront.physics.stability import Method
 
 
-class Effort(NamedTuple):
+class CircleEffort(NamedTuple):
     stations: int
     """Entries and exits spread over the ground, besides those at and between its corners."""
     levels: int
     """Depths tried between each pair."""
     descents: int
-    """How many of the grid's dips are followed down."""
+    """How many of the grid's local minima are refined."""
     halvings: int
     """How often a descent halves its step."""
     pieces: int
     """The least number of pieces, of two slices each, in an arc."""
-    reach: float = inf
-    """A dip is passed over where its factor is more than this multiple of the grid's least."""
+    cutoff: float = inf
+    """A local minimum is skipped where its factor is over this multiple of the grid's least."""
 
 
-QUICK = Effort(stations=10, levels=4, descents=4, halvings=6, pieces=5, reach=1.25)
-SEEDS = Effort(stations=12, levels=4, descents=5, halvings=4, pieces=4, reach=1.5)
-FINE = Effort(stations=16, levels=5, descents=8, halvings=8, pieces=8, reach=1.2)
-THOROUGH = Effort(stations=40, levels=8, descents=20, halvings=9, pieces=PIECES, reach=2)
+QUICK = CircleEffort(stations=10, levels=4, descents=4, halvings=6, pieces=5, cutoff=1.25)
+SEEDS = CircleEffort(stations=12, levels=4, descents=5, halvings=4, pieces=4, cutoff=1.5)
+FINE = CircleEffort(stations=16, levels=5, descents=8, halvings=8, pieces=8, cutoff=1.2)
+THOROUGH = CircleEffort(stations=40, levels=8, descents=20, halvings=9, pieces=PIECES, cutoff=2)
 
 _MOST_CORNERS = 40
 _MOST_LOADS = 10
@@ -43,15 +43,15 @@ _LEVEL = 0.02  # the steepest ground that drives no slide
 _SAME = 0.03  # of a circle's width
 
 
-def critical_slip(
-    slope: Slope, method: Method, effort: Effort, deadline: Deadline = NO_DEADLINE
+def critical_circle(
+    slope: Slope, method: Method, effort: CircleEffort, deadline: Deadline = NO_DEADLINE
 ) -> Slip:
     """The circle with the least factor of safety among those that slide towards +x."""
-    return min(weak_circles(slope, method, effort, deadline), default=Slip(slope, method))
+    return min(local_minima(slope, method, effort, deadline), default=Slip(slope, method))
 
 
-def weak_circles(
-    slope: Slope, method: Method, effort: Effort, deadline: Deadline = NO_DEADLINE
+def local_minima(
+    slope: Slope, method: Method, effort: CircleEffort, deadline: Deadline = NO_DEADLINE
 ) -> list[Slip]:
     """Distinct circles, each less safe than those around it; the least safe comes first."""
     profile = slope.profile
@@ -66,35 +66,35 @@ def weak_circles(
         scan(slope.tables, rough, outline, entry, along, effort.levels, factors[i], depths[i])
 
     slips, spacing = [], np.gradient(along) / 2
-    for i, floor, j in _dips(factors, effort.reach)[: effort.descents]:
+    for i, floor, j in _grid_minima(factors, effort.cutoff)[: effort.descents]:
         deadline.check()
-        place = floor, along[i], along[j], depths[i, floor, j]
+        position = floor, along[i], along[j], depths[i, floor, j]
         steps = spacing[i], spacing[j], 0.5 / effort.levels
-        slips.append(descended(slope, method, effort, place, steps))
+        slips.append(refine_circle(slope, method, effort, position, steps))
     return distinct(slips)
 
 
-def descended(
+def refine_circle(
     slope: Slope,
     method: Method,
-    effort: Effort,
-    place: tuple[int, float, float, float],
+    effort: CircleEffort,
+    position: Position,
     steps: tuple[float, float, float] | None = None,
 ) -> Slip:
-    """The weak circle that a descent from `place` reaches. Without `steps`, it is near."""
-    floor, *point = place
+    """The local minimum reached from `position`. Without `steps`, it is taken to be close by."""
+    floor, *point = position
     halvings = effort.halvings
     if steps is None:
         step = _NEAR * (point[1] - point[0])
         steps, halvings = (step, step, _NEAR), halvings - _NEAR_HALVINGS
-    walk, outline = np.array([point, steps, point]), (slope.profile.ground, slope.profile.floors)
-    room = solver(slope, method, effort.pieces)
-    factor, arc = descend(slope.tables, room, outline, floor, walk, halvings)
-    return Slip(slope, method, factor, arc, place=(floor, *walk[0].tolist()))
+    state, outline = np.array([point, steps, point]), (slope.profile.ground, slope.profile.floors)
+    workspace = solver(slope, method, effort.pieces)
+    factor, arc = descend(slope.tables, workspace, outline, floor, state, halvings)
+    return Slip(slope, method, factor, arc, position=(floor, *state[0].tolist()))
 
 
 def distinct(slips: Iterable[Slip]) -> list[Slip]:
-    """The solved circles, least safe first, without those that all but repeat another."""
+    """The solved circles, least safe first, without near duplicates."""
     kept: list[Slip] = []
     for slip in sorted(slip for slip in slips if slip.factor < inf):
         _, y, radius, entry, exit_ = slip.arc
@@ -133,11 +133,11 @@ def stations(slope: Slope, count: int) -> Vector:
     return np.sort(np.append(marks, spread[apart]))
 
 
-def _dips(factors: Matrix, reach: float) -> list[list[int]]:
-    """The grid's points that no neighbour on the same floor beats, lowest first."""
-    dip = np.isfinite(factors) & ~(factors > reach * float(factors.min()))
-    dip[1:] &= factors[1:] < factors[:-1]
-    dip[:-1] &= factors[:-1] <= factors[1:]
-    dip[..., 1:] &= factors[..., 1:] < factors[..., :-1]
-    dip[..., :-1] &= factors[..., :-1] <= factors[..., 1:]
-    return np.argwhere(dip)[np.argsort(factors[dip], kind="stable")].tolist()
+def _grid_minima(factors: Matrix, cutoff: float) -> list[list[int]]:
+    """The grid's points that are lower than their neighbours on the same floor, lowest first."""
+    minimum = np.isfinite(factors) & ~(factors > cutoff * float(factors.min()))
+    minimum[1:] &= factors[1:] < factors[:-1]
+    minimum[:-1] &= factors[:-1] <= factors[1:]
+    minimum[..., 1:] &= factors[..., 1:] < factors[..., :-1]
+    minimum[..., :-1] &= factors[..., :-1] <= factors[..., 1:]
+    return np.argwhere(minimum)[np.argsort(factors[minimum], kind="stable")].tolist()

@@ -1,7 +1,7 @@
-"""The search for the critical polyline: a tournament of seeds, with more corners in each round.
+"""The search for the critical polyline: in each round, fewer candidates with more corners.
 
-The seeds are the weak circles, and wedges that follow the bottom of each zone. The least safe
-surface often runs along a seam far from any weak circle, and only a seed on that seam finds it.
+The seeds are the locally critical circles, and wedges that follow the bottom of each zone. The
+least safe surface often runs along a seam far from those circles, and only a seed there finds it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -29,9 +29,9 @@ class Round(NamedTuple):
     """Whether their sides are halved first."""
 
 
-class Tournament(NamedTuple):
+class PolylineEffort(NamedTuple):
     circles: int
-    """How many of a slope's weak circles are seeds."""
+    """How many of a slope's locally critical circles are seeds."""
     stations: int
     """Places along a bed at which a wedge may meet it or leave it."""
     wedges: int
@@ -39,13 +39,13 @@ class Tournament(NamedTuple):
     rounds: tuple[Round, ...]
 
 
-BRISK = Tournament(
+COARSE = PolylineEffort(
     circles=2,
     stations=6,
     wedges=2,
     rounds=(Round(6, 0.1, False), Round(2, 5e-3, False), Round(1, 1e-3), Round(1, 1e-3)),
 )
-FULL = Tournament(
+FULL = PolylineEffort(
     circles=4,
     stations=8,
     wedges=5,
@@ -63,40 +63,40 @@ _DEPTHS = 1.0, 1.2, 0.7, 0.4  # of a circle's own, tried until its chords are ad
 _MOST_SIDES = 18
 _SAME = 0.02  # of a polyline's width
 _FIRST_STEP = 0.2  # of the sides beside a corner
-_HOPELESS = 1.8, 1.25, 1.12  # times the least factor, before each of the first rounds
+_CUTOFFS = 1.8, 1.25, 1.12  # times the least factor, before each of the first rounds
 _ROUGH_PIECES, _SEED_TOLERANCE = 5, 1e-4
-_SURE = 300  # times the error of a factor, for a gain to be real
-_SAFE_WAY = 4  # A slope whose circles have so many times another's factors cannot rival it.
+_GAIN_OVER_ERROR = 300  # times the error of a factor, for a gain to be real
+_DIRECTION_CUTOFF = 4  # A direction is skipped at this multiple of the other's least factor.
 _NO_STEPS = np.empty((0, MOVES))
 
 
 def critical_polyline(
     slopes: Sequence[tuple[Slope, Sequence[Slip]]],
     method: Method,
-    tournament: Tournament,
+    effort: PolylineEffort,
     deadline: Deadline = NO_DEADLINE,
 ) -> Slip | None:
-    """The least safe polyline on any of these slopes, each of which comes with its weak circles."""
-    field: list[Slip] = []
+    """The least safe polyline on any of these slopes, each given with its `local_minima`."""
+    candidates: list[Slip] = []
     least = min((circles[0].factor for _, circles in slopes if circles), default=inf)
     for slope, circles in slopes:
-        if not circles or circles[0].factor > _SAFE_WAY * least:
+        if not circles or circles[0].factor > _DIRECTION_CUTOFF * least:
             continue
-        judge = _Judge(slope, method, deadline)
-        field += [judge.inscribed(circle) for circle in circles[: tournament.circles]]
-        for on_bed in wedges(slope, tournament.stations):
-            field += sorted(map(judge.rate, on_bed))[: tournament.wedges]
-    for number, (size, tolerance, halves) in enumerate(tournament.rounds):
-        field = _best(field, size, _HOPELESS[min(number, len(_HOPELESS) - 1)])
-        pieces = PIECES if number >= len(tournament.rounds) - 2 else _ROUGH_PIECES
-        for place, slip in enumerate(field):
+        evaluator = _SeedEvaluator(slope, method, deadline)
+        candidates += [evaluator.inscribed(circle) for circle in circles[: effort.circles]]
+        for on_bed in wedges(slope, effort.stations):
+            candidates += sorted(map(evaluator.evaluate, on_bed))[: effort.wedges]
+    for number, (size, tolerance, halves) in enumerate(effort.rounds):
+        candidates = _best(candidates, size, _CUTOFFS[min(number, len(_CUTOFFS) - 1)])
+        pieces = PIECES if number >= len(effort.rounds) - 2 else _ROUGH_PIECES
+        for place, slip in enumerate(candidates):
             deadline.check()
-            field[place] = _refined(slip, halves, pieces, tolerance)
-    return min((slip for slip in field if slip.factor < inf), default=None)
+            candidates[place] = _refined(slip, halves, pieces, tolerance)
+    return min((slip for slip in candidates if slip.factor < inf), default=None)
 
 
-class _Judge:
-    """Rates the seeds on one slope."""
+class _SeedEvaluator:
+    """Analyses the seeds on one slope."""
 
     def __init__(self, slope: Slope, method: Method, deadline: Deadline) -> None:
         self.slope, self.method, self.deadline = slope, method, deadline
@@ -105,7 +105,7 @@ class _Judge:
             slope, method, _ROUGH_PIECES, corners, strict=True, tolerance=_SEED_TOLERANCE
         )
 
-    def rate(self, points: Matrix) -> Slip:
+    def evaluate(self, points: Matrix) -> Slip:
         self.deadline.check()
         slope = self.slope
         factor = refine(
@@ -114,22 +114,22 @@ class _Judge:
         return Slip(slope, self.method, factor, points=points)
 
     def inscribed(self, circle: Slip) -> Slip:
-        assert circle.place is not None
+        assert circle.position is not None
         chords, points = circle.chords(_CHORDS), np.zeros((_CHORDS + 1, 3))
         straight = np.interp(chords[:, 0], *chords[[0, -1]].T)
-        points[[0, -1], 2] = circle.place[1:3]
+        points[[0, -1], 2] = circle.position[1:3]
         for depth in _DEPTHS:
             points[:, 0], points[:, 1] = chords[:, 0], straight + depth * (chords[:, 1] - straight)
-            if (slip := self.rate(points)).factor < inf:
+            if (slip := self.evaluate(points)).factor < inf:
                 break
         return slip
 
 
-def _best(field: Iterable[Slip], size: int, hopeless: float) -> list[Slip]:
-    """The least safe polylines, without those that have come to the same as another."""
+def _best(candidates: Iterable[Slip], size: int, cutoff: float) -> list[Slip]:
+    """The least safe polylines, without near duplicates."""
     kept: list[Slip] = []
-    for slip in sorted(slip for slip in field if slip.factor < inf):
-        if len(kept) == size or (kept and slip.factor > hopeless * kept[0].factor):
+    for slip in sorted(slip for slip in candidates if slip.factor < inf):
+        if len(kept) == size or (kept and slip.factor > cutoff * kept[0].factor):
             break
         if not any(other.slope is slip.slope and _alike(other.line, slip.line) for other in kept):
             kept.append(slip)
@@ -149,17 +149,11 @@ def _refined(slip: Slip, halve: bool, pieces: int, tolerance: float) -> Slip:
     sides = np.hypot(*(points[1:, :2] - points[:-1, :2]).T)
     reach = np.minimum(np.append(sides, inf), np.append(inf, sides))
     steps = (_FIRST_STEP * reach).repeat(MOVES).reshape(-1, MOVES)
-    room = solver(
-        slope,
-        slip.method,
-        pieces,
-        len(points),
-        strict=True,
-        tolerance=min(tolerance / _SURE, _SEED_TOLERANCE),
-    )
+    error = min(tolerance / _GAIN_OVER_ERROR, _SEED_TOLERANCE)
+    workspace = solver(slope, slip.method, pieces, len(points), strict=True, tolerance=error)
     spare = np.empty((2 * len(points), 3))
-    factor = refine(slope.tables, room, slope.profile.ground, points, spare, steps, tolerance)
-    # Solved afresh, the last polyline may turn out to have owed its factor to a false root.
+    factor = refine(slope.tables, workspace, slope.profile.ground, points, spare, steps, tolerance)
+    # Solved again from scratch, the refined polyline may show that its low factor was a false root.
     if factor > slip.factor * (1 + 1e-2):
         return slip
     return Slip(slope, slip.method, factor, points=points)

@@ -1,10 +1,10 @@
-"""How the search names a circle: by its entry, its exit and its depth.
+"""The search's coordinates of a circle: its entry, its exit and its depth.
 
 Entry and exit are distances along the ground. The circles through two points are nested, so one
 more number picks among them. At depth 0 the arc is as flat as the ground allows, at 1 it touches a
 chosen floor (the model's base or a zone's bottom), and at 2 it touches the base. The factor of
-safety has its creases where an arc passes through a corner or grazes a stronger layer; named this
-way they all lie along the axes, where a pattern search can follow them.
+safety has kinks where an arc passes through a corner or grazes a stronger layer. In these
+coordinates they all lie along the axes, where a pattern search can follow them.
 """
 
 from math import hypot, inf, sqrt

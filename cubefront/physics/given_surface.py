@@ -13,7 +13,7 @@ from cubefront.physics.slope import Slope, mirror
 from cubefront.physics.stability import Method
 from cubefront.physics.tables import ON_EDGE, OUTSIDE, Arc
 
-_TYPED = 2e-3  # of the relief: how far a typed point may miss the ground or the base
+_TYPING_TOLERANCE = 2e-3  # of the relief: how far a typed point may miss the ground or the base
 
 
 def given_circle(
@@ -51,9 +51,9 @@ def given_polyline(slopes: Mapping[int, Slope], points: Matrix, method: Method) 
     """It slides towards its lower end, unless there is only one of `slopes`."""
     lines = {sign: points if sign > 0 else mirror(points) for sign in slopes}
     falls = {sign: _fall(slopes[sign], line) for sign, line in lines.items()}
-    level = _TYPED * next(iter(slopes.values())).profile.relief
+    level = _TYPING_TOLERANCE * next(iter(slopes.values())).profile.relief
     slip = min(
-        Slip(slopes[sign], method, points=_laid(slopes[sign], line)).analysed()
+        Slip(slopes[sign], method, points=_snapped(slopes[sign], line)).analysed()
         for sign, line in lines.items()
         if falls[sign] >= max(falls.values()) - level
     )
@@ -79,15 +79,15 @@ def _fall(slope: Slope, line: Matrix) -> float:
 def _cover(slope: Slope, x: float, y: float) -> float:
     """The depth of a point under the ground; 0 on a vertical face."""
     profile = slope.profile
-    if profile.distance_to(x, y)[1] <= _TYPED * profile.relief:
+    if profile.distance_to(x, y)[1] <= _TYPING_TOLERANCE * profile.relief:
         return 0.0
     return float(np.interp(x, profile.ground[:, 0], profile.ground[:, 1]) - y)
 
 
-def _laid(slope: Slope, line: Matrix) -> Matrix:
+def _snapped(slope: Slope, line: Matrix) -> Matrix:
     """The line with its ends exactly on the ground or the crack's foot, and none under the base."""
     profile, crack = slope.profile, slope.tension_crack_depth
-    ground, near = profile.ground, _TYPED * profile.relief
+    ground, near = profile.ground, _TYPING_TOLERANCE * profile.relief
     line = line.copy()
     if crack > near and _cover(slope, *line[0]) < crack - near:
         line = _from_crack(ground, line, crack)
