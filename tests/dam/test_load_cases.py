@@ -133,10 +133,11 @@ def test_a_design_that_fails_only_on_a_polyline_is_infeasible_and_is_searched_ar
         "noncircular_factor_of_safety"
     ]
     problem["core_angle"] = {"lower": 24, "upper": 24}
+    # A front of only a few designs is spread out, and leaves out the one at the limit.
     job = {"problem": problem, "stop": {"max_evaluations": 250}, "front": {"size": 16}, "seed": 1}
     front = optimize(job | {"algorithm": {"type": "nsga2", "population_size": 20}}).front
     assert len(front.solutions) == 16
-    assert 1.5 <= min(s.details["noncircular_factor_of_safety"] for s in front.solutions) < 1.55
+    assert 1.5 <= min(s.details["noncircular_factor_of_safety"] for s in front.solutions) < 1.53
 
 
 def test_only_a_front_that_needs_the_shells_cohesion_is_warned_of():

@@ -139,7 +139,7 @@ def test_a_given_surface_starts_at_the_cracks_foot():
 def test_a_surface_rounded_off_a_seams_bottom_stays_in_the_seam():
     request = CASES["loukidis-2"]["request"] | {"yield_acceleration": False}
     found = analysed(request)
-    assert factor(request, surface=found.surface) == pytest.approx(found.factor_of_safety, rel=1e-5)
+    assert factor(request, surface=found.surface) == pytest.approx(found.factor_of_safety, rel=1e-6)
     rounded = np.round(found.surface, 3).tolist()
     assert factor(request, surface=rounded) == pytest.approx(found.factor_of_safety, rel=1e-3)
 

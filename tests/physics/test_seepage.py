@@ -8,7 +8,7 @@ import shapely
 from scipy.special import ellipk
 
 from cubefront.errors import InputError
-from cubefront.physics import AnalysisError, analyse_seepage, flow
+from cubefront.physics import AnalysisError, analyse_seepage, flow, seepage_solver
 from cubefront.physics.mesh import Grid
 from tests.physics.sections import box, ground, head, moved, published
 
@@ -50,6 +50,14 @@ def test_the_free_surface_is_kozenys_parabola():
     assert shapely.hausdorff_distance(shapely.linestrings(surface), parabola) < 0.1
     assert surface[0] == [-30, 10]
     assert (np.diff(surface, axis=0) * [1, -1] > 0).all()
+
+
+def test_one_more_refinement_brings_every_point_nearer_to_that_parabola(monkeypatch):
+    """The usual mesh ends once the discharge converges, and its cells show at the drain."""
+    monkeypatch.setattr(seepage_solver, "_ENOUGH_CELLS", 36)
+    x, y = np.transpose(analyse_seepage(CASES["kozeny-drain"]["request"]).free_surface)
+    focal = sqrt(30**2 + 10**2) - 30
+    assert np.hypot(x, y) + x == pytest.approx(focal, abs=0.05)  # as far from focus as directrix
 
 
 def test_a_seepage_face_stands_above_the_tailwater():

@@ -185,11 +185,11 @@ def test_random_slopes_against_plain_slices_and_a_far_denser_search(seed):
 @both_methods
 def test_refining_the_search_and_the_slices_converges(method):
     slope = slope_of(SlopeStabilitySpec.parse(ACADS))[0].mirrored()
-    quick, fine, thorough = (
-        critical_circle(slope, method, e).factor for e in (QUICK, FINE, THOROUGH)
-    )
-    assert quick == pytest.approx(thorough, rel=1e-3)
-    assert fine == pytest.approx(thorough, rel=2e-4)
+    finer = THOROUGH._replace(halvings=14, pieces=24)
+    finest = THOROUGH._replace(stations=60, halvings=18, pieces=48)
+    limit = critical_circle(slope, method, finest).factor
+    for effort, error in ((QUICK, 1e-3), (FINE, 2e-4), (THOROUGH, 1e-4), (finer, 2e-5)):
+        assert critical_circle(slope, method, effort).factor == pytest.approx(limit, rel=error)
 
 
 def test_the_warm_up_compiles_what_an_analysis_calls():
