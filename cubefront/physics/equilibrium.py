@@ -167,7 +167,8 @@ def _planar(slices: Matrix, count: int) -> float:
         strength += row[C_FORCE] + row[TAN] * row[NORMAL]
         shear += row[VERTICAL] * row[SIN] + row[HORIZONTAL] * row[COS]
         load += row[VERTICAL]
-    return max(strength, 0.0) / shear if shear > _LEAST_DRIVING * load else inf
+    # A plane along the ground carries no soil, and its forces are only rounding errors.
+    return max(strength, 0.0) / shear if 0 < _LEAST_DRIVING * load < shear else inf
 
 
 @bare_subroutine
