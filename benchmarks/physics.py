@@ -58,10 +58,7 @@ def downstream_slope(design: dict[str, float] | None = None) -> dict:
     """A Sardasht design at full pool, as a request to the slope analysis."""
     problem = RockfillDamSpec().build()
     analysis = DamAnalysis(problem.dam(problem.space.read(design) if design else problem.baseline))
-    zones = [
-        {"polygon": polygon.tolist(), **dict(getattr(analysis.dam.materials, name))}
-        for name, polygon in analysis.zones.items()
-    ]
+    zones = [{"polygon": polygon.tolist(), **soil.model_dump()} for soil, polygon in analysis.zones]
     line = [*analysis.flow.free_surface.tolist(), analysis.dam.core[0].tolist()]
     return {"zones": zones, "piezometric_line": line, "direction": "right"}
 

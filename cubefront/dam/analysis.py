@@ -1,7 +1,8 @@
-"""One dam on physics: the flow through its core, and its slopes under each load case."""
+"""One dam on physics: the flow through and under its core, and its slopes under each load case."""
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,14 @@ from cubefront.dam.design import Dam
 from cubefront.dam.load_cases import Face, LoadCase
 from cubefront.physics.profile import Profile
 from cubefront.physics.slope import Slope, mirror, soil_table
+from cubefront.physics.soil import Soil
 
 _THINNING = 4  # Every fourth point of the free surface gives a factor to 0.02%, from fewer slices.
+
+
+class Zone(NamedTuple):
+    soil: Soil
+    polygon: Matrix
 
 
 class DamAnalysis:
@@ -27,14 +34,15 @@ class DamAnalysis:
         self._profiles: dict[Face, Profile] = {}
 
     @cached_property
-    def zones(self) -> dict[str, Matrix]:
-        """The polygons, with x = 0 under the crest's middle and the reservoir on the left."""
-        dam, size = self.dam, self.dam.geometry
+    def zones(self) -> list[Zone]:
+        """With x = 0 under the crest's middle, and the reservoir on the left."""
+        dam, soils = self.dam, self.dam.materials
         outline, core = dam.outline, dam.core
-        zones = {"shell": np.concatenate([outline, core]), "core": core}
-        if depth := size.foundation_depth:
-            left, right = outline[0, 0] - self._margin, outline[-1, 0] + self._margin
-            zones["foundation"] = np.array([[left, 0], [right, 0], [right, -depth], [left, -depth]])
+        zones = [Zone(soils.shell, np.concatenate([outline, core])), Zone(soils.core, core)]
+        left, right = outline[0, 0] - self._margin, outline[-1, 0] + self._margin
+        for soil, top, bottom in dam.ground:
+            corners = [[left, top], [right, top], [right, bottom], [left, bottom]]
+            zones.append(Zone(soil, np.array(corners)))
         return zones
 
     def corners(self, face: Face) -> Vector:
@@ -70,14 +78,17 @@ class DamAnalysis:
     def slope(self, case: LoadCase, pool: float) -> Slope:
         if case.face not in self._profiles:
             sign = 1.0 if case.face == "downstream" else -1.0
-            self._profiles[case.face] = Profile(
-                [zone * [sign, 1.0] for zone in self.zones.values()]
-            )
+            self._profiles[case.face] = Profile([zone.polygon * [sign, 1.0] for zone in self.zones])
         water, after = self.piezometric_lines(case, pool)
+        underseepage = self.flow.underseepage
+        # The first line starts at the steady pool, which in a drawdown is the full one.
+        seepage = underseepage.pressures(water[0, 1]) if underseepage and water[0, 1] else None
         if case.face == "upstream":
             water, after = mirror(water), None if after is None else mirror(after)
+            seepage = seepage and seepage.mirrored()
+        soils = self._undrained_soils if case.pool == "empty" else self._soils
         profile, quake = self._profiles[case.face], case.seismic_coefficient
-        return Slope(profile, self._soils, water, after, seismic_coefficient=quake)
+        return Slope(profile, soils, water, after, seepage, seismic_coefficient=quake)
 
     @cached_property
     def _margin(self) -> float:
@@ -87,4 +98,8 @@ class DamAnalysis:
 
     @cached_property
     def _soils(self) -> Matrix:
-        return soil_table([getattr(self.dam.materials, name) for name in self.zones])
+        return soil_table([zone.soil for zone in self.zones])
+
+    @cached_property
+    def _undrained_soils(self) -> Matrix:
+        return soil_table([zone.soil.at_end_of_construction for zone in self.zones])

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from cubefront.core.arrays import Matrix
-from cubefront.dam.materials import MaterialSet
+from cubefront.dam.materials import THINNEST, FoundationLayer, MaterialSet
 from cubefront.dam.options import Geometry, Prices
+from cubefront.physics.soil import Soil
 
 
 def run_per_rise(angle: Any) -> Any:
@@ -22,7 +23,10 @@ class Dam:
 
     geometry: Geometry
     materials: MaterialSet
+    layers: tuple[FoundationLayer, ...]
     prices: Prices
+    anisotropy: float
+    """The core's horizontal `conductivity` over its vertical one."""
     conductivity: Any
     core_top_width: Any
     core_slope: Any
@@ -32,8 +36,9 @@ class Dam:
     def each(self) -> Iterator["Dam"]:
         """The dams one at a time."""
         slopes = self.core_slope, self.upstream_slope, self.downstream_slope
+        shared = self.geometry, self.materials, self.layers, self.prices, self.anisotropy
         for numbers in np.broadcast(self.conductivity, self.core_top_width, *slopes):
-            yield Dam(self.geometry, self.materials, self.prices, *map(float, numbers))
+            yield Dam(*shared, *map(float, numbers))
 
     def core_half_width(self, height: float) -> Any:
         return self.core_top_width / 2 + self.core_slope * (self.geometry.core_height - height)
@@ -51,6 +56,16 @@ class Dam:
         height = self.geometry.core_height
         base, top = self.core_half_width(0), self.core_half_width(height)
         return np.array([[base, 0], [top, height], [-top, height], [-base, 0]])
+
+    @property
+    def ground(self) -> Iterator[tuple[Soil, float, float]]:
+        """The soils under the dam from the top, each with the y of its top and of its bottom."""
+        top, base = 0.0, -self.geometry.foundation_depth
+        for layer in self.layers:
+            yield layer, top, top - layer.thickness
+            top -= layer.thickness
+        if top - base > THINNEST:
+            yield self.materials.foundation, top, base
 
     @property
     def core_gradient(self) -> Any:

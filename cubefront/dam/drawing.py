@@ -1,6 +1,7 @@
 """A dam's section under its governing load case, as SVG."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from math import atan, degrees, inf
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from cubefront.physics.canvas import DASHED, INK, POND, QUIET, SLIP, WATER, Canv
 from cubefront.physics.slip import Slip
 
 _FILLS = {"foundation": "#cfc8bd", "shell": "#eadfc4", "core": "#c08f62"}
+_LAYER_FILLS = "#b9c7a0", "#d8cf8f", "#c9a9a0", "#e0b98a", "#a89a8c"
 _FREE_SURFACE, _BASELINE = Key("free surface", WATER), Key("baseline", QUIET, DASHED)
 _CIRCLE, _POLYLINE = Key("critical circle", SLIP), Key("non-circular", SLIP, "2 3")
 
@@ -54,33 +56,42 @@ def draw(
     if governing and governing.polyline:
         lines.append(("non-circular", governing.line(governing.polyline), _POLYLINE))
 
+    shown = [dam.outline, (baseline or dam).outline, *(line for _, line, _ in lines)]
+    shown.append(np.array([[0, -sum(layer.thickness for layer in dam.layers)]]))
+    seepage, under = float(f"{analysis.flow.discharge:.3g}"), analysis.flow.underseepage
+    exit_gradient = f" · exit gradient {under.exit_gradient:.2f}" if under else ""
     canvas = Canvas(
-        np.vstack([dam.outline, (baseline or dam).outline, *(line for _, line, _ in lines)]),
+        np.vstack(shown),
         _heading(governing, dam) if governing else "No factor of safety was found",
         f"Bishop's factors: {_factors(checks)}",
-        f"Seepage {analysis.flow.discharge:.3g} m³/year per metre · "
-        f"core gradient {dam.core_gradient:.2f} · cost {dam.cost:,.0f}",
+        f"Seepage {seepage:,g} m³/year per metre · "
+        f"core gradient {dam.core_gradient:.2f}{exit_gradient} · cost {dam.cost:,.0f}",
     )
     case, pool = governing[:2] if governing else (DOWNSTREAM, dam.geometry.water_level)
-    _zones(canvas, dam)
-    _water(canvas, analysis, case, pool)
+    layers = _zones(canvas, dam)
+    keys = []
+    if case.pool != "empty":
+        _water(canvas, analysis, case, pool)
+        keys.append(_FREE_SURFACE)
     for points in (baseline.outline, baseline.core) if baseline else ():
         canvas.line("baseline", points, _BASELINE, width=1)
     for name, points, key in lines:
         canvas.line(name, points, key)
     _slopes(canvas, dam)
-    keys = [_FREE_SURFACE, *(key for *_, key in lines), *([_BASELINE] if baseline else [])]
-    return canvas.finish(keys, unit="m")
+    keys += [*(key for *_, key in lines), *([_BASELINE] if baseline else [])]
+    return canvas.finish([*keys, *layers], unit="m")
 
 
 def _heading(check: _Check, dam: Dam) -> str:
     case, pool = check.case, check.pool
+    level = "full pool" if pool == dam.geometry.water_level else f"pool at {pool:.3g} m"
     if case.pool == "drawn down":
         words = f"rapid drawdown to {pool:.3g} m"
+    elif case.pool == "empty":
+        words = f"end of construction, {case.face}"
     elif case.seismic_coefficient:
-        words = f"earthquake of {case.seismic_coefficient:g} g, {case.face}"
+        words = f"earthquake of {case.seismic_coefficient:g} g, {case.face}, {level}"
     else:
-        level = "full pool" if pool == dam.geometry.water_level else f"pool at {pool:.3g} m"
         words = f"{case.face} slope, {level}"
     factors = f"factor of safety {check.circle.factor:.2f}"
     if check.polyline and check.polyline < check.circle:
@@ -94,18 +105,30 @@ def _heading(check: _Check, dam: Dam) -> str:
 def _factors(checks: list[_Check]) -> str:
     least: dict[str, float] = {}
     for case, _, circle, *_ in checks:
-        name: str = "drawdown" if case.pool == "drawn down" else case.face
+        name = {"drawn down": "drawdown", "empty": "construction"}.get(case.pool, case.face)
         name = "earthquake" if case.seismic_coefficient else name
         least[name] = min(circle.factor, least.get(name, inf))
     return ", ".join(f"{factor:.2f} {name}" for name, factor in least.items()) or "none"
 
 
-def _zones(canvas: Canvas, dam: Dam) -> None:
-    left, right, bottom = canvas.left, canvas.right, canvas.bottom
-    ground = np.array([[left, 0], [right, 0], [right, bottom], [left, bottom]])
-    canvas.area("foundation", ground, _FILLS["foundation"])
+def _zones(canvas: Canvas, dam: Dam) -> list[Key]:
+    """Draw the soils, and return the legend's entries for the foundation's layers."""
+
+    def band(top: float, bottom: float) -> Matrix:
+        left, right = canvas.left, canvas.right
+        return np.array([[left, top], [right, top], [right, bottom], [left, bottom]])
+
+    canvas.area("foundation", band(0, canvas.bottom), _FILLS["foundation"])
+    keys = []
+    for layer, (_, top, bottom), fill in zip(dam.layers, dam.ground, cycle(_LAYER_FILLS)):
+        canvas.area("layer", band(top, bottom), fill)
+        words = f"{layer.thickness:g} m layer"
+        words += f", su {layer.undrained_strength:g} kPa" if layer.undrained_strength else ""
+        words += f", k {layer.conductivity:,g} m/year" if layer.conductivity else ""
+        keys.append(Key(words, fill, None))
     canvas.area("shell", dam.outline, _FILLS["shell"], stroke=INK)
     canvas.area("core", dam.core, _FILLS["core"], stroke=INK)
+    return keys
 
 
 def _water(canvas: Canvas, analysis: DamAnalysis, case: LoadCase, pool: float) -> None:

@@ -12,7 +12,7 @@ from cubefront.dam.load_cases import DOWNSTREAM, NONCIRCULAR, UPSTREAM, LoadCase
 from cubefront.dam.reference_grid import critical_circles, interpolated_factor, noncircular_ratio
 from cubefront.dam.slip_search import noncircular_slip, spencer_circle
 
-_MARGINS = {"full": 0.999, "steady": 0.998, "drawn down": 0.998}
+_MARGINS = {"full": 0.999, "steady": 0.998, "drawn down": 0.998, "empty": 0.998}
 _POLYLINE_MARGIN = 0.995
 # A circle's factor over its limit: below the first it fails; above the second it is interpolated.
 _MISSED, _CLEAR = 0.995, 1.08

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -27,6 +27,11 @@ AS_BUILT = {
     "material_set": 1,
     "conductivity": 0.094608,
 }
+
+
+def omitted_at(default: float) -> Any:
+    """A field that is dumped only if it is changed, so that an older client can read the spec."""
+    return Field(default=default, exclude_if=lambda value: value == default)
 
 
 class Range(Spec):
@@ -87,7 +92,7 @@ class Geometry(CrossChecked):
     water_level: Length = 98
     """The reservoir's depth, in metres."""
     foundation_depth: float = Field(default=60, ge=0, le=10_000)
-    """How far slip circles may reach under the dam, in metres; 0 for sound rock."""
+    """How far slip surfaces may reach under the dam's base, in metres; 0 for sound rock."""
 
     def _checks(self) -> Checks:
         pairs = (("core_height", "height"), ("water_level", "core_height"))
@@ -125,6 +130,10 @@ class DesignLimits(Spec):
     """The simulation's least factor of both slopes, where there is a `seismic_coefficient`."""
     core_gradient: LimitOrBaseline = 4.0
     """The simulation's greatest head over the core's width at its base."""
+    construction_factor_of_safety: LimitOrBaseline = omitted_at(1.3)
+    """The least factor of both slopes with no pool, where a soil has an `undrained_strength`."""
+    exit_gradient: LimitOrBaseline = omitted_at(0.25)
+    """The greatest upward gradient at the dam's toe, where a foundation layer conducts."""
 
 
 class BaselineDesign(Spec):

@@ -12,6 +12,7 @@ from cubefront.dam.design import Dam, run_per_rise
 from cubefront.dam.load_cases import UPSTREAM
 from cubefront.dam.options import AS_BUILT, BaselineDesign, DesignLimits, Limits, Range
 from cubefront.dam.rockfill import RockfillDamSpec
+from cubefront.dam.site_warnings import freeboard_warnings
 from cubefront.errors import quoted_names
 from cubefront.problems.base import Outputs, Problem, Report
 from cubefront.problems.call_limits import UNLIMITED, CallLimits
@@ -80,10 +81,13 @@ class DamProblem(Problem):
     def dam(self, values: Vector | Matrix) -> Dam:
         """The dam of one row of values, or of several rows with the same material set."""
         spec, number = self.spec, int(np.ravel(self.option("material_set", values))[0])
+        materials = spec.material_sets[number]
         return Dam(
             geometry=spec.geometry,
-            materials=spec.material_sets[number],
+            materials=materials,
+            layers=tuple(spec.foundation_layers),
             prices=spec.prices_by_set.get(number, spec.prices),
+            anisotropy=materials.core.anisotropy or spec.anisotropy,
             conductivity=self.option("conductivity", values),
             core_top_width=self.option("core_top_width", values),
             core_slope=run_per_rise(self.option("core_angle", values)),
@@ -163,16 +167,20 @@ class RegressionDam(DamProblem):
         }
 
     def warnings(self, front: Matrix) -> list[str]:
+        spec, cores = self.spec, [soils.core for soils in self.spec.sets_in_use.values()]
         ignored = [
             f"limits.{name}"
-            for name, limit in self.spec.limits
+            for name, limit in spec.limits
             if name not in _PAPERS_LIMITS and limit not in (None, getattr(DesignLimits(), name))
         ]
-        if any(case.seismic_coefficient for case in self.load_cases):
-            ignored.append("seismic_coefficient")
-        if not ignored:
-            return [regression.WARNING]
-        return [
-            regression.WARNING,
-            f"This front was not held to {quoted_names(ignored)}. Only the simulation can do that.",
-        ]
+        given = {
+            "seismic_coefficient": spec.seismic_coefficient,
+            "foundation_layers": spec.foundation_layers,
+            "anisotropy": any((core.anisotropy or spec.anisotropy) != 1 for core in cores),
+            "undrained_strength": spec.has_undrained_strength,
+        }
+        warnings = [regression.WARNING]
+        if ignored := ignored + [name for name in given if given[name]]:
+            names = quoted_names(ignored)
+            warnings.append(f"This front was not held to {names}. Only the simulation can do that.")
+        return [*warnings, *freeboard_warnings(spec.geometry)]

@@ -125,7 +125,10 @@ def _node_of(analysis: DamAnalysis, case: LoadCase, core: int, face: int) -> _No
         width = min(2.0 ** round(log2(width)), dam.geometry.crest_width)
     # Both faces get the slope of the one that slides, since the other matters little.
     slopes = _slope_of(core), _slope_of(face), _slope_of(face)
-    reference = Dam(dam.geometry, dam.materials, dam.prices, 1.0, width, *slopes)
+    # The core's conductivity matters to the slopes only beside that of a layer.
+    conductivity = dam.conductivity if analysis.flow.underseepage else 1.0
+    site = dam.geometry, dam.materials, dam.layers, dam.prices, dam.anisotropy
+    reference = Dam(*site, conductivity, width, *slopes)
     return _node(reference, case, analysis.width_varies)
 
 

@@ -6,9 +6,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from pydantic import Field, model_validator
 
 from cubefront.core.cross_checks import Checks, CrossChecked
-from cubefront.core.spec import reopening
-from cubefront.dam.load_cases import DOWNSTREAM, DRAWDOWN, FACES, SEISMIC_LIMIT, UPSTREAM, LoadCase
-from cubefront.dam.materials import SARDASHT_SETS, MaterialSet
+from cubefront.core.spec import is_empty, is_none, reopening
+from cubefront.dam.load_cases import (
+    CONSTRUCTION,
+    DOWNSTREAM,
+    DRAWDOWN,
+    SEISMIC_LIMIT,
+    UPSTREAM,
+    LoadCase,
+)
+from cubefront.dam.materials import SARDASHT_SETS, THINNEST, FoundationLayer, MaterialSet
 from cubefront.dam.options import (
     AS_BUILT,
     AngleOrRange,
@@ -22,8 +29,11 @@ from cubefront.dam.options import (
     SetNumber,
     SetOrChoice,
     WidthOrRange,
+    omitted_at,
 )
 from cubefront.errors import FieldError, InputError, refuse_all
+from cubefront.physics.seepage import GREATEST_CONTRAST
+from cubefront.physics.soil import Anisotropy
 from cubefront.problems.base import ProblemSpec
 from cubefront.problems.variables import refuse_repeats
 
@@ -57,11 +67,15 @@ class RockfillDamSpec(ProblemSpec, CrossChecked):
     material_set: SetOrChoice = 1
     """One of Sardasht's sets 1 to 4, or of `materials`. A list makes it a design variable."""
     conductivity: ConductivityOrChoice = AS_BUILT["conductivity"]
-    """The core's hydraulic conductivity, in m/year. A list makes it a design variable."""
+    """The core's horizontal conductivity, in m/year. A list makes it a design variable."""
+    anisotropy: Anisotropy = omitted_at(1)
+    """The core's horizontal over its vertical conductivity, unless a set's core has its own."""
     geometry: Geometry = Geometry()
     """The dimensions that do not vary, in metres."""
     materials: dict[SetNumber, MaterialSet] = Field(default={}, max_length=100)
     """Your own material sets by number. Numbers 1 to 4 replace Sardasht's."""
+    foundation_layers: list[FoundationLayer] = Field(default=[], max_length=10, exclude_if=is_empty)
+    """The soils between the dam and its material set's `foundation`, from the top."""
     prices: Prices = Prices()
     """The price of a cubic metre of core and of shell."""
     prices_by_set: dict[SetNumber, Prices] = Field(default={}, max_length=100)
@@ -74,6 +88,8 @@ class RockfillDamSpec(ProblemSpec, CrossChecked):
     """An earthquake's horizontal force, as a fraction of the weight, that both slopes must bear."""
     steady_pool: Literal["worst", "full"] = "worst"
     """The pool at which the upstream slope is held to its limit. A part-full one is often worse."""
+    seismic_pool: Literal["worst", "full"] | None = Field(default=None, exclude_if=is_none)
+    """The pool at which the upstream slope must bear the earthquake; by default `steady_pool`."""
     noncircular: bool = True
     """Whether each factor of safety must also meet its limit on non-circular surfaces."""
 
@@ -88,12 +104,52 @@ class RockfillDamSpec(ProblemSpec, CrossChecked):
         return {name: v for name, v in options.items() if isinstance(v, Range | list)}
 
     @property
-    def load_cases(self) -> tuple[LoadCase, ...]:
-        upstream = UPSTREAM if self.steady_pool == "worst" else UPSTREAM._replace(pool="full")
-        cases, quake = (DOWNSTREAM, upstream, DRAWDOWN), self.seismic_coefficient
-        if quake is None:
-            return cases
-        return *cases, *(LoadCase(SEISMIC_LIMIT, face, "full", quake) for face in FACES)
+    def sets_in_use(self) -> dict[int, MaterialSet]:
+        numbers = self.material_set if isinstance(self.material_set, list) else [self.material_set]
+        return {number: self.material_sets[number] for number in numbers}
+
+    @property
+    def reaches_foundation(self) -> bool:
+        """Whether slip surfaces may pass under the layers, into the set's `foundation`."""
+        return self._depth_under_layers > THINNEST
+
+    @property
+    def has_undrained_strength(self) -> bool:
+        zones = ("core", "shell", "foundation") if self.reaches_foundation else ("core", "shell")
+        soils = [getattr(soils, zone) for soils in self.sets_in_use.values() for zone in zones]
+        return any(soil.undrained_strength for soil in (*soils, *self.foundation_layers))
+
+    @property
+    def load_cases(self) -> list[LoadCase]:
+        upstream = {"worst": UPSTREAM, "full": UPSTREAM._replace(pool="full")}
+        cases = [DOWNSTREAM, upstream[self.steady_pool], DRAWDOWN]
+        if (quake := self.seismic_coefficient) is not None:
+            steady = DOWNSTREAM, upstream[self.seismic_pool or self.steady_pool]
+            cases += [LoadCase(SEISMIC_LIMIT, case.face, case.pool, quake) for case in steady]
+        return [*cases, *CONSTRUCTION] if self.has_undrained_strength else cases
+
+    @property
+    def checked_limits(self) -> set[str]:
+        """The limits that the simulation can check on this dam."""
+        names = {"seepage", "cost", "core_gradient", *(case.limit for case in self.load_cases)}
+        conducts = any(layer.conductivity for layer in self.foundation_layers)
+        return names | {"exit_gradient"} if conducts else names
+
+    @property
+    def _depth_under_layers(self) -> float:
+        layers = sum(layer.thickness for layer in self.foundation_layers)
+        return self.geometry.foundation_depth - layers
+
+    def identity(self) -> dict[str, Any]:
+        """As version 0.2.0 had it wherever the results are the same, so that they are reused."""
+        fields = super().identity()
+        fields["materials"] = {number: dict(soils) for number, soils in self.materials.items()}
+        unused: dict[str, list[Any]] = {
+            "anisotropy": [1],
+            "foundation_layers": [[]],
+            "seismic_pool": [None, "full"],
+        }
+        return {name: v for name, v in fields.items() if v not in unused.get(name, ())}
 
     def build(self) -> "DamProblem":
         from cubefront.dam.problem import RegressionDam
@@ -120,6 +176,17 @@ class RockfillDamSpec(ProblemSpec, CrossChecked):
 
     @model_validator(mode="before")
     @classmethod
+    def _complete_seismic_pool(cls, data: Any) -> Any:
+        """Fill it in now: a spec that was stored without it had the earthquake at full pool."""
+        if not isinstance(data, dict) or data.get("seismic_coefficient") is None:
+            return data
+        if data.get("seismic_pool") is not None:
+            return data
+        full = reopening() or data.get("steady_pool") == "full"
+        return data | {"seismic_pool": "full" if full else "worst"}
+
+    @model_validator(mode="before")
+    @classmethod
     def _complete_prices(cls, data: Any) -> Any:
         """Fill in each set's prices now, so that a stored spec reads back the same."""
         if not isinstance(data, dict) or not isinstance(own := data.get("prices_by_set"), dict):
@@ -135,6 +202,9 @@ class RockfillDamSpec(ProblemSpec, CrossChecked):
             *(partial(self._check_known_sets, name) for name in ("material_set", "prices_by_set")),
             *(partial(self._check_option, name) for name in AS_BUILT),
             self._check_core_fits,
+            self._check_layers_fit,
+            self._check_layers_conduct,
+            self._check_contrast,
             self._check_regression_angle,
             self._check_regression_soils,
         )
@@ -162,6 +232,34 @@ class RockfillDamSpec(ProblemSpec, CrossChecked):
         if (width.upper if isinstance(width, Range) else width) > crest:
             message = f"The core must fit under the crest: give at most {crest:g} m."
             raise InputError("core_top_width", message)
+
+    def _check_layers_fit(self) -> None:
+        if (spare := self._depth_under_layers) < -THINNEST:
+            message = (
+                "This counts from the dam's base, and must take in the `foundation_layers`: "
+                f"give at least {self.geometry.foundation_depth - spare:g} m."
+            )
+            raise InputError("geometry.foundation_depth", message)
+
+    def _check_layers_conduct(self) -> None:
+        """An impervious layer would seal those under it, and hide the uplift that it causes."""
+        layers = self.foundation_layers
+        message = "A layer under this one conducts, so this one needs a conductivity too; add it."
+        refuse_all(
+            FieldError(f"foundation_layers.{index}.conductivity", message)
+            for index, layer in enumerate(layers)
+            if not layer.conductivity and any(lower.conductivity for lower in layers[index:])
+        )
+
+    def _check_contrast(self) -> None:
+        cores = self.conductivity if isinstance(self.conductivity, list) else [self.conductivity]
+        layers = [layer.conductivity for layer in self.foundation_layers if layer.conductivity]
+        if layers and max(*layers, *cores) > GREATEST_CONTRAST * min(*layers, *cores):
+            message = (
+                f"The core's and the layers' conductivities may differ by {GREATEST_CONTRAST:g} "
+                "times at most, or rounding hides the flow. Give them all in m/year."
+            )
+            raise InputError("foundation_layers", message)
 
     def _check_regression_angle(self) -> None:
         if self.model == "regression" and isinstance(self.upstream_angle, Range):

@@ -9,15 +9,20 @@ import numpy as np
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.cores import THREADS, on_free_cores
 from cubefront.dam.design import Dam
-from cubefront.dam.load_cases import DOWNSTREAM, NONCIRCULAR, SEISMIC_LIMIT, UPSTREAM, LoadCase
-from cubefront.dam.options import DesignLimits, Limits
+from cubefront.dam.load_cases import DOWNSTREAM, NONCIRCULAR, UPSTREAM, LoadCase
+from cubefront.dam.options import Limits
 from cubefront.dam.problem import DamProblem, Performance
+from cubefront.dam.site_warnings import (
+    foundation_warnings,
+    freeboard_warnings,
+    unapplied_limit_warnings,
+)
 from cubefront.physics.errors import AnalysisError
 
 if TYPE_CHECKING:
     from cubefront.dam.analysis import DamAnalysis
 
-_SEEPAGE_MARGIN = 1.0003  # on the safe side, as in `factors`
+_SEEPAGE_MARGIN, _GRADIENT_MARGIN = 1.0003, 1.003  # on the safe side, as in `factors`
 _RELIANCE = 0.99  # A factor relies on cohesion if it falls below this share of itself without it.
 
 
@@ -26,8 +31,8 @@ class SimulatedDam(DamProblem):
     parallelism = THREADS
 
     def applicable(self, limits: Limits) -> Limits:
-        factors = {case.limit for case in self.load_cases}
-        limits = {n: v for n, v in limits.items() if n in factors or not n.endswith("safety")}
+        factors, checked = {case.limit for case in self.load_cases}, self.spec.checked_limits
+        limits = {name: limit for name, limit in limits.items() if name in checked}
         if self.spec.noncircular:
             limits |= {NONCIRCULAR + name: limits[name] for name in limits if name in factors}
         return limits
@@ -47,18 +52,12 @@ class SimulatedDam(DamProblem):
     def warnings(self, front: Matrix) -> list[str]:
         sets = np.broadcast_to(self.option("material_set", front), len(front))
         found = [self._reliance_on_cohesion(front[sets == n], int(n)) for n in np.unique(sets)]
-        return [warning for warning in (*found, self._missing_earthquake()) if warning]
-
-    def _missing_earthquake(self) -> str | None:
-        """A warning if the seismic limit is set, but no earthquake is."""
-        unset = None, DesignLimits().seismic_factor_of_safety
-        limit = self.spec.limits.seismic_factor_of_safety
-        if self.spec.seismic_coefficient is not None or limit in unset:
-            return None
-        return (
-            f"No earthquake was checked, though `limits.{SEISMIC_LIMIT}` is set. "
-            "Give a `seismic_coefficient`."
-        )
+        return [
+            *filter(None, found),
+            *unapplied_limit_warnings(self.spec),
+            *foundation_warnings(self.spec),
+            *freeboard_warnings(self.spec.geometry),
+        ]
 
     def _names(self, exact: bool) -> list[str]:
         factors = [case.limit for case in self.load_cases]
@@ -66,6 +65,7 @@ class SimulatedDam(DamProblem):
             names = ["seepage", *factors, "core_gradient", "yield_acceleration", "total_seepage"]
             names += [f"spencer_{case.limit}" for case in (DOWNSTREAM, UPSTREAM)]
             names += [NONCIRCULAR + name for name in factors if self.spec.noncircular]
+            names += self.spec.checked_limits & {"exit_gradient"}
         else:
             names = ["seepage", DOWNSTREAM.limit, *(name for name in self.limits if name != "cost")]
         return list(dict.fromkeys(names))
@@ -85,6 +85,8 @@ class SimulatedDam(DamProblem):
             "total_seepage": seepage * dam.geometry.crest_length,
             "core_gradient": dam.core_gradient,
         }
+        if underseepage := analysis.flow.underseepage:
+            row["exit_gradient"] = underseepage.exit_gradient * (1 if exact else _GRADIENT_MARGIN)
         for case in self.load_cases:
             limited = case.limit in self.limits
             if exact or limited or case == DOWNSTREAM:

@@ -35,15 +35,17 @@ class PoolSlip(NamedTuple):
 def search_circles(analysis: DamAnalysis, case: LoadCase) -> list[PoolSlip]:
     """The critical circle by Bishop's method at its worst pool, then the near-critical ones."""
     full = analysis.dam.geometry.water_level
+    shares = _SCANNED_POOLS if case.fixed_pool is None else [case.fixed_pool]
+    pools = [share * full for share in shares]
     slides = near_critical(
         [
-            PoolSlip(slip, share * full)
-            for share in (_SCANNED_POOLS if case.pool != "full" else [1.0])
-            for slip in local_minima(analysis.slope(case, share * full), "bishop", QUICK)
+            PoolSlip(slip, pool)
+            for pool in pools
+            for slip in local_minima(analysis.slope(case, pool), "bishop", QUICK)
         ]
     )
     slides = near_critical([_at_worst_pool(analysis, case, slide, _POOL_STEPS) for slide in slides])
-    return slides or [PoolSlip(Slip(analysis.slope(case, full), "bishop"), full)]
+    return slides or [PoolSlip(Slip(analysis.slope(case, pools[-1]), "bishop"), pools[-1])]
 
 
 def search_finely(
@@ -95,7 +97,7 @@ def _at_worst_pool(
 ) -> PoolSlip:
     """Follow a circle as the pool moves, for as long as it gets less safe."""
     full, tried = analysis.dam.geometry.water_level, {round(slide.pool, 6)}
-    for step in steps if case.pool != "full" else ():
+    for step in steps if case.fixed_pool is None else ():
         for way in (1, -1):
             while True:
                 pool = min(max(slide.pool + way * step * full, 0.0), full)

@@ -87,8 +87,13 @@ def solve_flow(
     conditions: Conditions,
     coarser: Flow | None = None,
     deadline: Deadline = NO_DEADLINE,
+    unconfined_share: float = 1.0,
 ) -> Flow:
-    """`conductivity` has a horizontal and a vertical value for each zone."""
+    """`conductivity` has a horizontal and a vertical value for each zone.
+
+    Where only a small share of the discharge passes under the free surface, give that share, or
+    the surface is taken to have converged too soon.
+    """
     stiffness, gravity = _assemble(mesh, conductivity)
     head, drains, confined = conditions
     fixed = np.isfinite(head)
@@ -122,7 +127,7 @@ def solve_flow(
         surplus = (saturation - 1).clip(0) * own_gravity
         noise = 1e-12 * own_gravity
         dries, wets = suction > noise, surplus > noise
-        if suction[dries].sum() + surplus[wets].sum() <= _IMBALANCE * discharge:
+        if suction[dries].sum() + surplus[wets].sum() <= _IMBALANCE * unconfined_share * discharge:
             return Flow(mesh, discharge, wet, pressure, saturation.clip(0, 1))
         # Moving nodes both ways at once can cycle; settling one way first cannot, in theory.
         one_way = one_way or (state := hash(wet.tobytes())) in seen

@@ -1,11 +1,14 @@
 """What acts on each slice: the soil's weight, water, loads and the earthquake."""
 
+from math import inf
+
 from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.jit import bare_subroutine
 from cubefront.physics.tables import (
     ABOVE,
     BOTTOM,
     C_FORCE,
+    CEILING,
     COHESION,
     COS,
     CRACK_WATER,
@@ -55,11 +58,12 @@ def weigh(tables: Tables, slices: Matrix, count: int, on_edge: float) -> bool:
     """
     strips, layers, soils, columns, cells, settings = tables
     slack, has_seepage = SLACK * settings[RELIEF], len(cells) > 0
+    wetted_by_seepage = has_seepage and settings[CEILING] == inf
     for i in range(count):
         row = slices[i]
         strip = strips[int(row[STRIP])]
         along, base = row[X] - strip[ORIGIN], row[Y]
-        level = base if has_seepage else strip[WATER] + strip[WATER + 1] * along
+        level = base if wetted_by_seepage else strip[WATER] + strip[WATER + 1] * along
         weight = lever = 0.0
         soil = -1
         for index in range(int(strip[ABOVE]) - 1, int(strip[LOWEST]) - 1, -1):
@@ -99,7 +103,8 @@ def load(
         level, surface = _height(strip, water, row[X]), _height(strip, GROUND, row[X])
         pond = gamma_water * max(level - surface, 0.0)
         down = row[WEIGHT] + pond + strip[LOAD] + strip[LOAD + 1] * along
-        pressure = gamma_water * (row[SEEPAGE_HEAD] if has_seepage else level - row[Y])
+        in_seepage = has_seepage and row[Y] < settings[CEILING]
+        pressure = gamma_water * (row[SEEPAGE_HEAD] if in_seepage else level - row[Y])
         if soil[RU] >= 0:
             pressure = soil[RU] * row[WEIGHT]
         push = pond * strip[GROUND + 1]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -22,6 +23,9 @@ class Pressures:
     values: Matrix
     """At each node: the pressure head, and the weight that water adds above it, with its lever."""
     free_surface: Matrix
+    ceiling: float = inf
+    """If finite, the pressures hold only under this level, and the slope's piezometric line gives
+    the others and all the weights."""
 
     @classmethod
     def of(cls, flow: "Flow", wetting: Vector) -> Self:
@@ -42,6 +46,17 @@ class Pressures:
         lever = above(moment) - above(weight) * (y - y.min())
         values = np.column_stack([flow.pressure, above(weight), lever])
         return cls(nodes, triangles, values, flow.free_surface)
+
+    @classmethod
+    def confined(cls, x: Vector, y: Vector, heads: Matrix) -> Self:
+        """Saturated ground under y[-1], from the total head at each x (row) and y (column)."""
+        nodes = np.column_stack([x.repeat(len(y)), np.tile(y, len(x))])
+        left = np.arange(len(nodes)).reshape(heads.shape)[:-1, :-1].ravel()
+        right = left + len(y)
+        triangles = np.hstack([[left, left + 1, right], [right, right + 1, left + 1]]).T
+        values = np.zeros((len(nodes), 3))
+        values[:, 0] = (heads - y).ravel()
+        return cls(nodes, triangles, values, nodes[:0], float(y[-1]))
 
     def mirrored(self) -> Self:
         flip = np.array([-1.0, 1.0])

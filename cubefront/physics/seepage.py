@@ -10,7 +10,7 @@ from cubefront.errors import InputError
 from cubefront.physics.soil import LARGEST
 from cubefront.physics.zones import Coordinate, Line, Zone
 
-_GREATEST_CONTRAST = 1e10
+GREATEST_CONTRAST = 1e10
 
 Conductivity = Annotated[float, Field(ge=1e-30, le=LARGEST)]
 
@@ -58,11 +58,11 @@ class SeepageSpec(SeepageBoundary):
         enforce("max_section_points", sum(len(line or ()) for line in lines), "zones")
         most = max(max(zone.conductivities) for zone in self.zones)
         for index, zone in enumerate(self.zones):
-            if min(zone.conductivities) * _GREATEST_CONTRAST < 0.999 * most:
+            if min(zone.conductivities) * GREATEST_CONTRAST < 0.999 * most:
                 message = (
-                    f"Conductivities may differ by a factor of {_GREATEST_CONTRAST:g} at most, "
+                    f"Conductivities may differ by a factor of {GREATEST_CONTRAST:g} at most, "
                     f"or rounding hides the flow. Give {zone.label(index)} at least "
-                    f"{most / _GREATEST_CONTRAST:g}, which is as good as impervious."
+                    f"{most / GREATEST_CONTRAST:g}, which is as good as impervious."
                 )
                 raise InputError(f"zones.{index}.conductivity", message)
         return self

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import radians, tan
+from math import inf, radians, tan
 from typing import Annotated, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from cubefront.core.arrays import Indices, Matrix, Vector
 from cubefront.core.jit import bare_subroutine, kernel
 from cubefront.physics.pressures import NO_SEEPAGE, Pressures
 from cubefront.physics.profile import Profile
-from cubefront.physics.soil import Soil
+from cubefront.physics.soil import SoilProperties
 from cubefront.physics.tables import (
     ABOVE,
     ABSENT,
@@ -34,7 +34,7 @@ _NO_LINE = np.empty((0, 2))
 _SLIVER = 1e-9  # of the section's width
 
 
-def soil_table(soils: Sequence[Soil], ru: Sequence[float | None] | None = None) -> Matrix:
+def soil_table(soils: Sequence[SoilProperties], ru: Sequence[float | None] | None = None) -> Matrix:
     """A row for each zone, as in `tables`."""
     rows = []
     for soil, ratio in zip(soils, ru or [None] * len(soils), strict=True):
@@ -55,7 +55,7 @@ class Slope:
     soils: Matrix
     """A `soil_table`."""
     water: Matrix | None = None
-    """The piezometric line, level beyond its ends. With `seepage` it only makes the ponds."""
+    """The piezometric line, level beyond its ends. `seepage` takes precedence in the soil."""
     water_after: Matrix | None = None
     """The piezometric line after a rapid drawdown."""
     seepage: Pressures | None = None
@@ -107,6 +107,7 @@ class Slope:
             self.minimum_depth,
             profile.relief,
             self.water_after is not None,
+            self.seepage.ceiling if self.seepage else inf,
         ]
         columns, cells = self.seepage.tables if self.seepage else NO_SEEPAGE
         return Tables(

@@ -1,16 +1,19 @@
 """The strength and weight of a soil."""
 
 from math import radians, tan
+from typing import Annotated
 
 from pydantic import Field
 
 from cubefront.core.cross_checks import Checks, CrossChecked
-from cubefront.core.spec import Spec
+from cubefront.core.spec import Spec, is_none
 from cubefront.errors import FieldError, InputError
 
 LARGEST = 1e12
 """A bound on every input: ample in any units, and far from overflow when multiplied out."""
 STEEPEST_FRICTION = 80
+
+Anisotropy = Annotated[float, Field(ge=0.01, le=1_000)]
 
 
 class PowerLaw(Spec):
@@ -33,8 +36,8 @@ class Undrained(Spec):
     """The line's inclination, in degrees."""
 
 
-class Soil(CrossChecked):
-    """A soil, in any consistent units; kPa and kN/m³ go with metres."""
+class SoilProperties(CrossChecked):
+    """What the slope analysis needs of a soil, in any consistent units."""
 
     cohesion: float | None = Field(default=None, ge=0, le=LARGEST)
     """Effective cohesion (kPa), or the undrained strength where the friction angle is 0."""
@@ -58,6 +61,12 @@ class Soil(CrossChecked):
         """The tangent of the friction angle; 0 with a power law."""
         return tan(radians(self.friction_angle or 0))
 
+    def strength(self, stress: float) -> float:
+        """The drained shear strength at an effective normal stress."""
+        if law := self.power_law:
+            return law.coefficient * (stress + law.stress_offset) ** law.exponent
+        return (self.cohesion or 0) + stress * self.friction
+
     def _checks(self) -> Checks:
         return self._check_one_strength, self._check_undrained
 
@@ -75,3 +84,20 @@ class Soil(CrossChecked):
         if not self.power_law and len(given) < len(straight):
             message = "This field is required; add it, or give a `power_law`."
             raise InputError.of(FieldError(name, message) for name in straight if name not in given)
+
+
+class Soil(SoilProperties):
+    """A soil of a dam or of its foundation, in kPa and kN/m³."""
+
+    undrained_strength: float | None = Field(default=None, gt=0, le=LARGEST, exclude_if=is_none)
+    """The shear strength (kPa) at the end of construction, of a soil that has not drained yet."""
+    anisotropy: Anisotropy | None = Field(default=None, exclude_if=is_none)
+    """A core's horizontal over its vertical conductivity; by default the problem's `anisotropy`."""
+
+    @property
+    def at_end_of_construction(self) -> SoilProperties:
+        """In total stress, with φ = 0, if it has an undrained strength."""
+        if self.undrained_strength is None:
+            return self
+        strength = {"cohesion": self.undrained_strength, "friction_angle": 0.0, "power_law": None}
+        return self.model_copy(update=strength)

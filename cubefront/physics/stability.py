@@ -10,7 +10,7 @@ from cubefront.core.limits import enforce
 from cubefront.core.spec import Spec
 from cubefront.errors import InputError
 from cubefront.physics.seepage import Conductivity, SeepageBoundary, SeepageSpec, SeepageZone
-from cubefront.physics.soil import LARGEST, Soil
+from cubefront.physics.soil import LARGEST, SoilProperties
 from cubefront.physics.zones import Coordinate, Line, Zone, either
 
 Method = Literal["bishop", "spencer", "morgenstern-price"]
@@ -38,7 +38,7 @@ class Deviations(Spec):
     """Of the pore pressure ratio."""
 
 
-class SoilZone(Soil, Zone):
+class SoilZone(SoilProperties, Zone):
     """A zone of one soil."""
 
     ru: float | None = Field(default=None, ge=0, lt=1)

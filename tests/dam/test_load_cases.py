@@ -101,7 +101,7 @@ def test_no_pool_is_worse_than_the_worst(case, material_set):
 
 def test_the_yield_acceleration_brings_the_seismic_factor_to_one():
     coefficient = solution("built").details["yield_acceleration"]
-    in_earthquake = solution("built", seismic_coefficient=coefficient)
+    in_earthquake = solution("built", seismic_coefficient=coefficient, seismic_pool="full")
     assert in_earthquake.details["seismic_factor_of_safety"] == pytest.approx(1, abs=1e-3)
 
 

@@ -36,8 +36,7 @@ def in_full(problem, values):
     )
     section = {
         "zones": [
-            {"polygon": polygon.tolist(), **dict(getattr(analysis.dam.materials, name))}
-            for name, polygon in analysis.zones.items()
+            {"polygon": polygon.tolist(), **soil.model_dump()} for soil, polygon in analysis.zones
         ],
         "piezometric_line": [*seepage.free_surface, toe],
     }

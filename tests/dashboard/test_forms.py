@@ -187,3 +187,18 @@ def test_a_dam_is_tried_on_the_options_that_vary(visit, server):
     design = {"core_angle": 30, "downstream_angle": 64.85, "material_set": 2}
     (result,) = evaluate({"problem": dam, "designs": [design]})
     assert row(trial, "Cost") == [f"{result.objectives['cost']:,.0f}"]
+
+
+def test_a_dams_foundation_layers_are_entered_and_drawn(visit, server):
+    page = visit(f"{server.url}/#/jobs/new")
+    soil = {"unit_weight": 20, "cohesion": 10, "friction_angle": 25}
+    dam = {"type": "rockfill-dam", "materials": {"1": {"core": soil, "shell": soil}}}
+    editor(page).fill(json.dumps({"problem": dam}))
+    expect(field(page, "problem.materials.1.core.anisotropy")).to_have_count(1)
+    expect(field(page, "problem.materials.1.shell.anisotropy")).to_have_count(0)
+    field(page, "problem.foundation_layers").locator("summary").first.click()
+    press(page, "+ Add layer")
+    layer = soil | {"thickness": 12, "undrained_strength": 60, "conductivity": 3, "anisotropy": 4}
+    enter(page, {f"problem.foundation_layers.0.{name}": value for name, value in layer.items()})
+    assert request(page)["problem"] == dam | {"foundation_layers": [layer]}
+    expect(page.locator(".drawing")).to_contain_text("12 m layer, su 60 kPa", timeout=30_000)

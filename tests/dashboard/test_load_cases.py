@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from cubefront import optimize
 from cubefront.reports.job import job_to_html
 from tests.dashboard.steps import row
+from tests.physics.sections import published
 
 pytestmark = pytest.mark.slow
 
@@ -40,3 +41,19 @@ def test_every_load_case_is_listed_with_its_factor_limit_and_margin(visit, tmp_p
     assert row(view, "Core gradient") == ["0.968", "–", "0.9676", "0.000"]
     expect(view.locator("tr", has_text="governs")).to_contain_text("Rapid drawdown")
     expect(view.locator(".drawing")).to_contain_text("Governing: rapid drawdown")
+
+
+def test_the_end_of_construction_and_the_exit_gradient_are_listed(visit, tmp_path):
+    site = next(site for site in published("sites") if site["name"] == "blanket")
+    fixed = {name: {"lower": angle, "upper": angle} for name, angle in site["design"].items()}
+    result = optimize({"problem": site["problem"] | fixed, "seed": 1})
+    (design,) = result.front.solutions
+    (path := tmp_path / "report.html").write_text(job_to_html(result.spec, result), "utf-8")
+    view = visit(path.as_uri()).locator(".design")
+    for label, name, limit in (
+        ("End of construction", "construction_factor_of_safety", 1.3),
+        ("Exit gradient", "exit_gradient", 0.25),
+    ):
+        value, _, shown_limit, _ = row(view, label)
+        assert float(value) == pytest.approx(design.details[name], abs=6e-4)
+        assert float(shown_limit) == limit

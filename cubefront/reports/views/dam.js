@@ -26,7 +26,9 @@ const LOAD_CASES = [
   ["upstream_factor_of_safety", "Upstream", "steady pool"],
   ["drawdown_factor_of_safety", "Rapid drawdown"],
   ["seismic_factor_of_safety", "Earthquake"],
+  ["construction_factor_of_safety", "End of construction"],
 ];
+const GRADIENTS = ["core_gradient", "exit_gradient"];
 
 export function isDam(problem) {
   return ["rockfill-dam", "rsdo"].includes(problem?.type);
@@ -44,7 +46,7 @@ export function naming(problem, name) {
 
 /**
  * A simulated design's load cases, each with its factor on circles and on non-circular surfaces,
- * and last its core's gradient. A margin is negative where a limit is missed.
+ * and last its gradients. A margin is negative where a limit is missed.
  */
 export function loadCases(problem, design, baseline) {
   if (!isDam(problem) || problem.model !== "simulation") return [];
@@ -54,7 +56,9 @@ export function loadCases(problem, design, baseline) {
     const posted = name in design.constraints ? problem.limits[limitName] : null;
     const margin = design.margins?.[name] ?? null;
     const implied = value === null || margin === null ? null : value - sign * margin;
-    const limit = posted === "baseline" ? (implied ?? valueOf(baseline, name)) : posted;
+    // A spec leaves out its newer limits while they have their defaults.
+    const stated = posted === undefined ? implied : posted;
+    const limit = posted === "baseline" ? (implied ?? valueOf(baseline, name)) : stated;
     const known = value === null || limit === null ? null : sign * (value - limit);
     return { value, limit, margin: margin ?? known };
   };
@@ -68,8 +72,8 @@ export function loadCases(problem, design, baseline) {
   const reserve = ({ limit, margin }) => (margin === null ? Infinity : margin / limit);
   const least = cases.reduce((one, other) => (reserve(other) < reserve(one) ? other : one));
   least.governs = least.margin !== null;
-  const gradient = { ...check("core_gradient", "core_gradient", -1), label: "Core gradient" };
-  return [...cases, gradient].filter(({ value, margin }) => value !== null || margin !== null);
+  const gradients = GRADIENTS.map((name) => ({ ...check(name, name, -1), label: words(name) }));
+  return [...cases, ...gradients].filter(({ value, margin }) => value !== null || margin !== null);
 }
 
 /** The server's SVG as an element. */

@@ -13,33 +13,48 @@ const SOIL_LABELS = {
   saturated_unit_weight: "Saturated (kN/m³)",
   cohesion: "Cohesion (kPa)",
   friction_angle: "Friction angle (°)",
+  undrained_strength: "Undrained strength (kPa)",
+  thickness: "Thickness (m)",
+  conductivity: "Conductivity (m/year)",
 };
 
-/** The regression takes one upstream angle, and no curved strength. */
+/** The regression takes one upstream angle, no curved strength and no layers. */
 export function damSchema(schema) {
-  const { baseline, materials, upstream_angle: angle } = schema.properties;
+  const { baseline, materials, foundation_layers: layers } = schema.properties;
+  const { upstream_angle: angle, seismic_pool: pool } = schema.properties;
   const set = entrySchema(materials);
-  const soils = Object.entries(set.properties).map(([zone, own]) => [zone, soilSchema(own)]);
+  const soils = each(Object.keys(set.properties), (zone) =>
+    soilSchema(set.properties[zone], () => zone === "core"),
+  );
+  const layer = soilSchema(layers.items, (own) => Boolean(own.conductivity));
   const oneAngle = { ...angle, anyOf: angle.anyOf.filter((own) => !own.properties) };
   return withProperties(schema, {
     baseline: { ...baseline, open: true, anyOf: baseline.anyOf.map(baselineSchema) },
     materials: {
       ...materials,
       ...SETS,
-      additionalProperties: withProperties(set, Object.fromEntries(soils)),
+      additionalProperties: withProperties(set, soils),
     },
+    foundation_layers: onlyIf({ ...layers, noun: "layer", items: layer }, isSimulated),
+    seismic_pool: onlyIf(pool, (dam) => typeof dam.seismic_coefficient === "number"),
     prices_by_set: { ...schema.properties.prices_by_set, ...SETS },
     upstream_angle: { ...angle, tailor: (own) => (own.model === "regression" ? oneAngle : angle) },
   });
 }
 
-function soilSchema(plain) {
+/** `conducts(soil)` says whether it is in the seepage analysis. */
+function soilSchema(plain, conducts) {
   const labelled = (name) => ({ ...plain.properties[name], label: SOIL_LABELS[name] });
   const soil = withProperties(plain, each(Object.keys(SOIL_LABELS), labelled));
   return withProperties(soil, {
-    power_law: ofDam(soil.properties.power_law, (dam) => dam.model !== "regression"),
+    power_law: ofDam(soil.properties.power_law, isSimulated),
+    anisotropy: onlyIf(soil.properties.anisotropy, conducts),
     ...each(STRAIGHT_STRENGTH, (name) => onlyIf(soil.properties[name], (own) => !own.power_law)),
   });
+}
+
+function isSimulated(dam) {
+  return dam.model !== "regression";
 }
 
 /** It takes an option only while that option varies. */
