@@ -25,7 +25,7 @@ from cubefront.dam.rockfill import RockfillDamSpec
 from cubefront.physics.mesh import Grid
 
 FILE = ROOT / "tests/physics/cases/sites.json"
-REACH, CELLS = 800, 40  # metres of ground on each side; the mesh's cells each way
+REACH, CELLS = 400, 48  # metres of ground on each side; the mesh's cells each way
 FIXED_HEAD, EXIT_FACE = 1, 2
 COLUMNS = {
     "seepage": "Seepage",
@@ -49,6 +49,7 @@ class PeerFlow:
                 polygons.append(np.array(corners))
                 conductivities.append((layer.conductivity, layer.anisotropy))
         marks = np.array([[-base, 0], [base, 0], [-dam.core_half_width(level), level]])
+        marks = np.vstack([marks, dam.outline[-1]])
         self.nodes, triangles, zone = Grid.over(polygons, marks, marks, CELLS).mesh()
         x, y = self.nodes.T
         exposed = (y > -1e-6) & (np.abs(x) > dam.core_half_width(y) - 1e-6)
@@ -99,6 +100,8 @@ def peer_factor(analysis: DamAnalysis, case: LoadCase, flow: PeerFlow) -> float:
         if layer.conductivity and pool:
             material["u"] = "seep"
             model |= flow.pressures(pool / dam.geometry.water_level)
+            # Otherwise xslope wets only what its mesh covers, which leaves out the shells.
+            model["_water_table_profile"] = model["seep_u"], model["mesh"], np.transpose(line)
     x, y, radius = slip.circle
     start = x if case.face == "downstream" else -x, y, 0.999 * radius
     return xslope_search(model, "bishop", start, fs_tol=5e-3, min_grid_frac=0.15)["FS"]
@@ -126,7 +129,10 @@ def rows(sites: list[dict]) -> Iterator[Row]:
     for site in sites:
         ours, theirs = compared(site)
         site["xslope"] = {name: float(f"{value:.5g}") for name, value in theirs.items()}
-        yield site["name"], *(beside(ours[n], theirs[n]) if n in ours else "" for n in COLUMNS)
+        cells = {name: beside(ours[name], theirs[name]) for name in ours}
+        if max(ours.get("exit_gradient", inf), theirs.get("exit_gradient", inf)) < 0.001:
+            cells["exit_gradient"] = "both under 0.001"
+        yield site["name"], *(cells.get(name, "") for name in COLUMNS)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,8 @@ def cases(name: str) -> list[dict]:
 
 
 def beside(ours: float, reference: float | None) -> str:
-    return f"{ours:#.4g}" + (f" ({ours / reference - 1:+z.2%})" if reference else "")
+    figure = f"{ours:#.4g}" if ours < 1_000 else f"{ours:,.0f}"
+    return figure + (f" ({ours / reference - 1:+z.2%})" if reference else "")
 
 
 def slopes() -> Iterator[Row]:

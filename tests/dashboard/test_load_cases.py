@@ -21,6 +21,7 @@ def test_every_load_case_is_listed_with_its_factor_limit_and_margin(visit, tmp_p
         **fixed,
         "upstream_angle": 55.74,
         "seismic_coefficient": 0.15,
+        "seismic_pool": "full",
     }
     problem["limits"] = {"upstream_factor_of_safety": None, "core_gradient": "baseline"}
     result = optimize({"problem": problem, "seed": 1})
