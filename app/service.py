@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import TypeVar, cast
 from weakref import WeakValueDictionary
 
 from app.computations import Computations
@@ -11,20 +10,15 @@ from app.monitoring.probe import WriteProbe
 from app.queue.dispatch import Dispatcher
 from app.queue.sweeper import Sweeper
 from app.queue.watcher import Watcher
-from app.settings import EnvironmentSettings, Settings, settings_classes
+from app.settings import Settings
 from app.storage.database import Database
 from app.storage.lookups import Lookups
 from app.webhooks.sender import Sender
-
-FeatureSettings = TypeVar("FeatureSettings", bound=EnvironmentSettings)
 
 
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self._all_settings = {
-            kind: settings if kind is Settings else kind.load() for kind in settings_classes()
-        }
         self.database = Database(settings)
         self.write_probe = WriteProbe(self.database)
         self.computations = Computations(settings)
@@ -40,10 +34,6 @@ class Service:
         self.sweeper = Sweeper(settings, self.database, self.dispatcher)
         self.watcher = Watcher(self.database)
         self.webhooks = Sender(settings, self.database)
-
-    def settings_of(self, kind: type[FeatureSettings]) -> FeatureSettings:
-        """A feature's own settings, as they were at the start."""
-        return cast(FeatureSettings, self._all_settings[kind])
 
     def start(self) -> None:
         """Start the workers, the sweeper and webhooks, on a database that is already migrated."""

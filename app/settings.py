@@ -16,7 +16,6 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app import addresses
-from app.features import feature_modules
 from cubefront.core.cores import CORES
 from cubefront.core.limits import Limits
 from cubefront.core.spec import field_errors
@@ -35,8 +34,8 @@ _Word = TypeVar("_Word")
 _Words = Annotated[list[_Word], NoDecode, BeforeValidator(_words)]
 
 
-class EnvironmentSettings(BaseSettings):
-    """The base of all settings. A feature keeps its own subclass in `app/FEATURE/settings.py`."""
+class Settings(BaseSettings, Limits):
+    """What the API and the workers share. docs/deployment.md describes each."""
 
     model_config = SettingsConfigDict(
         env_prefix="CUBEFRONT_",
@@ -44,22 +43,6 @@ class EnvironmentSettings(BaseSettings):
         use_attribute_docstrings=True,
         allow_inf_nan=False,
     )
-
-    @classmethod
-    def load(cls, **flags: object) -> Self:
-        """Read the environment. Flags that are not None win over it."""
-        try:
-            return cls(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
-        except ValidationError as error:
-            mistakes = field_errors(error.errors())
-            named = (FieldError(variable_name(m.field.split(".")[0]), m.message) for m in mistakes)
-            raise InputError.of(named) from None
-
-
-class Settings(EnvironmentSettings, Limits):
-    """What the API and the workers share. docs/deployment.md describes each."""
-
-    model_config = EnvironmentSettings.model_config
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
@@ -85,10 +68,13 @@ class Settings(EnvironmentSettings, Limits):
     max_job_seconds: PositiveFloat = 21_600
     max_queued_jobs: PositiveInt = 10_000
     max_json_bytes: PositiveInt = 4 * 2**20
+    max_table_bytes: PositiveInt = 20 * 2**20
     max_wait_seconds: PositiveFloat = 600
     max_computations: PositiveInt = Field(default_factory=lambda: max(CORES, 2))
     max_waiting_computations: NonNegativeInt = 32
     max_computation_seconds: PositiveFloat = 60
+    max_analysis_seconds: PositiveFloat = 20
+    max_fit_seconds: PositiveFloat = 20
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
@@ -104,8 +90,12 @@ class Settings(EnvironmentSettings, Limits):
     def _in_any_case(cls, word: str) -> str:
         return word.lower()
 
-
-def settings_classes() -> list[type[EnvironmentSettings]]:
-    """`Settings`, and those of every feature."""
-    feature_modules("settings")
-    return EnvironmentSettings.__subclasses__()
+    @classmethod
+    def load(cls, **flags: object) -> Self:
+        """Read the environment. Flags that are not None win over it."""
+        try:
+            return cls(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
+        except ValidationError as error:
+            mistakes = field_errors(error.errors())
+            named = (FieldError(variable_name(m.field.split(".")[0]), m.message) for m in mistakes)
+            raise InputError.of(named) from None

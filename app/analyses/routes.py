@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from fastapi import Query, Response
 from pydantic import Json
 
-from app.analyses.settings import AnalysisSettings
 from app.errors import HttpError
 from app.http.caller import Caller
 from app.http.routing import Body, api_router
@@ -25,7 +24,7 @@ class SvgResponse(Response):
 
 
 async def _run_in_time(call: Caller, analyse: Callable[..., Any], spec: Spec) -> Any:
-    seconds = call.service.settings_of(AnalysisSettings).max_analysis_seconds
+    seconds = call.service.settings.max_analysis_seconds
     return await call.service.computations.run(analyse, spec, max_seconds=seconds)
 
 

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 import pydantic_core
 from fastapi import Path, Query, Request, Response
 
-from app.datasets.settings import DatasetSettings
 from app.datasets.store import DATASETS, describe, lacks_study, load_table, remember, stored_form
 from app.http.caller import Call, Caller, Once, Paging
 from app.http.creation import create_computed
@@ -24,7 +23,7 @@ from cubefront.resources.datasets import (
 from cubefront.resources.pages import Page
 from cubefront.tables import Table, add_rows, read_table
 
-router = api_router("Datasets", body_limit=(DatasetSettings, "max_table_bytes"))
+router = api_router("Datasets", body_limit="max_table_bytes")
 
 DatasetId = Annotated[str, Path(description="The dataset's id.")]
 

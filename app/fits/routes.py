@@ -3,7 +3,6 @@ from typing import Annotated
 from fastapi import Path, Query, Response
 
 from app.datasets.store import load_table
-from app.fits.settings import FitSettings
 from app.fits.store import FITS, describe, stored_model
 from app.fits.tables import fits
 from app.http.caller import Call, Caller, Once, Paging
@@ -30,7 +29,7 @@ async def create_fit(call: Caller, once: Once, spec: Body[FitRequest], response:
 def _compute(call: Call, spec: FitRequest) -> dict[str, object]:
     with call.service.database.reading() as connection:
         table = load_table(connection, call.owner, spec.dataset_id)
-    result = fit(table, spec, max_seconds=call.service.settings_of(FitSettings).max_fit_seconds)
+    result = fit(table, spec, max_seconds=call.service.settings.max_fit_seconds)
     return {"dataset_id": spec.dataset_id, "spec": spec.model_dump(), "result": result.model_dump()}
 
 

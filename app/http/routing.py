@@ -18,7 +18,6 @@ from app.errors import HttpError, limit_of
 from app.features import feature_modules
 from app.http.caller import Call, idempotency
 from app.http.conventions import own_path
-from app.settings import EnvironmentSettings, Settings
 from app.storage.owned import Idempotency
 from cubefront.core.spec import Spec
 from cubefront.errors import CubefrontError, InputError, unknown
@@ -35,21 +34,17 @@ _LIGHT_BODY_BYTES = 16_384
 
 
 def api_router(
-    tag: str,
-    *,
-    body_limit: tuple[type[EnvironmentSettings], str] | None = None,
-    retried: Retried | None = None,
+    tag: str, *, body_limit: str = "max_json_bytes", retried: Retried | None = None
 ) -> APIRouter:
     """A router under /v1.
 
-    Bodies are JSON within `max_json_bytes`. With `body_limit`, a settings class and one of its
-    fields, they are within that many bytes, and `await request.body()` gives a raw one.
+    Bodies are within the bytes of the setting that `body_limit` names. They are JSON, or else
+    `await request.body()` gives a raw one.
 
     `retried` finds what a request has created before. A retry gets that even if it would now be
     refused, as when a fit that it names has been deleted or a limit has been lowered.
     """
-    limit = body_limit or (Settings, "max_json_bytes")
-    route_class = type("Route", (_Route,), {"body_limit": limit, "retried": retried})
+    route_class = type("Route", (_Route,), {"body_limit": body_limit, "retried": retried})
     return APIRouter(prefix="/v1", tags=[tag], route_class=route_class)
 
 
@@ -67,7 +62,7 @@ class _ReadRequest(Request):
 
 
 class _Route(APIRoute):
-    body_limit: ClassVar[tuple[type[EnvironmentSettings], str]]
+    body_limit: ClassVar[str]
     retried: ClassVar[Retried | None]
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
@@ -81,7 +76,7 @@ class _Route(APIRoute):
             if request.method not in ("POST", "PATCH"):
                 return await handle(request)
             read = _ReadRequest(request.scope, request.receive)
-            read.content = await _receive(request, *self.body_limit)
+            read.content = await _receive(request, self.body_limit)
             try:
                 return await handle(await self._validate(read))
             except CubefrontError:
@@ -124,8 +119,8 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
         yield from _query_names(dependency)
 
 
-async def _receive(request: Request, kind: type[EnvironmentSettings], setting: str) -> bytes:
-    most = getattr(Call.of(request).service.settings_of(kind), setting)
+async def _receive(request: Request, setting: str) -> bytes:
+    most = getattr(Call.of(request).service.settings, setting)
     limit = limit_of(most, "bytes", setting)
     too_large = HttpError(413, f"The body is over {limit}. Send less, or have the limit raised.")
     if int(request.headers.get("content-length", 0)) > most:

@@ -7,7 +7,6 @@ from fastapi import Query, Response
 from app.datasets.routes import DatasetId, load
 from app.datasets.store import remember
 from app.errors import HttpError
-from app.fits.settings import FitSettings
 from app.http.caller import Caller, Once
 from app.http.downloads import ALSO_CSV, Format, csv_response, json_response
 from app.http.routing import Body, api_router
@@ -35,7 +34,7 @@ async def create_dataset_job(
     """
 
     def build() -> tuple[JobSpec, Study]:
-        seconds = call.service.settings_of(FitSettings).max_fit_seconds
+        seconds = call.service.settings.max_fit_seconds
         return job_of_table(load(call, dataset_id), without_webhook(spec), seconds)
 
     if earlier := await call.read(JOBS.rows.created_by, once):

@@ -9,7 +9,7 @@ import pytest
 
 from app.logs import _TextFormatter
 from app.server import serve
-from app.settings import Settings, settings_classes, variable_name
+from app.settings import Settings, variable_name
 from cubefront.errors import CubefrontError, InputError
 from tests.support.jobs import QUICK
 
@@ -83,7 +83,7 @@ def test_a_taken_port_is_explained(tmp_path):
 def test_the_deployment_page_lists_every_setting_with_its_default():
     page = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
     listed = dict(re.findall(r"^\| `(CUBEFRONT_\w+)` \| (.*?) \|", page, re.MULTILINE))
-    fields = {variable_name(n): f for c in settings_classes() for n, f in c.model_fields.items()}
+    fields = {variable_name(n): f for n, f in Settings.model_fields.items()}
     assert listed.keys() == fields.keys()
     for name, field in fields.items():
         if type(field.default) in (int, float):
