@@ -5,13 +5,13 @@ from typing import Annotated
 import typer
 
 from app.cli.database import DataDir, migrated
+from app.keys import store
+from app.queue.admin import list_work
 from cubefront.cli.options import AsJson
 from cubefront.cli.output import print_json
 from cubefront.errors import quoted_names
 
-commands = typer.Typer(
-    name="keys", help="Create, list, rotate and revoke API keys.", no_args_is_help=True
-)
+commands = typer.Typer()
 
 Which = Annotated[str, typer.Argument(metavar="NAME", help="Its name, its id or the key.")]
 
@@ -26,8 +26,6 @@ def create_key(
     data_dir: DataDir = None,
 ) -> None:
     """Make a key and print it. From then on, every request under /v1 needs one."""
-    from app.keys import store
-
     with migrated(data_dir) as connection:
         shared = None if owner is None else store.find_key(connection, owner, revoked_too=True)
         key = store.create_key(connection, name, shared.owner if shared else None)
@@ -37,8 +35,6 @@ def create_key(
 @commands.command("rotate")
 def rotate_key(which: Which, data_dir: DataDir = None) -> None:
     """Print a new key for the same owner, and end the old one. That may be revoked already."""
-    from app.keys import store
-
     with migrated(data_dir) as connection:
         key = store.rotate_key(connection, which)
     _print_key(key)
@@ -47,8 +43,6 @@ def rotate_key(which: Which, data_dir: DataDir = None) -> None:
 @commands.command("list")
 def list_keys(data_dir: DataDir = None, as_json: AsJson = False) -> None:
     """List the keys, revoked ones too."""
-    from app.keys import store
-
     with migrated(data_dir) as connection:
         rows = store.list_keys(connection)
     if as_json:
@@ -62,9 +56,6 @@ def list_keys(data_dir: DataDir = None, as_json: AsJson = False) -> None:
 @commands.command("revoke")
 def revoke_key(which: Which, data_dir: DataDir = None) -> None:
     """Refuse a key from now on. Revoking the last one does not open the service."""
-    from app.keys import store
-    from app.queue.admin import list_work
-
     with migrated(data_dir) as connection:
         key = store.revoke_key(connection, which)
         unfinished = list_work(connection, key.owner)

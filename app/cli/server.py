@@ -1,23 +1,19 @@
-"""The operator's commands. Each imports what it needs, so that `--help` is quick."""
+"""`cubefront serve` and `cubefront worker`."""
 
 import os
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from app.cli import keys, work
-from app.cli.database import DataDir, database_errors, migrated
+from app import server
+from app.cli.database import DataDir, database_errors
+from app.logs import configure_logging
+from app.queue.processes import worker_command, worker_environment
+from app.settings import Settings
+from app.storage.readiness import await_database
 from cubefront.errors import CubefrontError
 
-_PANEL = "Run a server"
 
-commands = typer.Typer()
-commands.add_typer(keys.commands, rich_help_panel=_PANEL)
-commands.add_typer(work.commands, rich_help_panel=_PANEL)
-
-
-@commands.command(rich_help_panel=_PANEL)
 def serve(
     host: Annotated[
         str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")
@@ -34,11 +30,6 @@ def serve(
         bool, typer.Option("--allow-anonymous", help="Answer other machines while no key exists.")
     ] = False,
 ) -> None:
-    """Migrate the database and serve the API and the dashboard."""
-    from app import server
-    from app.logs import configure_logging
-    from app.settings import Settings
-
     settings = Settings.load(
         host=host,
         port=port,
@@ -51,7 +42,6 @@ def serve(
         server.serve(settings)
 
 
-@commands.command(rich_help_panel=_PANEL)
 def worker(
     concurrency: Annotated[
         int | None,
@@ -59,12 +49,6 @@ def worker(
     ] = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Run a Celery worker, which takes jobs through CUBEFRONT_BROKER_URL."""
-    from app.logs import configure_logging
-    from app.queue.processes import worker_command, worker_environment
-    from app.settings import Settings
-    from app.storage.readiness import await_database
-
     settings = Settings.load(workers=concurrency, data_dir=data_dir)
     if not settings.broker_url:
         raise CubefrontError(
@@ -78,23 +62,3 @@ def worker(
         await_database(settings)
     command = worker_command("consumer")
     os.execve(command[0], command, worker_environment(settings))
-
-
-@commands.command(rich_help_panel=_PANEL)
-def migrate(data_dir: DataDir = None) -> None:
-    """Bring the database up to date."""
-    with migrated(data_dir):
-        typer.echo("It is up to date.", err=True)
-
-
-@commands.command(rich_help_panel=_PANEL)
-def backup(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The copy to write or replace.")],
-    data_dir: DataDir = None,
-) -> None:
-    """Copy the SQLite database as it is at one moment, also while jobs run."""
-    from app.settings import Settings
-    from app.storage.backup import back_up
-
-    source = back_up(Settings.load(data_dir=data_dir), file)
-    typer.echo(f"Copied {source} to {file}", err=True)

@@ -1,22 +1,21 @@
 """`cubefront work`: everyone's work, for the operator. It needs the database, and no key."""
 
 from operator import itemgetter
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
+from sqlalchemy import Connection
 
 from app.cli.database import DataDir, database_errors, migrated
+from app.keys.store import find_key, list_keys
+from app.queue import admin
+from app.settings import Settings
 from cubefront.cli.options import AsJson, Limit
 from cubefront.cli.output import note
 from cubefront.cli.resources import Columns, print_list
 from cubefront.errors import InputError
 
-if TYPE_CHECKING:
-    from sqlalchemy import Connection
-
-commands = typer.Typer(
-    name="work", help="See and cancel anyone's work, and see the workers.", no_args_is_help=True
-)
+commands = typer.Typer()
 
 Owner = Annotated[
     str | None, typer.Option(metavar="KEY", help="A key's name or id; it may be revoked.")
@@ -32,9 +31,6 @@ def list_work(
     as_json: AsJson = False,
 ) -> None:
     """List the unfinished jobs, sweeps and experiments of every key, newest first."""
-    from app.keys.store import list_keys
-    from app.queue import admin
-
     with migrated(data_dir) as connection:
         rows = admin.list_work(connection, _owner_id(connection, owner), ended_too=ended_too)
         names = {key.owner: key.name for key in list_keys(connection)}
@@ -52,9 +48,7 @@ def cancel(
     data_dir: DataDir = None,
 ) -> None:
     """Cancel some work, or all of one owner's. It keeps what it has found."""
-    from app.cancelling import cancel_work
-    from app.queue import admin
-    from app.settings import Settings
+    from app.cancelling import cancel_work  # loads the whole API, which listing can do without
 
     if bool(ids) == (owner is not None):
         raise InputError("", "Give either ids or --owner.")
@@ -69,17 +63,13 @@ def cancel(
 @commands.command()
 def workers(data_dir: DataDir = None, as_json: AsJson = False) -> None:
     """List the worker processes that live, and what each is working on."""
-    from app.queue import admin
-
     with migrated(data_dir) as connection:
         found = [row._asdict() for row in admin.living_workers(connection)]
     headings = {"Worker": "name", "Version": "version", "Started": "started_at", "On": "task_id"}
     print_list(found, 0, as_json, _cells(headings))
 
 
-def _owner_id(connection: "Connection", key: str | None) -> str | None:
-    from app.keys.store import find_key
-
+def _owner_id(connection: Connection, key: str | None) -> str | None:
     return None if key is None else find_key(connection, key, revoked_too=True).owner
 
 

@@ -2,24 +2,22 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from cubefront.cli.metamodels import optimize
 from cubefront.cli.options import AsJson, Id, Limit, Name, Url, connect
 from cubefront.cli.output import counted, headline, print_file, print_json, print_table, say, warn
-from cubefront.cli.resources import add_delete, command_group, print_list
+from cubefront.cli.resources import add_delete, print_list
 from cubefront.cli.spec_files import STANDARD_INPUT, read_bytes
 from cubefront.errors import FieldError, InputError
-
-if TYPE_CHECKING:
-    from cubefront.resources.datasets import Dataset
-    from cubefront.tables import Study
+from cubefront.resources.datasets import Dataset
+from cubefront.tables import ReadOptions, Study
 
 _PANEL = "How to read the file"
 
-commands = command_group("dataset", "Upload tables, and read them back.")
+commands = typer.Typer()
 
 
 def _option(help: str) -> object:
@@ -41,8 +39,7 @@ Text = Annotated[list[str] | None, _option("A column to keep as text.")]
 def upload(
     context: typer.Context,
     file: Annotated[
-        Path,
-        typer.Argument(metavar="FILE", help="A table or an export, or - for standard input."),
+        Path, typer.Argument(metavar="FILE", help="A table or an export, or - for standard input.")
     ],
     url: Url = None,
     name: Name = None,
@@ -70,8 +67,6 @@ def upload(
 
 def _read_options(context: typer.Context) -> dict[str, Any]:
     """The flags that say how to read a file."""
-    from cubefront.tables import ReadOptions
-
     return {name: context.params[name] for name in ReadOptions.model_fields}
 
 
@@ -138,7 +133,7 @@ def list_datasets(url: Url = None, limit: Limit = 20, as_json: AsJson = False) -
         print_list(client.datasets.list(), limit, as_json, columns)
 
 
-def _print(dataset: "Dataset", as_json: bool) -> None:
+def _print(dataset: Dataset, as_json: bool) -> None:
     if as_json:
         print_json(dataset)
     else:
@@ -155,7 +150,7 @@ def _print(dataset: "Dataset", as_json: bool) -> None:
     warn(dataset.warnings)
 
 
-def _described(study: "Study") -> Iterator[str]:
+def _described(study: Study) -> Iterator[str]:
     def kind(given: dict[str, Any]) -> str:
         known = ", ".join(f"{field} {given[field]}" for field in given if field != "name")
         return f"{given['name']} ({known})" if known else given["name"]

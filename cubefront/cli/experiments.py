@@ -1,7 +1,7 @@
 """`cubefront experiments`."""
 
 import logging
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -18,11 +18,9 @@ from cubefront.cli.output import (
 )
 from cubefront.cli.resources import add_delete
 from cubefront.cli.tasks import Kind, Results, state_of, task_commands
-
-if TYPE_CHECKING:
-    from cubefront.client import Client
-    from cubefront.experiments import ExperimentResults
-    from cubefront.resources.experiments import Experiment, ExperimentProgress
+from cubefront.client import Client
+from cubefront.experiments import ExperimentResults
+from cubefront.resources.experiments import Experiment, ExperimentProgress
 
 
 class _WarningPrinter(logging.Handler):
@@ -35,13 +33,13 @@ class _WarningPrinter(logging.Handler):
 logging.getLogger("cubefront.experiments").addHandler(_WarningPrinter())
 
 
-def _words(progress: "ExperimentProgress") -> str:
+def _words(progress: ExperimentProgress) -> str:
     others = {"failed": progress.failed, "cancelled": progress.cancelled}
     done = f"{progress.succeeded:,} of {counted(progress.runs, 'run')} succeeded"
     return ", ".join([done, *(f"{count:,} {state}" for state, count in others.items() if count)])
 
 
-def _fetch(client: "Client", experiment: "Experiment") -> Results:
+def _fetch(client: Client, experiment: Experiment) -> Results:
     scored = experiment.status in ("succeeded", "cancelled")
     results = client.experiments.results(experiment) if scored else None
     data = {**experiment.model_dump(mode="json"), "results": results}
@@ -60,7 +58,7 @@ def _fetch(client: "Client", experiment: "Experiment") -> Results:
     return Results(data, files, describe, results.warnings if results else experiment.warnings)
 
 
-def _print_rows(results: "ExperimentResults") -> None:
+def _print_rows(results: ExperimentResults) -> None:
     beats: dict[tuple[str, str], list[str]] = {(r.problem, r.algorithm): [] for r in results.rows}
     for test in results.comparisons:
         if test.measure == "hypervolume_ratio" and test.verdict != "no_difference":
@@ -92,7 +90,7 @@ def _print_rows(results: "ExperimentResults") -> None:
 
 
 EXPERIMENT = Kind("experiment", (".csv", ".json", ".html"), _fetch, _words)
-commands = task_commands(EXPERIMENT, "Compare algorithms over repeated runs.")
+commands = task_commands(EXPERIMENT)
 
 
 @commands.command()

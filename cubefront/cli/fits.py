@@ -1,21 +1,20 @@
 """`cubefront fits`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from cubefront.cli.exits import Exit
 from cubefront.cli.options import AsJson, Id, Limit, Name, Url, connect
 from cubefront.cli.output import counted, headline, print_json, print_table, say, warn
-from cubefront.cli.resources import add_delete, command_group, print_list
+from cubefront.cli.resources import add_delete, print_list
 from cubefront.cli.spec_files import read_bytes
 from cubefront.errors import InputError, quoted
+from cubefront.resources.fits import Fit
+from cubefront.tables import read_table
 
-if TYPE_CHECKING:
-    from cubefront.resources.fits import Fit
-
-commands = command_group("fit", "Fit formulas, polynomials and Gaussian processes to datasets.")
+commands = typer.Typer()
 
 
 @commands.command()
@@ -105,8 +104,6 @@ def predict(
     as_json: AsJson = False,
 ) -> None:
     """Evaluate a fit at each row of a table."""
-    from cubefront.tables import read_table
-
     table = read_table(read_bytes(file))
     with connect(url) as client:
         answer = client.fits.predict(id, table.rows())
@@ -149,12 +146,12 @@ def list_fits(
         print_list(client.fits.list(dataset_id=dataset), limit, as_json, columns)
 
 
-def _print(fit: "Fit", as_json: bool) -> None:
+def _print(fit: Fit, as_json: bool) -> None:
     print_json(fit) if as_json else _describe(fit)
     warn(fit.warnings)
 
 
-def _describe(fit: "Fit") -> None:
+def _describe(fit: Fit) -> None:
     state = "converged" if fit.converged else "DID NOT CONVERGE"
     say(headline("fit", fit.id, fit.name, f"{state} on {counted(fit.row_count, 'row')}"))
     say(f"{fit.target} = {fit.formula}", "")
@@ -168,7 +165,7 @@ def _describe(fit: "Fit") -> None:
         say("", f"Its 95% intervals held {held_out.coverage:.0%} of the rows left out.")
 
 
-def _describe_parameters(fit: "Fit") -> None:
+def _describe_parameters(fit: Fit) -> None:
     print_table(
         ["Parameter", "Value", "Standard error", "95% from", "to"],
         (

@@ -14,9 +14,11 @@ from cubefront.cli.saving import check_paths
 from cubefront.cli.spec_files import read_spec
 from cubefront.cli.summary import print_insights
 from cubefront.cli.tasks import Kind, print_tasks, task_commands
+from cubefront.core.labels import label_pair
+from cubefront.recommendation import RecommendationSpec
 
 JOB = Kind("job", (".csv", ".json", ".html"), fetch_job)
-commands = task_commands(JOB, "Submit optimizations, and get their fronts.")
+commands = task_commands(JOB)
 
 Repeated = list[str] | None
 Label = Annotated[Repeated, typer.Option(metavar="NAME:VALUE", help="May be repeated.")]
@@ -24,8 +26,6 @@ _pair = partial(typer.Option, metavar="NAME:NUMBER")
 
 
 def _labels(pairs: list[str] | None) -> dict[str, str]:
-    from cubefront.core.labels import label_pair
-
     return dict(map(label_pair, pairs or ()))
 
 
@@ -132,8 +132,6 @@ def recommend(
     as_json: AsJson = False,
 ) -> None:
     """Pick one design: a balanced one, or the best by weights and limits."""
-    from cubefront.recommendation import RecommendationSpec
-
     preferences = RecommendationSpec.from_pairs(
         *(own or [] for own in (weight, limit, at_least, at_most, only))
     )

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import typer
 
@@ -17,31 +17,32 @@ from cubefront.cli.results import Extras, job_results
 from cubefront.cli.resume import GO_ON, ResumeFile
 from cubefront.cli.tasks import Results
 from cubefront.cli.watching import Interruption, progress_bar
+from cubefront.core.csv_export import to_csv
+from cubefront.engine.drive import drive
+from cubefront.engine.evaluation.evaluator import ExecutionOptions
+from cubefront.engine.run import Run
+from cubefront.engine.saving import SavedWork
+from cubefront.engine.start.initial_state import Salvage
+from cubefront.engine.start.recheck import recheck
+from cubefront.engine.start.request import prepare
+from cubefront.engine.warmup import announcing_compiles
 from cubefront.errors import CubefrontError, DamagedError, InputError, RunError
+from cubefront.problems.command.spec import CommandSpec
+from cubefront.reports.job import job_to_html
+from cubefront.results import Result
+from cubefront.sweeps import SweepRun, SweepSpec
 
-if TYPE_CHECKING:
-    from cubefront.engine.evaluation.evaluator import ExecutionOptions
-    from cubefront.engine.run import Run
-    from cubefront.engine.saving import SavedWork
-    from cubefront.results import Result
-    from cubefront.sweeps import SweepRun
-
-Work = TypeVar("Work", "Run", "SweepRun")
+Work = TypeVar("Work", Run, SweepRun)
 
 
 def run_job(
     fields: dict[str, Any],
-    execution: "ExecutionOptions",
+    execution: ExecutionOptions,
     out: list[Path],
     as_json: bool,
     extras: Extras,
 ) -> None:
-    from cubefront.engine.run import Run
-    from cubefront.engine.start.initial_state import Salvage
-    from cubefront.engine.start.request import prepare
-    from cubefront.problems.command.spec import CommandSpec
-
-    def open_job(saved: "SavedWork | None") -> Run:
+    def open_job(saved: SavedWork | None) -> Run:
         if saved is None:
             return Run(spec, earlier=earlier, execution=execution)
         seeded, rows = spec.model_copy(update={"seed": saved.seed}), saved.rows()
@@ -84,30 +85,22 @@ def run_job(
         note(f"To keep the designs, run again with --seed {job.spec.seed} --out front.csv")
 
 
-def _results(job: "Run", result: "Result", cancelled: bool, extras: Extras) -> Results:
-    def report() -> str:
-        from cubefront.reports.job import job_to_html
-
-        return job_to_html(spec, result)
-
+def _results(job: Run, result: Result, cancelled: bool, extras: Extras) -> Results:
     status, spec = "cancelled" if cancelled else "succeeded", job.spec.model_dump(mode="json")
     described = {"id": None, "status": status, "spec": spec, "progress": job.progress}
-    return job_results(described, status, result, report, extras)
+    return job_results(described, status, result, partial(job_to_html, spec, result), extras)
 
 
 def run_sweep(
     fields: dict[str, Any],
-    execution: "ExecutionOptions",
+    execution: ExecutionOptions,
     url: str | None,
     out: list[Path],
     as_json: bool,
 ) -> None:
     """A sweep of a program. With a server, its table also becomes a dataset there."""
-    from cubefront.core.csv_export import to_csv
-    from cubefront.problems.command.spec import CommandSpec
-    from cubefront.sweeps import SweepRun, SweepSpec
 
-    def open_sweep(saved: "SavedWork | None") -> SweepRun:
+    def open_sweep(saved: SavedWork | None) -> SweepRun:
         seeded = spec.model_copy(update={"seed": saved.seed}) if saved else spec.resolved()
         return SweepRun(seeded, saved.checkpoint if saved else None, execution=execution)
 
@@ -136,14 +129,11 @@ def run_sweep(
 
 
 def _opened(
-    open_work: Callable[["SavedWork | None"], Work],
+    open_work: Callable[[SavedWork | None], Work],
     resume: ResumeFile | None,
-    execution: "ExecutionOptions",
+    execution: ExecutionOptions,
 ) -> Work:
     """The work that the same command left, unless its program gives other results by now."""
-    from cubefront.engine.saving import SavedWork
-    from cubefront.engine.start.recheck import recheck
-
     if not (resume and (content := resume.read()) is not None):
         return open_work(None)
     try:
@@ -165,10 +155,6 @@ def _opened(
 
 def _drive(work: Work, interruption: Interruption, resume: ResumeFile | None) -> Any:
     """Work until the end or a Ctrl-C. With a resume file, each result is saved as it comes."""
-    from cubefront.engine.drive import drive
-    from cubefront.engine.run import Run
-    from cubefront.engine.saving import SavedWork
-    from cubefront.engine.warmup import announcing_compiles
 
     def save() -> None:
         assert resume is not None

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,11 +12,9 @@ from cubefront.cli.output import note, print_table, say, to_json
 from cubefront.cli.saving import check_paths, save
 from cubefront.cli.tasks import Results
 from cubefront.cli.watching import Interruption
+from cubefront.client import Client
 from cubefront.errors import InputError
-
-if TYPE_CHECKING:
-    from cubefront.client import Client
-    from cubefront.resources.jobs import Job
+from cubefront.resources.jobs import Job
 
 
 def _repeated(flag: str, metavar: str, help: str) -> object:
@@ -73,7 +71,7 @@ def optimize(
     spec = {name: own for name, own in named.items() if own}
     spec |= {"constraints": []} if unconstrained else {}
 
-    def fetch(client: "Client", job: "Job") -> Results:
+    def fetch(client: Client, job: Job) -> Results:
         found, suggested = JOB.fetch(client, job), client.jobs.suggestions(job, suggestions)
         save(files, {".csv": suggested.to_csv})
 

@@ -46,6 +46,6 @@ Out = Annotated[
 
 def connect(url: str | None, *, waits: bool = False) -> "Client":
     """A command that `waits` retries through a server's restart. Others fail within seconds."""
-    from cubefront.client import Client
+    from cubefront.client import Client  # slow to load, and the operator's commands need none
 
     return Client(url, retry_seconds=_LONG_RETRY_SECONDS if waits else _BRIEF_RETRY_SECONDS)

@@ -5,29 +5,25 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from cubefront.catalog import spec_class, why_local
 from cubefront.cli.output import note, shown, warn
 from cubefront.cli.spec_files import STANDARD_INPUT
 from cubefront.cli.watching import Interruption
-
-if TYPE_CHECKING:
-    from cubefront.problems.base import Problem
-    from cubefront.problems.command.program import Trial
+from cubefront.problems.base import Problem
+from cubefront.problems.command.problem import CommandProblem
+from cubefront.problems.command.program import Trial
 
 _SHOWN_FAILURES = 10
 
 
 def runs_here(fields: dict[str, Any]) -> bool:
-    from cubefront.catalog import why_local
-
     return why_local(fields.get("problem")) is not None
 
 
 def anchored(fields: dict[str, Any], spec_file: Path) -> dict[str, Any]:
     """The fields, with a problem's relative paths counted from the spec's own folder."""
-    from cubefront.catalog import spec_class
-
     kind = spec_class(fields.get("problem"))
     if not (kind and "directory" in kind.model_fields) or spec_file == STANDARD_INPUT:
         return fields
@@ -37,7 +33,7 @@ def anchored(fields: dict[str, Any], spec_file: Path) -> dict[str, Any]:
     return fields | {"problem": fields["problem"] | own}
 
 
-def describe_trial(trial: "Trial") -> list[str]:
+def describe_trial(trial: Trial) -> list[str]:
     width = max(map(len, trial.readings), default=0)
     lines = [
         f"  {n:{width}}  {shown(r.value):>12}  from {r.source}" for n, r in trial.readings.items()
@@ -50,16 +46,14 @@ def describe_trial(trial: "Trial") -> list[str]:
 
 
 @contextmanager
-def reporting_trials(problem: "Problem", interruption: Interruption) -> Iterator[None]:
+def reporting_trials(problem: Problem, interruption: Interruption) -> Iterator[None]:
     """Show the spec's warnings, how the first good run was read, and the first failures."""
-    from cubefront.problems.command.problem import CommandProblem
-
     if not isinstance(problem, CommandProblem):
         yield
         return
     lock, seen = Lock(), {"worked": 0, "failed": 0}
 
-    def announce(trial: "Trial") -> None:
+    def announce(trial: Trial) -> None:
         with lock:
             seen["failed" if trial.error else "worked"] += 1
             if not trial.error and seen["worked"] == 1:

@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from hashlib import blake2b
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
 
@@ -16,19 +16,22 @@ from cubefront.cli.programs import reporting_trials
 from cubefront.cli.results import Extras, fetch_job
 from cubefront.cli.resume import GO_ON, ResumeFile
 from cubefront.cli.watching import Interruption, announcing_outages, progress_bar
+from cubefront.client import ApiError, Client
+from cubefront.client.driver import Driver
+from cubefront.client.start import submit
+from cubefront.engine.evaluation.evaluator import SERIAL, ExecutionOptions
 from cubefront.errors import InputError
-
-if TYPE_CHECKING:
-    from cubefront.client import Client
-    from cubefront.client.driver import Driver
-    from cubefront.engine.evaluation.evaluator import ExecutionOptions
-    from cubefront.resources.jobs import Job
-    from cubefront.results import Progress
+from cubefront.job import JobSpec
+from cubefront.problems.command.spec import CommandSpec
+from cubefront.problems.external import Told
+from cubefront.resources.jobs import Job
+from cubefront.results import Progress, Result
+from cubefront.tables import Table
 
 
 def run_on_server(
     fields: dict[str, Any],
-    execution: "ExecutionOptions | None",
+    execution: ExecutionOptions | None,
     url: str,
     job_id: str | None,
     out: list[Path],
@@ -36,12 +39,6 @@ def run_on_server(
     extras: Extras,
 ) -> None:
     """With no `execution`, the job is only opened, for other machines to join."""
-    from cubefront.client.driver import Driver
-    from cubefront.client.start import submit
-    from cubefront.engine.evaluation.evaluator import SERIAL
-    from cubefront.job import JobSpec
-    from cubefront.problems.command.spec import CommandSpec
-
     start = fields.get("start")
     spec = JobSpec.parse(fields if isinstance(start, dict) else fields | {"start": None})
     assert isinstance(spec.problem, CommandSpec)
@@ -68,13 +65,11 @@ def run_on_server(
         raise typer.Exit(Exit.CANCELLED)
 
 
-def _evaluate(driver: "Driver", job: "Job", resume: ResumeFile, interruption: Interruption) -> None:
+def _evaluate(driver: Driver, job: Job, resume: ResumeFile, interruption: Interruption) -> None:
     """Results that the server could not be told wait in a file, for the next command to tell."""
-    from cubefront.problems.external import Told
-
     with reporting_trials(driver.problem, interruption), progress_bar(interruption) as show:
 
-        def watch(progress: "Progress") -> None:
+        def watch(progress: Progress) -> None:
             show(progress.fraction, counted(progress.evaluations, "evaluation"))
             if interruption.requested:
                 raise KeyboardInterrupt
@@ -100,25 +95,20 @@ def _evaluate(driver: "Driver", job: "Job", resume: ResumeFile, interruption: In
                 path.unlink(missing_ok=True)
 
 
-def _untold(job: "Job", process: object) -> str:
+def _untold(job: Job, process: object) -> str:
     return f"untold-{job.id}-{process}.json"
 
 
 def _digest(start: object) -> str | None:
     """Tells one result or table from another. Any other `start` is a part of the spec."""
-    from cubefront.results import Result
-    from cubefront.tables import Table
-
     if isinstance(start, Result | Table):
         content = start.dump() if isinstance(start, Table) else start.model_dump_json().encode()
         return blake2b(content).hexdigest()
     return None
 
 
-def _left(client: "Client", driver: "Driver", resume: ResumeFile, collects: bool) -> "Job | None":
+def _left(client: Client, driver: Driver, resume: ResumeFile, collects: bool) -> Job | None:
     """The job that this same command left, if it can go on. Others may have finished it."""
-    from cubefront.client import ApiError
-
     id, _, fingerprint = (resume.read() or b"").decode().partition(" ")
     if not id:
         return None

@@ -14,10 +14,6 @@ Columns = Mapping[str, str | Callable[[Any], object]]
 """Under each heading, a field's name or a function of the record."""
 
 
-def command_group(noun: str, help: str) -> typer.Typer:
-    return typer.Typer(name=f"{noun}s", help=help, no_args_is_help=True)
-
-
 def add_delete(commands: typer.Typer, noun: str) -> None:
     @commands.command(help=f"Remove {noun}s for good.")
     def delete(

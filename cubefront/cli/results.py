@@ -3,17 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from cubefront.cli.output import headline, say, to_json
 from cubefront.cli.saving import save
 from cubefront.cli.summary import print_insights, print_summary
 from cubefront.cli.tasks import Results, state_of
-
-if TYPE_CHECKING:
-    from cubefront.client import Client
-    from cubefront.resources.jobs import Job
-    from cubefront.results import Result
+from cubefront.client import ApiError, Client, TaskFailedError
+from cubefront.insights import explain
+from cubefront.resources.jobs import Job
+from cubefront.results import Result
 
 
 class Extras(NamedTuple):
@@ -27,15 +26,13 @@ NO_EXTRAS = Extras()
 
 
 def job_results(
-    job: dict[str, Any], state: str, result: "Result", report: Callable[[], str], extras: Extras
+    job: dict[str, Any], state: str, result: Result, report: Callable[[], str], extras: Extras
 ) -> Results:
     """`job` has the job's fields, as JSON."""
     data = {**job, **dict(result)}
     if extras.evaluations:
         save([extras.evaluations], {".csv": result.evaluations.to_csv})
     if extras.insights:
-        from cubefront.insights import explain
-
         data["insights"] = explain(result)
 
     def describe() -> None:
@@ -50,14 +47,12 @@ def job_results(
 
 
 def fetch_job(
-    client: "Client",
-    job: "Job",
+    client: Client,
+    job: Job,
     extras: Extras = NO_EXTRAS,
-    as_own: Callable[["Result"], "Result"] | None = None,
+    as_own: Callable[[Result], Result] | None = None,
 ) -> Results:
     """`as_own` restores the local problem in the result of a job that was posted as `external`."""
-    from cubefront.client import ApiError, TaskFailedError
-
     try:
         result = client.jobs.result_so_far(job)
     except ApiError as error:

@@ -7,14 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from hashlib import blake2b
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from cubefront.cli.output import note
+from cubefront.core.spec import Spec
+from cubefront.engine.start.warm_start import fingerprint
 from cubefront.errors import CubefrontError
-
-if TYPE_CHECKING:
-    from cubefront.core.spec import Spec
-    from cubefront.problems.command.spec import CommandSpec
+from cubefront.problems.command.spec import CommandSpec
 
 GO_ON = "Stopped. Every finished run is saved; the same command goes on from here."
 _MOST_FILES = 20_000  # to look through for edits
@@ -23,9 +21,7 @@ _MOST_FILES = 20_000  # to look through for edits
 class ResumeFile:
     """It lies beside the designs' folders, and is named after the spec and the program's files."""
 
-    def __init__(self, spec: "Spec", problem: "CommandSpec", *also: object) -> None:
-        from cubefront.engine.start.warm_start import fingerprint
-
+    def __init__(self, spec: Spec, problem: CommandSpec, *also: object) -> None:
         rest = spec.model_dump(mode="json", exclude={"problem", "name", "labels", "webhook"})
         if rest.get("keep_evaluations"):  # They are kept anyway, so `--evaluations` may be added.
             rest["keep_evaluations"] = None

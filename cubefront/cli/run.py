@@ -5,10 +5,12 @@ from dataclasses import replace
 from functools import partial
 from itertools import compress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
+from pydantic import ValidationError
 
+from cubefront.catalog import parse_problem
 from cubefront.cli.exits import Exit
 from cubefront.cli.jobs import JOB
 from cubefront.cli.local import run_job
@@ -19,12 +21,17 @@ from cubefront.cli.remote import run_on_server
 from cubefront.cli.results import Extras, fetch_job
 from cubefront.cli.saving import check_paths
 from cubefront.cli.spec_files import read_bytes, read_spec
+from cubefront.client import Client
+from cubefront.client.start import submit
+from cubefront.engine.evaluation.evaluator import ExecutionOptions
+from cubefront.engine.search.known import trial_design
 from cubefront.errors import InputError
-
-if TYPE_CHECKING:
-    from cubefront.client import Client
-    from cubefront.resources.jobs import Job
-    from cubefront.tables import Table
+from cubefront.job import JobSpec
+from cubefront.problems.command.spec import CommandSpec
+from cubefront.resources.jobs import Job
+from cubefront.results import Result
+from cubefront.tables import Table, read_table
+from cubefront.tables.names import Heading, column_names
 
 _OTHER_SPECS = {"problems": "experiments", "sampling": "sweeps"}
 _NO_BUDGET = (
@@ -74,9 +81,6 @@ def run(
     seed: Seed = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run a job, in this process or on a server. Ctrl-C keeps the front so far."""
-    from cubefront.engine.evaluation.evaluator import ExecutionOptions
-
     out, extras = out or [], Extras(evaluations, insights)
     check_paths(out, JOB.suffixes, spec)
     check_paths([evaluations] if evaluations else [], [".csv"], spec, "--evaluations")
@@ -108,18 +112,12 @@ def run(
         kind.run(partial(_submit, fields), url, out, as_json)
 
 
-def _submit(fields: dict[str, Any], client: "Client") -> "Job":
-    from cubefront.client.start import submit
-
+def _submit(fields: dict[str, Any], client: Client) -> Job:
     return submit(client.jobs, client.datasets, fields, None, warn)
 
 
 def _source(text: str, url: str | None, fields: dict[str, Any]) -> object:
     """What `--start` names: a result, a table, or a job on the server."""
-    from pydantic import ValidationError
-
-    from cubefront.results import Result
-
     path = Path(text)
     if url and not (path.suffix or path.exists()):
         return {"job_id": text}
@@ -136,12 +134,8 @@ def _source(text: str, url: str | None, fields: dict[str, Any]) -> object:
         raise error.under("--start") from None
 
 
-def _table(content: bytes, problem: object) -> "Table":
+def _table(content: bytes, problem: object) -> Table:
     """The problem's labels are read as text, though most of them may look like numbers."""
-    from cubefront.catalog import parse_problem
-    from cubefront.tables import read_table
-    from cubefront.tables.names import Heading, column_names
-
     with suppress(InputError):  # Whatever is wrong is named later, and in its own place.
         space = parse_problem(problem).build().space
         headings = [Heading.of(name) for name in compress(space.column_names, space.unordered)]
@@ -150,10 +144,6 @@ def _table(content: bytes, problem: object) -> "Table":
 
 
 def _try_one(fields: dict[str, Any], timeout: float | None, as_json: bool) -> None:
-    from cubefront.engine.search.known import trial_design
-    from cubefront.job import JobSpec
-    from cubefront.problems.command.spec import CommandSpec
-
     spec = JobSpec.parse(fields)
     if not isinstance(spec.problem, CommandSpec):
         raise InputError("--trial", "Only a `command` problem has outputs to read.")

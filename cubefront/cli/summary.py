@@ -1,18 +1,17 @@
 """A job's result in a screenful."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cubefront.cli.output import counted, print_table, say, shown, warn
-
-if TYPE_CHECKING:
-    from cubefront.insights import Insights
-    from cubefront.results import Front, Metrics, Result
+from cubefront.insights import Insights
+from cubefront.recommendation import recommend
+from cubefront.results import Front, Metrics, Result
 
 _LISTED_VARIABLES = 15
 
 
-def print_summary(spec: dict[str, Any], result: "Result") -> None:
+def print_summary(spec: dict[str, Any], result: Result) -> None:
     front, metrics = result.front, result.metrics
     ended = (
         f", ended by {result.stop_reason}" if result.stop_reason not in (None, "cancelled") else ""
@@ -35,7 +34,7 @@ def print_summary(spec: dict[str, Any], result: "Result") -> None:
         say("", f"Designs that improve on {baseline} with no objective worse: {better:,}")
 
 
-def _indicators(metrics: "Metrics") -> Iterator[str]:
+def _indicators(metrics: Metrics) -> Iterator[str]:
     if metrics.hypervolume is not None:
         ratio = metrics.hypervolume_ratio
         share = "" if ratio is None else f" ({ratio:.1%} of the true front's)"
@@ -44,10 +43,8 @@ def _indicators(metrics: "Metrics") -> Iterator[str]:
         yield f"IGD {shown(metrics.igd)}"
 
 
-def _print_ranges(front: "Front", units: dict[str, str]) -> None:
+def _print_ranges(front: Front, units: dict[str, str]) -> None:
     """Each quantity's range over the front, beside a balanced design and the baseline."""
-    from cubefront.recommendation import recommend
-
     balanced = recommend(front).solution
     examples = {"Balanced": balanced.to_record()}
     if front.baseline:
@@ -72,7 +69,7 @@ def _print_ranges(front: "Front", units: dict[str, str]) -> None:
         say(f"and {counted(len(variables) - _LISTED_VARIABLES, 'more variable')}")
 
 
-def print_insights(insights: "Insights") -> None:
+def print_insights(insights: Insights) -> None:
     importance, bounds = insights.importance, insights.at_bounds
     names = dict.fromkeys([*(name for shares in importance.values() for name in shares), *bounds])
 

@@ -1,7 +1,5 @@
 """`cubefront sweeps`."""
 
-from typing import TYPE_CHECKING
-
 from cubefront.cli.local import run_sweep
 from cubefront.cli.options import AsJson, Out, Seed, SpecFile, Timeout, Url, Workers
 from cubefront.cli.output import headline, say, to_json
@@ -10,14 +8,13 @@ from cubefront.cli.resources import add_delete
 from cubefront.cli.saving import check_paths
 from cubefront.cli.spec_files import read_spec
 from cubefront.cli.tasks import Kind, Results, state_of, task_commands
+from cubefront.client import Client
+from cubefront.engine.evaluation.evaluator import ExecutionOptions
 from cubefront.errors import CubefrontError, InputError
-
-if TYPE_CHECKING:
-    from cubefront.client import Client
-    from cubefront.resources.sweeps import Sweep
+from cubefront.resources.sweeps import Sweep
 
 
-def _fetch(client: "Client", sweep: "Sweep") -> Results:
+def _fetch(client: Client, sweep: Sweep) -> Results:
     def describe() -> None:
         say(headline("sweep", sweep.id, sweep.spec["name"], state_of(sweep)))
         kept = f", kept as the dataset {sweep.dataset_id}" if sweep.dataset_id else ""
@@ -32,7 +29,7 @@ def _fetch(client: "Client", sweep: "Sweep") -> Results:
 
 
 SWEEP = Kind("sweep", (".csv", ".json"), _fetch)
-commands = task_commands(SWEEP, "Evaluate a grid or a sample of designs, to make a dataset.")
+commands = task_commands(SWEEP)
 
 
 @commands.command()
@@ -52,8 +49,6 @@ def run(
     check_paths(out or [], SWEEP.suffixes, spec)
     fields = anchored(read_spec(spec, seed=seed), spec)
     if runs_here(fields):
-        from cubefront.engine.evaluation.evaluator import ExecutionOptions
-
         run_sweep(fields, ExecutionOptions(workers, None, timeout), url, out or [], as_json)
     elif workers or timeout:
         raise InputError("--workers" if workers else "--timeout", "Only a `command` runs here.")

@@ -3,21 +3,19 @@
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from cubefront.cli.exits import Exit
 from cubefront.cli.options import AsJson, Id, Limit, OnlyStatus, Out, Seed, SpecFile, Url, connect
 from cubefront.cli.output import counted, headline, note, print_json, print_table, say, warn
-from cubefront.cli.resources import Columns, command_group, print_list
+from cubefront.cli.resources import Columns, print_list
 from cubefront.cli.saving import Formats, check_paths, save
 from cubefront.cli.spec_files import read_spec
 from cubefront.cli.watching import Interruption, announcing_outages, progress_bar
-
-if TYPE_CHECKING:
-    from cubefront.client import Client
-    from cubefront.client.collections import Tasks
+from cubefront.client import Client
+from cubefront.client.collections import Tasks
 
 
 @dataclass(frozen=True)
@@ -46,15 +44,15 @@ class Kind:
     noun: str
     suffixes: Collection[str]
     """Those that `--out` takes."""
-    fetch: Callable[["Client", Any], Results]
+    fetch: Callable[[Client, Any], Results]
     words: Callable[[Any], str] = lambda progress: counted(progress.evaluations, "evaluation")
     """Its progress, beside the bar."""
 
-    def on(self, client: "Client") -> "Tasks[Any]":
+    def on(self, client: Client) -> Tasks[Any]:
         return getattr(client, f"{self.noun}s")
 
     def run(
-        self, submit: Callable[["Client"], Any], url: str | None, out: Sequence[Path], as_json: bool
+        self, submit: Callable[[Client], Any], url: str | None, out: Sequence[Path], as_json: bool
     ) -> None:
         """Submit and wait. Ctrl-C cancels the work, and what it found is still delivered."""
         with Interruption() as interruption:
@@ -112,8 +110,8 @@ def print_tasks(tasks: Iterable[Any], limit: int, as_json: bool) -> None:
     print_list(tasks, limit, as_json, columns)
 
 
-def task_commands(kind: Kind, help: str) -> typer.Typer:
-    commands, noun = command_group(kind.noun, help), kind.noun
+def task_commands(kind: Kind) -> typer.Typer:
+    commands, noun = typer.Typer(), kind.noun
     saves = f"--out takes {', '.join(kind.suffixes)}."
 
     @commands.command(help=f"Submit a spec and wait. Ctrl-C cancels the {noun}.\n\n{saves}")

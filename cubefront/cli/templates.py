@@ -3,9 +3,13 @@
 from typing import Annotated
 
 import typer
+import yaml
 
+from cubefront.algorithms.registry import DEFAULT_ALGORITHM
+from cubefront.catalog import LOCAL_PROBLEMS, PROBLEMS
 from cubefront.cli.options import AsJson
 from cubefront.cli.output import print_file, print_json, print_table
+from cubefront.core.spec import type_name
 from cubefront.errors import InputError, unknown
 
 
@@ -15,13 +19,6 @@ def template(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Print a job's spec to start from, as YAML."""
-    import yaml
-
-    from cubefront.algorithms.registry import DEFAULT_ALGORITHM
-    from cubefront.catalog import LOCAL_PROBLEMS, PROBLEMS
-    from cubefront.core.spec import type_name
-
     specs = {type_name(spec): spec for spec in (*PROBLEMS, *LOCAL_PROBLEMS)}
     if problem is None:
         about = {name: str(spec.__doc__).splitlines()[0] for name, spec in specs.items()}

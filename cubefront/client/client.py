@@ -4,13 +4,15 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import httpx
 
+from cubefront.catalog import parse_problem, spec_class, why_local
 from cubefront.client.analyses import Analyses
 from cubefront.client.collections import Fields, merged
 from cubefront.client.connection import Connection
+from cubefront.client.driver import Driver
 from cubefront.client.experiments import Experiments
 from cubefront.client.jobs import Jobs
 from cubefront.client.simulation import log
@@ -19,14 +21,12 @@ from cubefront.client.tables import Datasets, Fits, Sweeps
 from cubefront.engine.evaluation.evaluator import ExecutionOptions
 from cubefront.errors import CubefrontError, InputError
 from cubefront.indicators import MeasuredPoints
+from cubefront.job import continued
 from cubefront.problems.external import ExternalSpec
 from cubefront.resources.catalog import CatalogEntry
 from cubefront.resources.evaluations import Evaluations
 from cubefront.resources.pages import Page
 from cubefront.results import Progress, Result, Solution
-
-if TYPE_CHECKING:
-    from cubefront.client.driver import Driver
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -90,8 +90,6 @@ class Client:
         """
         body, execution = merged(spec, fields), ExecutionOptions(workers, executor, timeout)
         if isinstance(source := body.get("start"), Result):
-            from cubefront.job import continued
-
             body = continued(source.spec or {}, body)
         driver = self._driver(body.get("problem"), execution)
         simulation = driver and driver.simulation(batch, on_progress)
@@ -118,11 +116,8 @@ class Client:
         result.warnings = [*warnings, *result.warnings]
         return result
 
-    def _driver(self, problem: object, execution: ExecutionOptions) -> "Driver | None":
+    def _driver(self, problem: object, execution: ExecutionOptions) -> Driver | None:
         """One for a problem that only this process can evaluate."""
-        from cubefront.catalog import parse_problem, spec_class, why_local
-        from cubefront.client.driver import Driver
-
         if spec_class(problem) is ExternalSpec:
             message = 'Nothing would evaluate this. Use "python" with a function, or `jobs.submit`.'
             raise InputError("problem.type", message)

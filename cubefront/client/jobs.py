@@ -15,6 +15,7 @@ from cubefront.client.simulation import Simulation
 from cubefront.engine.evaluation.evaluator import ExecutionOptions
 from cubefront.errors import InputError
 from cubefront.insights.results import Insights
+from cubefront.job import continued
 from cubefront.metamodels.results import Suggestions
 from cubefront.problems.python import PythonSpec
 from cubefront.recommendation import Recommendation, as_query
@@ -91,8 +92,6 @@ class Jobs(Tasks[Job]):
 
         `changes` replace fields of its spec, such as `stop` or `problem`.
         """
-        from cubefront.job import continued
-
         job = self.get(id)
         fields = continued(job.spec, changes) | {"start": {"job_id": job.id}}
         return self.submit(fields, idempotency_key=idempotency_key)

@@ -2,25 +2,28 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
+from cubefront.catalog import parse_problem
+from cubefront.client.driver import Driver
 from cubefront.client.errors import ApiError
 from cubefront.client.jobs import Jobs
 from cubefront.client.tables import Datasets
 from cubefront.core.csv_export import to_csv
+from cubefront.engine.evaluation.solutions import to_solutions
+from cubefront.engine.start.sources import warm_start_of
+from cubefront.engine.start.warm_start import beyond_budget
 from cubefront.errors import InputError
+from cubefront.job import Stop
 from cubefront.resources.jobs import Job
 from cubefront.results import EvaluatedDesigns, Result, Solution
 from cubefront.tables.table import Table
-
-if TYPE_CHECKING:
-    from cubefront.client.driver import Driver
 
 Warn = Callable[[Sequence[str]], object]
 
 
 def submit(
-    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], driver: "Driver | None", warn: Warn
+    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], driver: Driver | None, warn: Warn
 ) -> Job:
     """Post a job. A problem that is evaluated here goes as an `external` one.
 
@@ -33,7 +36,7 @@ def submit(
 
 @contextmanager
 def _start(
-    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], driver: "Driver | None", warn: Warn
+    jobs: Jobs, datasets: Datasets, fields: dict[str, Any], driver: Driver | None, warn: Warn
 ) -> Iterator[object]:
     """The `start` to post. What the server lacks goes there as a dataset, until it has a copy."""
     if not isinstance(source := fields.get("start"), Result | Table):
@@ -43,11 +46,6 @@ def _start(
     if isinstance(source, Result) and not driver and _stored_type(source, jobs):
         yield {"job_id": source.job_id}
         return
-    from cubefront.catalog import parse_problem
-    from cubefront.engine.evaluation.solutions import to_solutions
-    from cubefront.engine.start.sources import warm_start_of
-    from cubefront.engine.start.warm_start import beyond_budget
-
     spec = driver.spec if driver else parse_problem(fields.get("problem"))
     built = spec.build()
     try:
@@ -80,8 +78,6 @@ def _as_csv(solutions: list[Solution]) -> str:
 
 
 def _budget(fields: dict[str, Any]) -> int | None:
-    from cubefront.job import Stop
-
     try:
         return Stop.parse(fields.get("stop", {})).max_evaluations
     except InputError as error:

@@ -181,6 +181,16 @@ def test_help_imports_nothing_slow():
     assert not slow & imported
 
 
+def test_commands_load_no_solver_and_nothing_that_windows_lacks():
+    names = ("run", "templates", "jobs", "experiments", "sweeps", "datasets", "fits")
+    code = (
+        "import sys; sys.modules['fcntl'] = sys.modules['resource'] = None;"
+        f"import {', '.join(f'cubefront.cli.{name}' for name in names)};"
+        "print(*{'numba', 'scipy', 'fastapi'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], env=environment()).strip() == b""
+
+
 @anywhere
 @pytest.mark.parametrize("source", ["all.json", "all.csv"])
 def test_a_run_goes_on_from_what_it_saved(saved, source):
