@@ -17,12 +17,7 @@ from app.queue import transitions
 from app.queue.collection import Tasks, task_fields, without_webhook
 from app.queue.tables import SPEC, tasks
 from app.storage.database import Row
-from cubefront.experiments import (
-    ExperimentResults,
-    ExperimentSpec,
-    results_to_csv,
-    results_to_html,
-)
+from cubefront.experiments import ExperimentResults, ExperimentSpec, results_to_csv, results_to_html
 from cubefront.experiments.report import CsvTable
 from cubefront.experiments.scoring import with_current_tests
 from cubefront.resources.experiments import Experiment, ExperimentProgress

@@ -74,8 +74,7 @@ async def _window(
 async def _wait(
     request: Request,
     wait: Annotated[
-        float,
-        Query(ge=0, allow_inf_nan=False, description="Seconds to wait for the work to end."),
+        float, Query(ge=0, allow_inf_nan=False, description="Seconds to wait for the work to end.")
     ] = 0,
 ) -> float:
     if wait > (most := request.app.state.service.settings.max_wait_seconds):

@@ -9,11 +9,7 @@ from cubefront.core.arrays import Matrix, Vector
 from cubefront.core.limits import enforce
 from cubefront.errors import InputError, quoted
 from cubefront.problems.base import Outputs, Problem
-from cubefront.problems.formula.constraints import (
-    Compiled,
-    compile_constraint,
-    declare_variables,
-)
+from cubefront.problems.formula.constraints import Compiled, compile_constraint, declare_variables
 from cubefront.problems.formula.fitted import ModelInUse
 from cubefront.problems.formula.language.algebra import Algebra
 from cubefront.problems.formula.language.compiler import Tree

@@ -100,10 +100,7 @@ def _of_table(graph: Graph, table: Table, axes: list[Axis]) -> Numbers | Table:
         isinstance(axis, Numbers) and axis.is_vector for axis in (rows, columns)
     ):
         raise FormulaError("Pair a vector of indices with another, as in C[range(len(p)), p].")
-    pairs = (
-        _indices(graph, rows, len(table.rows)),
-        _indices(graph, columns, len(table.rows[0])),
-    )
+    pairs = (_indices(graph, rows, len(table.rows)), _indices(graph, columns, len(table.rows[0])))
     return elementwise(partial(_entry, graph, table), *pairs)
 
 
