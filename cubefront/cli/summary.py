@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cubefront.cli.output import counted, print_table, say, shown, warn
-from cubefront.insights import Insights
+from cubefront.insights import Easing, Insights
 from cubefront.recommendation import recommend
 from cubefront.results import Front, Metrics, Result
 
@@ -87,8 +87,29 @@ def print_insights(insights: Insights) -> None:
     print_table(["", *headers, "At lower", "At upper"], map(row, listed))
     if len(names) > len(listed):
         say(f"and {counted(len(names) - len(listed), 'more variable')}")
-    if insights.binding:
+    if insights.easing or insights.binding:
         say("")
-        rests = ([name, f"{share:4.0%}"] for name, share in insights.binding.items())
-        print_table(["Constraint", "Share of the front that rests on it"], rests)
+        print_table(["Constraint", "Share of the front", "If it is eased"], _easing_rows(insights))
     warn(insights.warnings)
+
+
+def _easing_rows(insights: Insights) -> Iterator[list[str]]:
+    # A server of 0.2.0 gives only the shares.
+    for name in insights.easing or insights.binding:
+        share, easing = insights.binding.get(name), insights.easing.get(name)
+        yield [name, "" if share is None else f"{share:4.0%}", _outcome(easing)]
+
+
+def _outcome(easing: Easing | None) -> str:
+    if easing is None or easing.helps is None:
+        return "not known"
+    if not easing.helps or easing.solution is None:
+        return "no gain"
+    gains = ", ".join(
+        f"{name} {abs(gain):.3g} {'better' if gain > 0 else 'worse'}"
+        for name, gain in easing.gains.items()
+        if gain
+    )
+    others = "".join(f", with {name}" for name in easing.together_with)
+    estimated = " (estimated)" * easing.estimated
+    return f"by {easing.by:.3g}{others}: {gains} near design {easing.solution + 1}{estimated}"

@@ -2,28 +2,42 @@
 
 from collections.abc import Mapping, Sequence
 from contextvars import Context
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import TypeAdapter
 
 from cubefront.catalog import SIMULATORS, reopen_problem
-from cubefront.core.arrays import Matrix, Vector
-from cubefront.errors import InputError, quoted
-from cubefront.insights.results import AtBounds, Insights
+from cubefront.core.arrays import Matrix
+from cubefront.dam.load_cases import NONCIRCULAR
+from cubefront.errors import InputError, quoted, quoted_names
+from cubefront.insights.results import AtBounds, Easing, Insights
 from cubefront.problems.base import Problem
+from cubefront.problems.layout import Constraint
 from cubefront.problems.simulator.formulas import ConstraintFormulas
 from cubefront.problems.simulator.parts import SimulatorConstraint
 from cubefront.problems.space import Space
 from cubefront.problems.variables import Permutation, Variable
-from cubefront.results import Result, Solution
+from cubefront.results import Front, Result, Solution
 
 MOST_EVALUATIONS = 5_000
 """Of a record's, the first so many are looked at."""
-_SAMPLE = 1_000
 _EARLY_DESIGNS = 50
 _RESTING = 0.02  # of the room that a constraint usually leaves
 _AT_BOUND = 0.005  # of a variable's range
+
+
+class _Opened(NamedTuple):
+    """What is known of a problem without running a simulator, or reading its files."""
+
+    space: Space
+    constraints: Sequence[Constraint]
+    formulas: ConstraintFormulas
+    """A simulator's; none for any other problem."""
+    cheap: Problem | None
+    """The problem itself, if it may be evaluated at will."""
+    limits: Sequence[tuple[str, ...]]
+    """The constraints' names. Those that share one limit stand together."""
 
 
 @np.errstate(all="ignore")
@@ -31,11 +45,12 @@ def explain(result: Result) -> Insights:
     """Which variables matter, and which limits and bounds hold the front back."""
     if result.spec is None:
         raise InputError("spec", "This result does not say what its problem was.")
-    space, model = Context().run(_open, result.spec["problem"])  # free of any server's limits
+    problem = Context().run(_open, result.spec["problem"])  # free of any server's limits
+    space = problem.space
     worked = [s for s in result.evaluations[:MOST_EVALUATIONS] if s.violation is not None]
     front = result.front.solutions if result.front.feasible else []
     values = space.read_all([solution.variables for solution in front], bounded=False)
-    insights = _importance(space, model, list(result.front.goals), worked)
+    insights = _importance(space, problem.cheap, list(result.front.goals), worked)
     total = result.metrics.evaluations + result.metrics.earlier_evaluations
     seen = min(len(result.evaluations), MOST_EVALUATIONS)
     if insights.importance and insights.importance_source == "record" and seen < total:
@@ -44,42 +59,70 @@ def explain(result: Result) -> Insights:
         insights.warnings.append("With no feasible design, there is no front for limits to hold.")
         return insights
     insights.at_bounds = _at_bounds(space, values)
-    names = list(front[0].constraints)
-    sample = space.decode(np.random.default_rng(0).random((_SAMPLE, space.width)))
-    if model:
-        margins, drawn = (-model.excess(model.observe(v).constraints) for v in (values, sample))
-        constraints, usual = model.constraints, dict(zip(names, map(_rooms, drawn.T), strict=True))
-    else:
-        margins = _margins(front, names)
-        # Early designs are the least drawn toward the limits.
-        early = (_rooms(column)[:_EARLY_DESIGNS] for column in _margins(worked, names).T)
-        formulas = Context().run(_formulas, result.spec["problem"], space)
-        constraints, usual = tuple(formulas.columns), dict(zip(names, early, strict=True))
-        # But even they were moved onto the limits that are known in advance.
-        usual |= zip(
-            formulas.in_advance, map(_rooms, -formulas.known_values(sample).T), strict=True
-        )
-    equalities = {one.name for one in constraints if one.tolerance is not None}
-    for name, own in zip(names, margins.T, strict=True):
-        rooms = usual[name]
-        if name in equalities:
-            insights.binding[name] = 1.0
-        elif not np.isnan(own).any() and (model or len(rooms) or not own.any()):
-            room = np.median(rooms) if len(rooms) else 0.0
-            insights.binding[name] = float(np.mean(own <= _RESTING * room))
-        else:
-            insights.warnings.append(
-                f"The evaluations that were kept do not tell whether {quoted(name)} binds."
-            )
+    _add_easing(insights, problem, result.front, worked)
     return insights
 
 
-def _open(problem: Mapping[str, Any]) -> tuple[Space, Problem | None]:
-    """The problem's space, and the problem itself if it may be asked at will."""
-    if problem["type"] in SIMULATORS:
-        return Space(TypeAdapter(list[Variable]).validate_python(problem["variables"])), None
-    model = reopen_problem(problem).build()
-    return model.space, None if model.refines else model
+def _open(spec: Mapping[str, Any]) -> _Opened:
+    if spec["type"] in SIMULATORS:
+        space = Space(TypeAdapter(list[Variable]).validate_python(spec["variables"]))
+        given = TypeAdapter(list[SimulatorConstraint]).validate_python(spec.get("constraints", []))
+        formulas = ConstraintFormulas(space, given, [one["name"] for one in spec["objectives"]])
+        limits = [(one.name,) for one in formulas.columns]
+        return _Opened(space, formulas.columns, formulas, None, limits)
+    problem = reopen_problem(spec).build()
+    shared: dict[str, tuple[str, ...]] = {}
+    for name in problem.constraint_names:
+        # A dam's limit on a factor of safety holds on circles and on other surfaces alike.
+        limit = name.removeprefix(NONCIRCULAR) if problem.refines else name
+        shared[limit] = (*shared.get(limit, ()), name)
+    space, cheap = problem.space, None if problem.refines else problem
+    formulas = ConstraintFormulas(space, [], [])
+    return _Opened(space, problem.constraints, formulas, cheap, [*shared.values()])
+
+
+def _add_easing(
+    insights: Insights, problem: _Opened, front: Front, worked: Sequence[Solution]
+) -> None:
+    from cubefront.insights.easing import study_easing
+    from cubefront.insights.models import CheapModel, RecordModel
+
+    space, constraints, formulas, cheap, limits = problem
+    if not constraints:
+        return
+    model = CheapModel(cheap) if cheap else RecordModel(space, front, worked, constraints, formulas)
+    findings = study_easing(model, front, limits)
+    for constraint in constraints:
+        name = constraint.name
+        easing, share = findings.get(name) or _from_margins(constraint, space, front, worked)
+        insights.easing[name] = easing
+        if share is not None:
+            insights.binding[name] = float(share)
+    if unknown := [name for name, easing in insights.easing.items() if easing.helps is None]:
+        insights.warnings.append(
+            f"It is not known whether easing {quoted_names(unknown)} would improve the front. To "
+            "find out, ease one and continue the job."
+        )
+
+
+def _from_margins(
+    constraint: Constraint, space: Space, front: Front, worked: Sequence[Solution]
+) -> tuple[Easing, float | None]:
+    """With no model of a constraint, its margins tell only how much of the front rests on it."""
+    own, seen = (
+        np.array([one.margins.get(constraint.name) for one in solutions], float)
+        for solutions in (front.solutions, worked)
+    )
+    usual = seen[seen > 0][:_EARLY_DESIGNS]  # Early designs are the least drawn toward the limits.
+    if constraint.tolerance is not None:
+        return Easing(helps=None), 1.0
+    if np.isnan(own).any() or not len(usual):
+        return Easing(helps=None), None
+    share = float(np.mean(own <= _RESTING * np.median(usual)))
+    # One step of a discrete variable may take more than any margin.
+    if share or (space.counts > 1).any():
+        return Easing(helps=None), share or None
+    return Easing(helps=False), 0.0
 
 
 def _importance(
@@ -136,18 +179,3 @@ def _at_bounds(space: Space, values: Matrix) -> dict[str, AtBounds]:
         for name, group in _groups(space).items()
         if name in columns and not space.unordered[group.start] and space.counts[group.start] != 1
     }
-
-
-def _margins(solutions: Sequence[Solution], names: list[str]) -> Matrix:
-    margins = [[solution.margins.get(name) for name in names] for solution in solutions]
-    return np.array(margins, float).reshape(len(solutions), len(names))
-
-
-def _rooms(margins: Vector) -> Vector:
-    return margins[margins > 0]
-
-
-def _formulas(problem: Mapping[str, Any], space: Space) -> ConstraintFormulas:
-    """A simulator's constraints; none for any other problem."""
-    given = TypeAdapter(list[SimulatorConstraint]).validate_python(problem.get("constraints", []))
-    return ConstraintFormulas(space, given, [one["name"] for one in problem.get("objectives", ())])

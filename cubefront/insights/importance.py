@@ -11,6 +11,7 @@ from scipy.stats import qmc
 from cubefront.core.arrays import TINY, Matrix, Vector
 from cubefront.core.gp import fit
 from cubefront.core.pareto.spacing import far_apart
+from cubefront.insights.models import MOST_COLUMNS, fewest_evaluations
 from cubefront.problems.base import Problem
 from cubefront.problems.space import Space
 
@@ -18,7 +19,6 @@ _FEWEST_SAMPLES, _MOST_SAMPLES = 128, 8_192
 _MODEL_SECONDS = 3.0
 _REPLICATES = 8  # independent scrambles, whose spread is the error of sampling
 _MOST_ROWS = 400
-_MOST_COLUMNS = 60
 _PROCESS_WORK = 1e9  # samples × rows × columns²
 _LEAST_EXPLAINED = 0.5
 _NEGLIGIBLE = 0.002  # a fitted model gives an unused variable about this much at most
@@ -50,9 +50,9 @@ def of_model(problem: Problem, groups: Groups) -> list[Shares | str] | None:
 
 def of_record(space: Space, groups: Groups, values: Matrix, targets: Vector) -> Shares | str:
     """The shares in a Gaussian process fitted to these results, or why there are none."""
-    if space.width > _MOST_COLUMNS:
-        return f"evaluations alone cannot tell more than {_MOST_COLUMNS} variables apart"
-    if len(values) < (fewest := 2 * space.width + 8):
+    if space.width > MOST_COLUMNS:
+        return f"evaluations alone cannot tell more than {MOST_COLUMNS} variables apart"
+    if len(values) < (fewest := fewest_evaluations(space)):
         return f"that takes at least {fewest} kept evaluations that worked, not {len(values)}"
     if not np.ptp(targets):
         return "it has the same value for every design evaluated"

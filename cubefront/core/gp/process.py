@@ -126,6 +126,19 @@ class GaussianProcess:
         deviations = self.amplitude * np.sqrt(np.maximum(shares, _LEAST_NOISE))
         return Prediction(means + self.constant, deviations)
 
+    @one_thread
+    def difference_deviation(self, points: Matrix, others: Matrix) -> Vector:
+        """The standard error of the function at each point less that at its row of `others`."""
+        (inputs, _, labels, _), lengths = self.observations, self.hyperparameters.lengths
+        first, second, between = (
+            correlations(scaled_distances(a, b, lengths, labels))
+            for a, b in ((points, inputs), (others, inputs), (points, others))
+        )
+        white = self._whitener @ (first - second).T
+        shares = 2 - 2 * between.diagonal() - np.square(white).sum(axis=0)
+        shares += (self._ones @ white) ** 2 / self._mean_precision
+        return self.amplitude * np.sqrt(np.maximum(shares, 0))
+
     def noise(self, weight: float | None = None) -> float:
         """The noise's standard deviation in a row of this weight; by default an average one."""
         share = 1.0 if weight is None else self.observations.weights.mean() / weight

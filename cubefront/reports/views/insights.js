@@ -1,8 +1,8 @@
 // Why the front is as it is: which variables matter, and which limits and bounds hold it back.
 
-import { naming } from "./dam.js";
+import { isDam, naming } from "./dam.js";
 import { el } from "./dom.js";
-import { number, shorten, withUnit } from "./format.js";
+import { NOTHING, number, shorten, withUnit } from "./format.js";
 import { boundsOf, constraintsOf } from "./quantities.js";
 import { card, longTable, note } from "./widgets.js";
 
@@ -40,40 +40,58 @@ export function importanceCard(
 }
 
 /** `next` is what to offer where something binds. */
-export function bindingCard(problem, { binding, at_bounds: atBounds }, next) {
+export function bindingCard(problem, { binding, easing, at_bounds: atBounds }, next) {
+  const label = (name) => naming(problem, name).label;
   const formulas = new Map(constraintsOf(problem).map(({ name, formula }) => [name, formula]));
-  const constraints = Object.entries(binding).map(([name, share]) => {
-    const formula = formulas.get(name) && el("code", shorten(formulas.get(name), 60));
-    return [share, [naming(problem, name).label, " ", el("small", formula ?? "constraint")]];
-  });
+  // A dam's limit is eased on circles and on other surfaces at once, and is listed once.
+  const listed = (name) => !isDam(problem) || !name.startsWith("noncircular_");
+  const names = Object.keys(easing).filter(listed);
+  const idle = names.filter((name) => easing[name].helps === false);
+  const constraints = names
+    .filter((name) => !idle.includes(name))
+    .map((name) => {
+      const formula = formulas.get(name) && el("code", shorten(formulas.get(name), 60));
+      const others = easing[name].together_with.filter(listed).map(label);
+      const outcome = el("div.easing", easingText(problem, easing[name], others));
+      return [binding[name], [label(name), " ", el("small", formula ?? "constraint"), outcome]];
+    });
   const bounds = Object.entries(atBounds).flatMap(([name, shares]) =>
     Object.entries(shares).map(([end, share]) => {
-      const { label, unit } = naming(problem, name);
       const bound = boundsOf(problem, name)?.[end];
+      const { unit } = naming(problem, name);
       const value = bound === undefined ? "" : `, ${withUnit(number(bound), unit)}`;
-      return [share, [label, " ", el("small", `${end} bound${value}`)]];
+      return [share, [label(name), " ", el("small", `${end} bound${value}`)]];
     }),
   );
-  if (!constraints.length && !bounds.length) return null;
-  const rows = [...constraints, ...bounds].filter(([share]) => share > 0).sort(([a], [b]) => b - a);
-  const idle = Object.keys(binding)
-    .filter((name) => !binding[name])
-    .map((name) => naming(problem, name).label);
+  if (!names.length && !bounds.length) return null;
+  const rows = [...constraints, ...bounds.filter(([share]) => share > 0)];
+  const cells = rows
+    .sort(([a = 0], [b = 0]) => b - a)
+    .slice(0, MOST_ROWS)
+    .map(([share, name]) => [name, share === undefined ? NOTHING : shareBar(share)]);
   const binds = rows.length > 0;
-  const cells = rows.slice(0, MOST_ROWS).map(([share, name]) => [name, shareBar(share)]);
   return el(
     "section.binding",
     el("div.bar", el("h2", "What holds the front back"), binds && next),
-    note(
-      binds
-        ? "Easing one that many designs rest on may gain more."
-        : "No design rests on a limit or a bound.",
-    ),
-    binds && el("div.shares", longTable(["Limit", "Designs that rest on it"], cells, Infinity)),
-    binds &&
-      idle.length > 0 &&
-      el("p.note.idle", `Constraints with room to spare: ${shorten(idle.join(", "), 400)}.`),
+    binds
+      ? el("div.shares", longTable(["Limit", "Share of the front"], cells, Infinity))
+      : note("No limit or bound does."),
+    idle.length > 0 &&
+      el("p.note.idle", `No gain from easing: ${shorten(idle.map(label).join(", "), 400)}.`),
   );
+}
+
+function easingText(problem, { helps, by, solution, gains, estimated }, others) {
+  if (!helps) return "It is not known whether easing it would help.";
+  const changes = Object.entries(gains)
+    .filter(([, gain]) => gain !== 0)
+    .map(([name, gain]) => {
+      const { label, unit } = naming(problem, name);
+      return `${label} ${withUnit(number(Math.abs(gain), 3), unit)} ${gain > 0 ? "better" : "worse"}`;
+    });
+  const together = others.length ? `, along with ${shorten(others.join(", "), 100)}` : "";
+  const place = `near Design ${solution + 1}${estimated ? " (estimated)" : ""}`;
+  return `Eased by ${number(by, 3)}${together}: ${changes.join(", ")}, ${place}.`;
 }
 
 function shareBar(share) {

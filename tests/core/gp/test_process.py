@@ -119,3 +119,22 @@ def test_one_row_a_constant_and_repeats_give_their_mean(x, y, noisy):
 def test_bad_observations_are_refused(y, weights):
     with pytest.raises(ValueError, match="weight"):
         fit([[0], [1]], y, weights=weights)
+
+
+def test_a_difference_is_as_sure_as_the_kriging_system_says():
+    rng = np.random.default_rng(0)
+    inputs, points, others = rng.random((12, 2)), rng.random((5, 2)), rng.random((5, 2))
+    process = fit(inputs, np.sin(3 * inputs).sum(axis=1))
+    lengths, noise = process.hyperparameters
+
+    def matern(a, b):
+        s = 5**0.5 * np.linalg.norm((a[:, None] - b) / lengths, axis=2)
+        return (1 + s + s**2 / 3) * np.exp(-s)
+
+    system = np.ones((13, 13))
+    system[:12, :12], system[12, 12] = matern(inputs, inputs) + noise * np.eye(12), 0
+    sides = np.vstack((matern(inputs, points) - matern(inputs, others), np.zeros(5)))
+    explained = (sides * np.linalg.solve(system, sides)).sum(axis=0)
+    shares = 2 - 2 * matern(points, others).diagonal() - explained
+    found = process.difference_deviation(points, others)
+    assert found == pytest.approx(process.amplitude * shares**0.5, rel=1e-4)
