@@ -3,10 +3,12 @@
 Importing this package is cheap: specs, NumPy and Numba load when they are first needed.
 """
 
+import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from cubefront._released_paths import ReleasedPaths
 from cubefront.errors import CubefrontError, InputError, RunError
 
 if TYPE_CHECKING:
@@ -36,6 +38,8 @@ __all__ = [
     "sweep",
 ]
 __version__ = "0.3.0"
+
+sys.meta_path.append(ReleasedPaths())
 
 _LAZY = {
     "explain": "insights",
