@@ -99,7 +99,9 @@ def load_cases() -> Iterator[Row]:
         if "drawdown to 0" not in case["load_cases"]:
             continue
         angles = [case[f"{face}_angle"] for face in ("core", "downstream", "upstream")]
-        problem = RockfillDamSpec(upstream_angle=angles[2], seismic_coefficient=0.15).build()
+        problem = RockfillDamSpec(
+            upstream_angle=angles[2], seismic_coefficient=0.15, seismic_pool="full"
+        ).build()
         outputs, details = problem.report(np.array([angles[:2]], dtype=float))
         values = {"factor_of_safety": outputs.objectives[:, 1], **details}
         yield (

@@ -34,7 +34,7 @@ class CoreFlow:
         ]
         summary = np.sum(terms, axis=0)
         heights, heads = summary[1 : 1 + len(_SHARES)], summary[1 + len(_SHARES) :]
-        self.underseepage = strata and Underseepage(dam, strata, heads)
+        self.underseepage = Underseepage(dam, strata, heads) if strata else None
         start, end = -dam.core_half_width(level), dam.core_half_width(heights[-1])
         self.discharge: float = dam.conductivity * exp(summary[0])
         self.free_surface: Matrix = np.column_stack([start + _SHARES * (end - start), heights])

@@ -5,6 +5,7 @@ changes slowly with them. So they are searched for once on each of a fixed grid 
 design refines those of the nearest. The grid is fixed, so the order of designs never matters.
 """
 
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from itertools import product
 from math import atan, degrees, floor, inf, log2, radians, tan
@@ -54,7 +55,7 @@ def interpolated_factor(analysis: DamAnalysis, case: LoadCase) -> float:
     """The critical circle's factor to a few percent, from the grid alone."""
     weighted = product(*map(_between, _slopes(analysis.dam, case)))
     return sum(
-        by_core * by_face * _node_of(analysis, case, core, face).factor
+        by_core * by_face * _node(_grid_of(analysis), case, core, face).factor
         for (core, by_core), (face, by_face) in weighted
     )
 
@@ -64,11 +65,22 @@ def noncircular_ratio(analysis: DamAnalysis, case: LoadCase) -> float:
     return _nearest(analysis, case).noncircular_ratio
 
 
+@dataclass(eq=False)
+class _Grid:
+    """What the dams of one grid share: all of `dam` but its slopes."""
+
+    dam: Dam
+    width_varies: bool
+
+
 class _Node:
     """One load case on one dam of the grid."""
 
-    def __init__(self, dam: Dam, case: LoadCase, width_varies: bool) -> None:
-        analysis = DamAnalysis(dam, exact=False, width_varies=width_varies)
+    def __init__(self, grid: _Grid, case: LoadCase, core: int, face: int) -> None:
+        # Both faces get the slope of the one that slides, since the other matters little.
+        inner, outer = _slope_of(core), _slope_of(face)
+        dam = replace(grid.dam, core_slope=inner, upstream_slope=outer, downstream_slope=outer)
+        analysis = DamAnalysis(dam, exact=False, width_varies=grid.width_varies)
         self.corners = analysis.corners(case.face)
         self._slides = search_circles(analysis, case)
         self.factor = self._slides[0].slip.factor
@@ -116,20 +128,18 @@ def _between(slope: float) -> list[tuple[int, float]]:
 
 def _nearest(analysis: DamAnalysis, case: LoadCase) -> _Node:
     core, face = (floor(degrees(atan(slope)) / _SPACING) for slope in _slopes(analysis.dam, case))
-    return _node_of(analysis, case, core, face)
+    return _node(_grid_of(analysis), case, core, face)
 
 
-def _node_of(analysis: DamAnalysis, case: LoadCase, core: int, face: int) -> _Node:
+@lru_cache(maxsize=16)  # A design asks for a dozen nodes, and its soils are slow to hash.
+def _grid_of(analysis: DamAnalysis) -> _Grid:
     dam, width = analysis.dam, analysis.dam.core_top_width
     if analysis.width_varies:
         width = min(2.0 ** round(log2(width)), dam.geometry.crest_width)
-    # Both faces get the slope of the one that slides, since the other matters little.
-    slopes = _slope_of(core), _slope_of(face), _slope_of(face)
     # The core's conductivity matters to the slopes only beside that of a layer.
     conductivity = dam.conductivity if analysis.flow.underseepage else 1.0
     site = dam.geometry, dam.materials, dam.layers, dam.prices, dam.anisotropy
-    reference = Dam(*site, conductivity, width, *slopes)
-    return _node(reference, case, analysis.width_varies)
+    return _grid(Dam(*site, conductivity, width, 0, 0, 0), analysis.width_varies)
 
 
-_node = lru_cache(maxsize=2048)(_Node)
+_grid, _node = lru_cache(maxsize=2048)(_Grid), lru_cache(maxsize=2048)(_Node)

@@ -137,6 +137,7 @@ def test_an_anisotropic_core_leaks_as_in_the_seepage_analysis():
     assert dam.flow.free_surface[-1, 1] > analysis(site(), 30).flow.free_surface[-1, 1] + 5
 
 
+@pytest.mark.slow
 def test_a_layer_of_the_foundations_own_soil_changes_nothing():
     weak = SOILS | {"foundation": {k: v for k, v in DRAINED_CLAY.items() if k != "thickness"}}
     plain, layered, all_layers = (
@@ -184,7 +185,7 @@ def test_a_plane_along_a_cohesionless_face_is_no_slide():
     assert details["noncircular_factor_of_safety"] == pytest.approx([circle], rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["clay", "blanket"])
+@pytest.mark.parametrize("name", ["clay", pytest.param("blanket", marks=pytest.mark.slow)])
 def test_a_sweeps_quick_values_are_near_the_full_ones(name):
     levels = {variable: [value] for variable, value in SITES[name]["design"].items()}
     sampling = {"type": "grid", "levels": levels}
