@@ -32,12 +32,12 @@ class CoreFlow:
             by_slope * by_width * _summary(*site, slope, width)
             for (slope, by_slope), (width, by_width) in product(slopes, widths)
         ]
-        summary = np.sum(terms, axis=0)
+        summary = sum(terms[1:], terms[0])
         heights, heads = summary[1 : 1 + len(_SHARES)], summary[1 + len(_SHARES) :]
         self.underseepage = Underseepage(dam, strata, heads) if strata else None
         start, end = -dam.core_half_width(level), dam.core_half_width(heights[-1])
         self.discharge: float = dam.conductivity * exp(summary[0])
-        self.free_surface: Matrix = np.column_stack([start + _SHARES * (end - start), heights])
+        self.free_surface: Matrix = np.array([start + _SHARES * (end - start), heights]).T
 
 
 def _stencil(value: float, stride: int) -> list[tuple[float, float]]:

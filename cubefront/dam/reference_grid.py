@@ -6,12 +6,13 @@ design refines those of the nearest. The grid is fixed, so the order of designs 
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import product
 from math import atan, degrees, floor, inf, log2, radians, tan
 
 import numpy as np
 
+from cubefront.core.cores import THREADS
 from cubefront.dam.analysis import DamAnalysis
 from cubefront.dam.design import Dam
 from cubefront.dam.load_cases import SEISMIC_LIMIT, Face, LoadCase
@@ -115,6 +116,7 @@ def _slopes(dam: Dam, case: LoadCase) -> tuple[float, float]:
     return dam.core_slope, dam.downstream_slope if case.face == "downstream" else dam.upstream_slope
 
 
+@cache
 def _slope_of(cell: int) -> float:
     return tan(radians((cell + 0.5) * _SPACING))
 
@@ -131,7 +133,7 @@ def _nearest(analysis: DamAnalysis, case: LoadCase) -> _Node:
     return _node(_grid_of(analysis), case, core, face)
 
 
-@lru_cache(maxsize=16)  # A design asks for a dozen nodes, and its soils are slow to hash.
+@lru_cache(maxsize=THREADS)  # A design asks for a dozen nodes, and its soils are slow to hash.
 def _grid_of(analysis: DamAnalysis) -> _Grid:
     dam, width = analysis.dam, analysis.dam.core_top_width
     if analysis.width_varies:
