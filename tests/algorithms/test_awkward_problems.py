@@ -46,7 +46,8 @@ def test_nothing_feasible(solve):
 def test_feasible_only_late(solve, algorithm):
     result = solve(line("x + y >= 1.99"))
     assert result.front.feasible
-    assert (values_of(result, "x") + values_of(result, "y") >= 1.99).all()
+    # A design that is on the limit may be past it by rounding.
+    assert (values_of(result, "x") + values_of(result, "y") >= 1.99 - 4e-15).all()
     assert result.metrics.history[0].hypervolume is None or algorithm.get("use_formulas")
     assert result.metrics.history[-1].hypervolume == result.metrics.hypervolume > 0
 
@@ -224,7 +225,9 @@ def test_an_equality_of_large_terms_is_followed_to_its_end(solve):
 
 def test_an_equality_of_terms_as_small_as_its_tolerance_is_warned_of(solve):
     variables = [real("r", 0.001, 0.05), real("h", 0.001, 0.1)]
-    warnings = solve(formulas(variables, ["r", "h"], ["pi*r^2*h == 50e-6"]), 500).warnings
+    problem = formulas(variables, ["r", "h"], ["pi*r^2*h == 50e-6"])
+    problem["constraints"][0]["tolerance"] = 1e-4  # Left out, it would suit the target.
+    warnings = solve(problem, 500).warnings
     assert any("smaller `tolerance`" in warning for warning in warnings)
 
 
