@@ -11,7 +11,7 @@ from cubefront.dam import regression
 from cubefront.dam.design import Dam, run_per_rise
 from cubefront.dam.load_cases import UPSTREAM
 from cubefront.dam.options import AS_BUILT, BaselineDesign, DesignLimits, Limits, Range
-from cubefront.dam.rockfill import RockfillDamSpec
+from cubefront.dam.site import DamSite
 from cubefront.dam.site_warnings import freeboard_warnings
 from cubefront.errors import quoted_names
 from cubefront.problems.base import Outputs, Problem, Report
@@ -33,7 +33,7 @@ _CORE_FITS = "core_inside_shell"
 
 
 class DamProblem(Problem):
-    def __init__(self, spec: RockfillDamSpec) -> None:
+    def __init__(self, spec: DamSite) -> None:
         self.spec, self.load_cases = spec, spec.load_cases
         self._columns = {name: column for column, name in enumerate(spec.varied)}
         lifted = (None,) if spec.baseline else (None, "baseline")

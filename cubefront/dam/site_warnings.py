@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cubefront.dam.options import DesignLimits, Geometry
-from cubefront.dam.rockfill import RockfillDamSpec
+from cubefront.dam.site import DamSite
 from cubefront.physics.soil import Soil
 
 _LEAST_FREEBOARD = 1.0  # metres
@@ -25,7 +25,7 @@ def freeboard_warnings(size: Geometry) -> Iterator[str]:
         )
 
 
-def foundation_warnings(spec: RockfillDamSpec) -> Iterator[str]:
+def foundation_warnings(spec: DamSite) -> Iterator[str]:
     layers = spec.foundation_layers
     for index, layer in enumerate(layers):
         if (layer.conductivity or 0) < _DRAINS and _lacks_undrained_strength(layer):
@@ -55,7 +55,7 @@ def foundation_warnings(spec: RockfillDamSpec) -> Iterator[str]:
             )
 
 
-def unapplied_limit_warnings(spec: RockfillDamSpec) -> Iterator[str]:
+def unapplied_limit_warnings(spec: DamSite) -> Iterator[str]:
     """Whoever sets a limit expects it to be checked."""
     for name, (subject, remedy) in _NEEDS.items():
         is_set = getattr(spec.limits, name) not in (None, DesignLimits.model_fields[name].default)
