@@ -104,6 +104,9 @@ def test_the_best_front_is_drawn_from_everything_evaluated(algorithm):
     problem = recording([real("a", 0, 5), real("b", 0, 5)], seen)
     front = objectives_of(cubefront.optimize(spec_of(algorithm, problem, front={"size": 1_000})))
     everything = np.array([[sum(x), sum((v - 3) ** 2 for v in x)] for x in set(seen)])
+    assert set(map(tuple, front)) <= set(map(tuple, everything))
+    # Sums that differ only by rounding tie.
+    front, everything = front.round(12), everything.round(12)
     unbeaten = {
         tuple(p) for p in everything if not (everything < p).any(1)[(everything <= p).all(1)].any()
     }

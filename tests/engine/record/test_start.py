@@ -71,7 +71,8 @@ def test_a_continued_front_is_never_worse(objectives, selection, seed):
     front = {"size": 12, "selection": selection}
     second = cubefront.optimize(start=first, stop={"max_evaluations": 200}, front=front, **SMALL)
     assert second.metrics.hypervolume >= first.metrics.hypervolume
-    assert (objectives_of(second).min(axis=0) <= objectives_of(first).min(axis=0)).all()
+    # cos(π/2) leaves 1e-17 in place of 0, and values that differ only by rounding tie.
+    assert (objectives_of(second).min(axis=0) <= objectives_of(first).min(axis=0) + 1e-15).all()
 
 
 def up_to(upper):
