@@ -1,4 +1,5 @@
 import argparse
+import logging
 import sys
 
 from benchmarks import faults
@@ -14,6 +15,7 @@ def main() -> None:
     )
     parser.add_argument("--stack", choices=STACKS, action="append")
     options = parser.parse_args()
+    logging.getLogger("cubefront.experiments").disabled = True  # Its few runs are meant.
     verdicts = {name: run(name, options.jobs, options.faults) for name in options.stack or STACKS}
     print(f"| | {' | '.join(verdicts)} |\n{'|---' * (len(verdicts) + 1)}|")
     columns = [verdict.figures() for verdict in verdicts.values()]
