@@ -33,16 +33,14 @@ _ZERO = 1e-12
 
 
 def solve_by_highs(
-    presolved: Presolved, costs: Vector, cuts: Cuts, *, nodes: int, gap: float
+    presolved: Presolved, costs: Vector, cuts: Cuts, *, nodes: int, gap: float, inside: bool = False
 ) -> SolveResult:
-    """Minimize. The status is `UNKNOWN` unless the solution stands up without the tolerances."""
+    """Minimize. The status is `UNKNOWN` unless the solution stands up without the tolerances.
+
+    With `inside`, it keeps a margin from each strict limit.
+    """
     model = _Model(presolved, costs, cuts, nodes, gap)
-    result = model.solve(model.most)
-    if result.status is Status.UNKNOWN and model.margins.any():
-        # Those whole numbers may be feasible only with `<=` for `<`.
-        inside = model.solve(model.most - model.margins)
-        return inside if inside.status is Status.OPTIMAL else result
-    return result
+    return model.solve(model.most - inside * model.margins)
 
 
 class _Model:

@@ -1,5 +1,6 @@
 """Solving a program by the method whose answer can be trusted for it."""
 
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -38,14 +39,19 @@ class Solver:
         trusted = presolved.well_scaled and (
             resolution is None or can_resolve(presolved, self._objectives, resolution)
         )
-        quick = None
-        if trusted or not prove:
-            quick = solve_by_highs(presolved, costs, cuts, nodes=nodes, gap=gap)
-            too_hard = quick.x is not None and (quick.nodes or 0) >= nodes
-            if not prove or too_hard or quick.status is not Status.UNKNOWN:
-                return quick
-        exact = solve_exactly(self.program, costs, cuts, nodes=nodes, any_solution=gap == inf)
-        if exact.status is not Status.UNKNOWN:
-            return exact
-        quick = quick or solve_by_highs(presolved, costs, cuts, nodes=nodes, gap=gap)
-        return quick._replace(status=Status.UNKNOWN)
+        by_highs = partial(solve_by_highs, presolved, costs, cuts, nodes=nodes, gap=gap)
+        quick = by_highs() if trusted or not prove else None
+        if quick and quick.status is not Status.UNKNOWN:
+            return quick
+        too_hard = quick and quick.x is not None and (quick.nodes or 0) >= nodes
+        if prove and not too_hard:
+            exact = solve_exactly(self.program, costs, cuts, nodes=nodes, any_solution=gap == inf)
+            if exact.status is not Status.UNKNOWN:
+                return exact
+        quick = quick or by_highs()
+        # Its whole numbers may lie on a strict limit. A margin is the last resort, since a design
+        # that close to the limit can make HiGHS pass over the optimum.
+        if quick.status is Status.UNKNOWN and presolved.program.margins.any():
+            inside = by_highs(inside=True)
+            quick = inside if inside.status is Status.OPTIMAL else quick
+        return quick if trusted or not prove else quick._replace(status=Status.UNKNOWN)

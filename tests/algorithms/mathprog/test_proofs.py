@@ -46,6 +46,11 @@ def test_exact_arithmetic_alone_proves_them_too(monkeypatch):
     assert set(proofs.outcomes(linear_models.FAMILIES, range(16, 24)).values()) == {"proven"}
 
 
+@pytest.mark.parametrize("seed", [50_051, 50_091])
+def test_a_design_on_a_strict_limit_does_not_hide_the_next_best(seed):
+    assert proofs.judge(linear_models.catalogue, seed) == "proven"
+
+
 def test_the_judge_sees_a_false_proof():
     model = linear_models.Model()
     flow, switch = model.real(0, 100), model.steps()
