@@ -345,4 +345,4 @@ def catalogue(rng: Random) -> Model:
 
 
 HELD_OUT = [lot_sizing, scheduling, blending, catalogue]
-"""Families that the solver was not tuned on."""
+"""Families that the solver was not tuned on, but for one fix that `catalogue` led to."""
