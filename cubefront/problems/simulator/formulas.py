@@ -10,7 +10,7 @@ from math import isfinite
 
 import numpy as np
 
-from cubefront.core.arrays import Matrix, Vector
+from cubefront.core.arrays import Vector
 from cubefront.errors import Coded, InputError, nearest, quoted, quoted_names, unknown
 from cubefront.problems.formula.constraints import compile_constraint, declare_variables
 from cubefront.problems.formula.language.algebra import Algebra, Row
@@ -180,10 +180,6 @@ class ConstraintFormulas(OutputFormulas):
                 self._results[constraint.name] = output
         self.known = Algebra(self._system.graph, rows) if rows else None
         """The comparisons of variables alone."""
-
-    def known_values(self, values: Matrix) -> Matrix:
-        """Those of the constraints that are known `in_advance`, a row for each design."""
-        return self._system.graph.program([self._results[n].step for n in self.in_advance])(values)
 
     def _needs_no_output(self, step: int) -> bool:
         return not self.needs or max(self._system.graph.inputs(step), default=0) < self._width
