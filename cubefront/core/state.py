@@ -29,7 +29,7 @@ def stored(*names: str, **attributes: str) -> dict[str, str]:
 class Stateful:
     """An object whose whole changing state is the attributes in `saved`.
 
-    Each is an array, a number, a string, another `Stateful`, or a named tuple or dict of those.
+    Each is an array, a number, text, bytes, another `Stateful`, or a named tuple or dict of those.
     A named tuple with `to_bytes` and `from_bytes` saves itself. Everything else about the object
     follows from its constructor's arguments.
     """
@@ -52,7 +52,9 @@ def _dump(value: Any, path: str, state: State) -> None:
     if isinstance(value, Stateful):
         state.update(value.dump(f"{path}."))
     elif isinstance(value, tuple) and hasattr(value, "to_bytes"):
-        state[path] = np.frombuffer(value.to_bytes(), np.uint8)
+        _dump(value.to_bytes(), path, state)
+    elif isinstance(value, bytes):
+        state[path] = np.frombuffer(value, np.uint8)
     elif isinstance(value, tuple | dict):
         for name, part in _parts(value):
             _dump(part, f"{path}.{name}", state)
@@ -66,6 +68,8 @@ def _load(fresh: Any, path: str, state: Mapping[str, NDArray[Any]]) -> Any:
         return fresh
     if isinstance(fresh, tuple) and hasattr(fresh, "from_bytes"):
         return fresh.from_bytes(state[path].tobytes())
+    if isinstance(fresh, bytes):
+        return state[path].tobytes()
     if isinstance(fresh, tuple | dict):
         return type(fresh)(**{name: _load(v, f"{path}.{name}", state) for name, v in _parts(fresh)})
     return state[path] if isinstance(fresh, np.ndarray) else state[path].item()

@@ -51,7 +51,7 @@ class InitialState(Stateful):
         """The earlier front, and the baseline's result once it is in."""
         self.reference = np.empty(0)
         self.warnings = np.empty(0, str)
-        self.unconfirmed = np.empty(0, np.uint8)
+        self.unconfirmed = b""
         """The bytes of a `WarmStart`, while one of its designs is being run again."""
         self.rechecked = problem.no_rows()
         """That design's new results."""
@@ -60,7 +60,7 @@ class InitialState(Stateful):
 
     def begin(self, earlier: WarmStart) -> None:
         if self._rechecks(earlier):
-            self.unconfirmed, self.owed = np.frombuffer(earlier.to_bytes(), np.uint8), 1
+            self.unconfirmed, self.owed = earlier.to_bytes(), 1
         else:
             self._take_over(earlier, self._record.add(self._free_rows(earlier)))
 
@@ -91,28 +91,28 @@ class InitialState(Stateful):
 
     @property
     def room(self) -> int:
-        return int(len(self.unconfirmed) > 0)
+        return 1 if self.unconfirmed else 0
 
     @property
     def asynchronous(self) -> bool:
-        return not len(self.unconfirmed)
+        return not self.unconfirmed
 
     def propose(self) -> Batch:
-        values = self._to_recheck(WarmStart.from_bytes(self.unconfirmed.tobytes())).values
+        values = self._to_recheck(WarmStart.from_bytes(self.unconfirmed)).values
         return Batch(np.array([self.rechecked.size]), self._problem.space.encode(values), values)
 
     def absorb(self, ids: Indices, designs: Matrix, rows: Rows) -> None:
         """These count in the budget, though the algorithm is told them as earlier results."""
         known = False
-        if len(self.unconfirmed):
-            earlier = WarmStart.from_bytes(self.unconfirmed.tobytes())
+        if self.unconfirmed:
+            earlier = WarmStart.from_bytes(self.unconfirmed)
             rows = self.rechecked = self.rechecked.join(rows)
             how = disagreement(self._problem, self._to_recheck(earlier), rows, earlier.rows)
             if how and rows.size < min(MOST_RUNS, self._search.room):
                 return
             if how:
                 earlier = self._stale(earlier, how)
-            self.unconfirmed, self.owed, known = self.unconfirmed[:0], rows.size, not how
+            self.unconfirmed, self.owed, known = b"", rows.size, not how
             self._take_over(earlier, self._record.add(self._free_rows(earlier)))
         self.keep_baseline(rows := self._record.add(rows))
         if not known:
