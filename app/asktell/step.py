@@ -73,10 +73,9 @@ class Step:
 
     def reopen(self, *, last: bool = False) -> JobWork:
         with self.database.reading() as connection:
-            if (
-                row := connection.execute(sa.select(*SAVED).where(self._unchanged)).first()
-            ) is None:
-                raise _Overtaken
+            row = connection.execute(sa.select(*SAVED).where(self._unchanged)).first()
+        if row is None:
+            raise _Overtaken
         return reopen(self.database, self.id, self._stored, Saved(*row), last=last)
 
     def commit(self, also: Callable[[sa.Connection], object] = lambda connection: None) -> None:

@@ -95,27 +95,42 @@ def reopen(
     One of a newer version is left to that version, unless the run is opened for the `last` time:
     only to be read, or to be ended.
     """
-    spec, work, damaged = JobSpec.reopen(stored_spec), None, saved.checkpoint is not None
-    try:
-        if checkpoint := saved.checkpoint:
-            if saved.patch:  # The states keep their `format`, so older ones are still converted.
-                checkpoint = to_bytes(patched(from_bytes(checkpoint), from_bytes(saved.patch)))
-            work = Context().run(JobWork, spec, checkpoint)
-    except Exception as error:
-        if isinstance(error, NewerFormatError) and not last:
-            raise
-        log.warning("The checkpoint cannot be read", exc_info=True)
+    spec = JobSpec.reopen(stored_spec)
+    work = _resumed(spec, saved, last)
     if work is None or work.record.count < saved.recorded:
         earlier = _earlier(database, id) if spec.start else None
-        # An external job's offers show that it has begun, even with nothing else left of it.
-        may_have_begun = damaged or saved.recorded or isinstance(spec.problem, ExternalSpec)
-        salvage = _salvage(database, id, saved.recorded) if may_have_begun else None
-        if salvage and not (damaged or salvage.recorded or salvage.offered):
-            salvage = None
+        salvage = (
+            _salvage(database, id, saved.recorded) if _began(database, id, spec, saved) else None
+        )
         work = Context().run(JobWork, spec, earlier=earlier, salvage=salvage)
         work.restarted = salvage is not None
     work.id = id
     return work
+
+
+def _resumed(spec: JobSpec, saved: Saved, last: bool) -> JobWork | None:
+    """None if there is no checkpoint, or it cannot be read."""
+    if not (checkpoint := saved.checkpoint):
+        return None
+    try:
+        if saved.patch:  # The states keep their `format`, so older ones are still converted.
+            checkpoint = to_bytes(patched(from_bytes(checkpoint), from_bytes(saved.patch)))
+        return Context().run(JobWork, spec, checkpoint)
+    except Exception as error:
+        if isinstance(error, NewerFormatError) and not last:
+            raise
+        log.warning("The checkpoint cannot be read", exc_info=True)
+        return None
+
+
+def _began(database: Database, id: str, spec: JobSpec, saved: Saved) -> bool:
+    """An external job's offers show that it has, even with nothing else left of it."""
+    if saved.checkpoint is not None or saved.recorded:
+        return True
+    if not isinstance(spec.problem, ExternalSpec):
+        return False
+    with database.reading() as connection:
+        return bool(connection.scalar(sa.select(sa.exists().where(offers.c.task_id == id))))
 
 
 def _earlier(database: Database, id: str) -> WarmStart | None:
